@@ -1,0 +1,49 @@
+import js from '@eslint/js';
+import playwright from 'eslint-plugin-playwright';
+import { defineConfig, globalIgnores } from 'eslint/config';
+import typescript from 'typescript-eslint';
+
+/** Imports go one way: tests → fixtures → pages, and fixtures → lib. Nothing imports the demo. */
+const mayNotImport = {
+  tests: ['lib', 'demo'],
+  fixtures: ['tests', 'demo'],
+  pages: ['tests', 'fixtures', 'lib', 'demo'],
+  lib: ['tests', 'fixtures', 'pages', 'demo'],
+};
+
+export default defineConfig(
+  globalIgnores(['**/test-results', '**/playwright-report', '**/blob-report', '**/.scratch']),
+  js.configs.recommended,
+  typescript.configs.recommendedTypeChecked,
+  {
+    languageOptions: { parserOptions: { projectService: true, tsconfigRootDir: import.meta.dirname } },
+    rules: {
+      // Playwright wants `{}` from a fixture that depends on no other.
+      'no-empty-pattern': ['error', { allowObjectPatternsAsParameters: true }],
+      'no-undef': 'off',
+      '@typescript-eslint/no-non-null-assertion': 'error',
+    },
+  },
+  { files: ['eslint.config.mjs'], extends: [typescript.configs.disableTypeChecked] },
+  Object.entries(mayNotImport).map(([folder, others]) => ({
+    files: [`${folder}/**`],
+    rules: {
+      'no-restricted-imports': [
+        'error',
+        {
+          patterns: [
+            {
+              regex: `^(\\.\\./)+(${others.join('|')})(/|$)`,
+              message: `${folder}/ may not import from ${others.join(', ')}.`,
+            },
+          ],
+        },
+      ],
+    },
+  })),
+  {
+    files: ['tests/**'],
+    extends: [playwright.configs['flat/recommended']],
+    rules: { 'playwright/no-skipped-test': ['error', { allowConditional: true }] },
+  },
+);
