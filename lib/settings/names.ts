@@ -1,0 +1,15 @@
+/** What is left of a name without its case and spacing: ` User Name ` and `user_name` both give `username`. */
+export function keyOf(name: string): string {
+  return name
+    .normalize('NFKC')
+    .toLowerCase()
+    .replace(/[\s\p{Cf}_-]/gu, '');
+}
+
+/** Are the names the same but for case, spacing and one letter that is added, dropped, changed or swapped? */
+export function isNearMiss(typed: string, meant: string): boolean {
+  let [a, b] = [keyOf(typed), keyOf(meant)];
+  while (a && a[0] === b[0]) [a, b] = [a.slice(1), b.slice(1)];
+  while (a && a.at(-1) === b.at(-1)) [a, b] = [a.slice(0, -1), b.slice(0, -1)];
+  return Math.max(a.length, b.length) <= 1 || (a.length === 2 && b === a.charAt(1) + a.charAt(0));
+}
