@@ -1,0 +1,98 @@
+import path from 'node:path';
+import { keyOf } from '../settings/names';
+import { projectRoot } from '../settings/settings';
+import type { GridRow } from './grid';
+import type { Table } from './table';
+import type { Styles } from './typed-column';
+
+/** A date is `YYYY-MM-DD`, which is the same day in every time zone and is what a date field takes. */
+type Types = { text: string; number: number; boolean: boolean; date: string };
+type ValueOf<Type> = Type extends `${infer Name extends keyof Types}?`
+  ? Types[Name] | undefined
+  : Types[Type & keyof Types];
+
+/** With `?`, the column may be missing and its cells may be empty. */
+export type Columns = Record<string, keyof Types | `${keyof Types}?`>;
+
+export type Case<Declared extends Columns> = { -readonly [Name in keyof Declared]: ValueOf<Declared[Name]> } & {
+  /** From the `title` column, or else the test's name. A repeated title gets a number. */
+  title: string;
+  /** The file and the row, like `tests/data/limits.csv, line 4`. */
+  where: string;
+};
+
+export type CaseOptions<Declared extends Columns> = Styles & {
+  /** Takes the rows that have this in their `test` column. */
+  test: string;
+  columns: Declared;
+  /** Needed when several sheets of a workbook have the columns. */
+  sheet?: string;
+};
+
+const TYPES = ['text', 'number', 'boolean', 'date'] as const;
+
+/** Reads one test's rows from a CSV, TSV, JSON or xlsx file, whose path starts at the config file's folder. */
+export async function readCases<const Declared extends Columns>(
+  file: string,
+  options: CaseOptions<Declared>,
+): Promise<Case<Declared>[]> {
+  const columns = declaredColumns(options);
+  // Every spec imports this module, and few read a table.
+  const [{ readTableFile }, { typedColumn }] = await Promise.all([import('./read-table'), import('./typed-column')]);
+  const required = ['test', ...columns.filter((column) => !column.optional).map((column) => column.name)];
+  const table = await readTableFile(path.resolve(projectRoot(), file), { name: file, required, sheet: options.sheet });
+  const readers = columns.map(({ name, type, optional }) => {
+    const read = type === 'text' ? (row: GridRow) => table.text(row, name) : typedColumn(table, name, type, options);
+    return (row: GridRow) => {
+      const cell = String(table.cell(row, name));
+      if (type === 'text' ? cell : cell.trim()) return [name, read(row)] as const;
+      if (optional) return [name, undefined] as const;
+      throw table.error(row, `the cell is empty. Fill it in, or declare the column as '${type}?'.`, name);
+    };
+  });
+  const uniqueTitle = numberRepeats();
+  return rowsOf(table, options.test).map((row) => {
+    const title = uniqueTitle(table.text(row, 'title').replace(/\s+/g, ' ').trim() || options.test);
+    return { ...Object.fromEntries(readers.map((read) => read(row))), title, where: table.where(row) };
+  }) as Case<Declared>[];
+}
+
+/** Playwright runs TypeScript unchecked, so the options are checked here too. */
+function declaredColumns(options: Partial<CaseOptions<Columns>> | undefined) {
+  if (!options?.test || !options.columns) {
+    throw new Error(
+      "readCases needs a test and its columns, like { test: 'transfer', columns: { amount: 'number' } }.",
+    );
+  }
+  return Object.entries(options.columns).map(([name, declared]) => {
+    const type = TYPES.find((type) => declared === type || declared === `${type}?`);
+    if (!type) throw new Error(`readCases: declare "${name}" as ${TYPES.join(', ')}, with a ? if it is optional.`);
+    if (name === 'where') throw new Error('readCases: "where" holds the place of each row. Declare it as "Where".');
+    return { name, type, optional: declared !== type };
+  });
+}
+
+function rowsOf(table: Table, test: string): GridRow[] {
+  const found = new Set<string>();
+  const rows = table.rows.filter((row) => {
+    const name = table.text(row, 'test').trim();
+    if (!name) throw table.error(row, 'the cell is empty, so no test would run this row. Name its test.', 'test');
+    found.add(name);
+    return keyOf(name) === keyOf(test);
+  });
+  if (rows.length > 0) return rows;
+  const names = [...found].slice(0, 20).join(', ') + (found.size > 20 ? ' and more' : '');
+  throw new Error(
+    `${table.name} has no rows for the test "${test}". Its tests are: ${names}. Correct one of the names.`,
+  );
+}
+
+/** Playwright refuses two tests with one title. */
+function numberRepeats(): (title: string) => string {
+  const counts = new Map<string, number>();
+  return function unique(title): string {
+    const count = (counts.get(title) ?? 0) + 1;
+    counts.set(title, count);
+    return count === 1 ? title : unique(`${title} (${count})`);
+  };
+}

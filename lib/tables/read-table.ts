@@ -1,0 +1,48 @@
+import { readFile, stat } from 'node:fs/promises';
+import { decodeText } from '../settings/decode-text';
+import { MAX_FILE_MB, tooLarge, type Grid } from './grid';
+import { findTable, type Table } from './table';
+
+/** `name` is what errors call the source. `required` are the columns that its header must have. */
+export type Wanted = { name: string; required: string[]; sheet?: string };
+
+/** Goes by the content more than the extension, since `.txt` and `.csv` may hold anything. */
+export async function readTableFile(file: string, wanted: Wanted): Promise<Table> {
+  const { name, required, sheet } = wanted;
+  const bytes = await readBytes(file, name);
+  const start = bytes.toString('latin1', 0, 100);
+  if (
+    /\.(xls|xlsb|ods|numbers)$/i.test(file) ||
+    start.startsWith('\xd0\xcf\x11\xe0') ||
+    start.includes('opendocument')
+  ) {
+    throw new Error(`${name} is in a format that cannot be read. Save it as xlsx, with no password, or as CSV.`);
+  }
+  if (!start.startsWith('PK\x03\x04')) return readTableText(decodeText(bytes, name), wanted);
+  const { parseWorkbook } = await import('./workbook');
+  return findTable(chooseSheets(await parseWorkbook(bytes, name), name, sheet), required);
+}
+
+export async function readTableText(text: string, { name, required }: Wanted): Promise<Table> {
+  const isJson = /\.json$/i.test(name) || /^\s*(\[\s*[[{\]"]|\{)/.test(text);
+  const grid = isJson
+    ? (await import('./json')).parseJson(text, name)
+    : (await import('./csv')).parseCsv(text, name, required);
+  return findTable([grid], required);
+}
+
+async function readBytes(file: string, name: string): Promise<Buffer> {
+  const fail = (cause: NodeJS.ErrnoException): never => {
+    const fault = cause.code === 'ENOENT' ? 'does not exist' : `cannot be read (${cause.code})`;
+    throw new Error(`${file} ${fault}. Check the path: a relative one starts at the folder of playwright.config.ts.`);
+  };
+  if ((await stat(file).catch(fail)).size > MAX_FILE_MB * 2 ** 20) throw tooLarge(name, MAX_FILE_MB, 'MB');
+  return readFile(file).catch(fail);
+}
+
+function chooseSheets(grids: Grid[], name: string, sheet: string | undefined): Grid[] {
+  if (sheet === undefined) return grids;
+  const chosen = grids.filter((grid) => grid.sheet?.trim().toLowerCase() === sheet.trim().toLowerCase());
+  if (chosen.length > 0) return chosen;
+  throw new Error(`${name} has no sheet "${sheet}". Choose one of: ${grids.map((grid) => grid.sheet).join(', ')}.`);
+}

@@ -1,0 +1,50 @@
+import type { GridRow } from './grid';
+import { CURRENCY, NOTATIONS, type Value } from './notations';
+import type { Table } from './table';
+
+export type Styles = { decimal?: '.' | ','; dateOrder?: 'day-first' | 'month-first' };
+
+/** Returns the reader of a column's cells. What one cell leaves open is settled by an option or by the other cells. */
+export function typedColumn(table: Table, column: string, type: keyof typeof NOTATIONS, options: Styles) {
+  const notation = NOTATIONS[type];
+  const chosen = notation.option && options[notation.option];
+  if (chosen && !notation.styles.includes(chosen)) {
+    throw new Error(`The option ${notation.option} of readCases must be '${notation.styles.join("' or '")}'.`);
+  }
+  const readings = (text: string) =>
+    (chosen ? [chosen] : notation.styles)
+      .map((style) => ({ style, value: notation.read(text, style) }))
+      .filter((reading) => reading.value !== undefined);
+
+  const proven = new Set<string | undefined>();
+  for (const row of table.rows) {
+    const cell = table.cell(row, column);
+    const possible = typeof cell === 'string' ? readings(cell.trim()) : [];
+    if (possible.length === 1) proven.add(possible[0]?.style);
+  }
+  // A slipped separator can move a password into any column.
+  const holdsSecrets = table.headings.some((heading) => /passw|pwd|secret|token/i.test(heading));
+  let currency: string | undefined;
+
+  return (row: GridRow): Value => {
+    const cell = table.cell(row, column);
+    if (type === 'number' && typeof cell === 'number') return cell;
+    const text = table.text(row, column).trim();
+    const fail = (problem: string) =>
+      table.error(row, `${holdsSecrets ? 'the value' : `"${text}"`} ${problem}`, column);
+    const [first, second] = readings(text);
+    if (first?.value === undefined) {
+      const under = chosen ? ` with ${notation.option}: '${chosen}'` : '';
+      throw fail(`cannot be read${under}. Write ${notation.expected}, or declare the column as 'text'.`);
+    }
+    const sign = type === 'number' ? CURRENCY.exec(text)?.[0] : undefined;
+    if (sign && sign !== (currency ??= sign))
+      throw fail(`is not in ${currency} like the rows above. Use one currency.`);
+    if (second?.value === undefined || second.value === first.value) return first.value;
+    if (proven.size === 1) return proven.has(first.style) ? first.value : second.value;
+    throw fail(
+      `could be ${first.value} or ${second.value}, and the rest of the column does not settle it. ` +
+        `Give readCases ${notation.option}: '${first.style}' or ${notation.option}: '${second.style}'.`,
+    );
+  };
+}
