@@ -1,0 +1,47 @@
+import path from 'node:path';
+import type { FullConfig, Reporter, Suite, TestCase, TestRun } from '@playwright/test/reporter';
+import { loadSettings } from '../settings/settings';
+import { changeableProjects, groupTests } from './groups';
+import { plan } from './planner';
+import { stampPlan } from './stamps';
+import { readTimings, timingKey, type Timings } from './timings-file';
+
+/** Balances `--shard=i/n` by recorded durations. With no timings file, Playwright splits by count. */
+export default class ShardsByDuration implements Reporter {
+  printsToStdio() {
+    return false;
+  }
+
+  // eslint-disable-next-line @typescript-eslint/require-await -- Playwright's signature wants a promise.
+  async preprocess({ config, suite, testRun }: { config: FullConfig; suite: Suite; testRun: TestRun }) {
+    const { shard, configFile, metadata } = config;
+    if (!shard) return;
+    const timings = readTimings(loadSettings(path.dirname(configFile ?? '.')).timingsFile);
+    if (!timings) return stampPlan(metadata, shard, [idsOf(suite.allTests())]);
+
+    const units = changeableProjects(config, suite).flatMap((project) => unitsOf(project, testRun, timings));
+    const shards = plan(units, shard.total).map(({ units }) => units.flatMap((unit) => unit.tests));
+    stampPlan(metadata, shard, shards.map(idsOf));
+    testRun.skipSharding();
+    for (const test of shards.toSpliced(shard.current - 1, 1).flat()) testRun.exclude(test);
+  }
+}
+
+const idsOf = (tests: TestCase[]) => tests.map((test) => test.id);
+
+/** The groups of tests that must share a shard, each with the time that it adds to that shard. */
+function unitsOf(project: Suite, testRun: TestRun, timings: Timings) {
+  const recorded = (test: TestCase) => timings.tests[timingKey(test.titlePath().slice(1))];
+  const known = project.allTests().flatMap((test) => recorded(test) ?? []);
+  const guess = mean(known) ?? mean(Object.values(timings.tests)) ?? 1;
+  // Never 0, or tests that were recorded as instant would all land on one shard.
+  const duration = (test: TestCase) => (test.expectedStatus === 'skipped' ? 0 : Math.max(1, recorded(test) ?? guess));
+  const workers = Math.min(timings.workers, project.project()?.workers ?? Infinity);
+  return groupTests(project, (suite) => testRun.mode(suite) !== 'parallel').map((tests) => ({
+    tests,
+    cost: sum(tests.map(duration)) / workers,
+  }));
+}
+
+const sum = (numbers: number[]) => numbers.reduce((a, b) => a + b, 0);
+const mean = (numbers: number[]) => (numbers.length > 0 ? sum(numbers) / numbers.length : undefined);
