@@ -1,0 +1,96 @@
+import { cpSync, existsSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
+import path from 'node:path';
+import { expect, test } from '@playwright/test';
+import type { Seen } from '../../lib/culprit/reporter';
+import { findTest, readRequest } from '../../lib/culprit/request';
+import { repository, run, scratchFolder } from '../harness/processes';
+
+test.describe.configure({ timeout: 300_000 });
+
+function project(type: 'module' | 'commonjs' = 'module') {
+  const root = scratchFolder('culprit');
+  cpSync(path.join(repository, 'dev/tests/projects/culprit'), root, { recursive: true });
+  cpSync(path.join(repository, 'lib'), path.join(root, 'lib'), { recursive: true });
+  const { scripts } = JSON.parse(readFileSync(path.join(repository, 'package.json'), 'utf8'));
+  writeFileSync(path.join(root, 'package.json'), JSON.stringify({ type, scripts }));
+  return root;
+}
+
+const culprit = (cwd: string, ...args: string[]) => run('npm', ['run', '--silent', 'culprit', '--', ...args], { cwd });
+const blamed = (output: string) => /fails after:\n {2}(.*?)\n\n/s.exec(output)?.[1].split('\n  ');
+const commandIn = (output: string) => output.trim().split('\n').at(-1)?.trim() ?? '';
+const paste = (cwd: string, output: string) => run('sh', ['-c', commandIn(output)], { cwd });
+
+test('finds one culprit among 60 tests, from any folder, and keeps the results of the failed run', async () => {
+  const root = project();
+  const trace = path.join(root, 'test-results/trace.zip');
+  mkdirSync(path.dirname(trace));
+  writeFileSync(trace, '');
+  const { code, output } = await culprit(path.join(root, 'awkward'), '../tests/b-late.spec.ts:4');
+
+  expect(code, output).toBe(0);
+  expect(blamed(output)).toEqual(['[parallel] › tests/a-early.spec.ts:9 › switches the currency']);
+  expect(output).toContain('Run 1, alone: passes\nRun 2, after 58 of them: fails\n');
+  expect(output).not.toContain('Run 14');
+  expect(existsSync(trace)).toBe(true);
+  expect(commandIn(output)).toBe(
+    'npx playwright test --workers=1 --retries=0 --max-failures=0 ' +
+      'tests/a-early.spec.ts:9 tests/b-late.spec.ts:4 --project=parallel',
+  );
+});
+
+test('finds a pair in a shuffled CommonJS project, one a serial block and one with an awkward title', async () => {
+  const root = project('commonjs');
+  const args = ['pair (1).spec.ts:11', '--pick=1', '--project=awkward', '--shuffle', '1'];
+  const { code, output } = await culprit(root, ...args);
+
+  expect(code, output).toBe(0);
+  expect(blamed(output)?.sort()).toEqual([
+    `[awkward] › awkward/pair (1).spec.ts:14 › "it's" › a > #1 (.*) $HOME \`id\``,
+    '[awkward] › awkward/pair (1).spec.ts:5 › a block › opens',
+    '[awkward] › awkward/pair (1).spec.ts:6 › a block › changes the language',
+  ]);
+  const pasted = await paste(root, output);
+  expect(pasted.output).toMatch(/1 failed\n.* row 1 .*\n.*skipped\n +3 passed/);
+});
+
+test('says so when the test fails only beside another worker', async () => {
+  const { code, output } = await culprit(project(), 'crowded.spec.ts:3', '--project=crowded', '--workers=2');
+  expect(code).toBe(1);
+  expect(output).toContain('Run 2, in the whole suite on 2 workers: fails');
+  expect(output).toContain('The test fails only beside another worker');
+});
+
+test("passes on Playwright's error when the suite does not load", async () => {
+  const root = project();
+  writeFileSync(path.join(root, 'tests/broken.spec.ts'), 'throw new Error("No site today.");');
+  const { code, output } = await culprit(root, 'tests/b-late.spec.ts:4');
+  expect(code).toBe(1);
+  expect(output).toMatch(/No site today.*Playwright reached no test/s);
+});
+
+test('a mistaken command line is answered with the remedy', () => {
+  expect(() => readRequest([])).toThrow(/Name one test.*\nUsage/);
+  expect(() => readRequest(['a.spec.ts'])).toThrow('Name one test');
+  expect(() => readRequest(['a.spec.ts:1', '--shuffle'])).toThrow('Usage');
+  expect(() => readRequest(['a.spec.ts:1', '--shuffle=a b'])).toThrow('the seed that the run printed');
+  expect(() => readRequest(['a.spec.ts:1', '--workers=1'])).toThrow('from 2 up');
+  expect(readRequest(['C:\\a.spec.ts:12:5'])).toMatchObject({ file: 'C:\\a.spec.ts', line: 12 });
+
+  const file = path.resolve('tests/data.spec.ts');
+  const tests = ['row 2', 'row 1'].map((title): Seen => ({
+    id: title,
+    unit: title,
+    project: '',
+    file,
+    line: 5,
+    title,
+    outcome: 'skipped',
+  }));
+  const find = (...args: string[]) => findTest(tests, readRequest(args));
+  expect(() => find('a.spec.ts:5')).toThrow('no tests in a.spec.ts');
+  expect(() => find('data.spec.ts:6')).toThrow(/No test starts at.*\n {2}tests\/data.spec.ts:5 › row 2/);
+  expect(() => find('data.spec.ts:5')).toThrow('--pick 2  tests/data.spec.ts:5 › row 2');
+  expect(() => find('data.spec.ts:5', '--pick=3')).toThrow('Add one of');
+  expect(find('data.spec.ts:5', '--pick=2').title).toBe('row 2');
+});

@@ -1,0 +1,3 @@
+import { expect, test } from '@playwright/test';
+
+test('needs the site to itself', () => expect(test.info().config.workers).toBe(1));

@@ -1,0 +1,2 @@
+/** What tests leave behind. It lasts as long as their worker. */
+export const leftovers = new Set<string>();

@@ -1,0 +1,23 @@
+import path from 'node:path';
+import type { Seen } from './reporter';
+
+export const EXPLANATIONS = {
+  'fails alone': 'The test fails alone, so no other test is to blame. Run it by itself and read its error.',
+  flaky: 'The test is flaky: the same run both passed and failed. Run it alone with --repeat-each=20 to study it.',
+  'lasting damage':
+    'The test passed alone at first, and now fails alone: another test left damage that outlives a run.\n' +
+    'Look for data that resetUser does not put back, in the application or on disk.',
+  'needs another worker':
+    'The test fails only beside another worker: it passes alone, and after the earlier tests on one worker.\n' +
+    'Look for something that tests share apart from their accounts, and give those tests a { lock }.',
+  'never fails':
+    'The test did not fail: not alone, not after the earlier tests, and not beside other workers.\n' +
+    'Pass the --shuffle seed and the --workers of the run that failed. If those were right, it is flaky.',
+};
+
+export const fromRoot = (file: string) => path.relative('.', file).replaceAll('\\', '/');
+export const placeOf = (test: Seen) => `${fromRoot(test.file)}:${test.line}`;
+export const nameOf = (test: Seen) => `${test.project && `[${test.project}] › `}${placeOf(test)} › ${test.title}`;
+
+/** True for text that every shell passes on as it is, with no quotes. */
+export const isPlain = (text: string) => /^[\w./:=-]+$/.test(text);
