@@ -1,0 +1,22 @@
+// The names of the things that can be held.
+
+/** Held by every running test at once. It only keeps EXCLUSIVE out. */
+export const RUNNING = 'running';
+export const EXCLUSIVE = lockKey('-exclusive-');
+
+export function lockKey(name: string): string {
+  return `lock:${name}`;
+}
+
+export function accountKey(username: string): string {
+  return `account:${username.toLowerCase()}`;
+}
+
+export function isAccount(key: string): boolean {
+  return key.startsWith('account:');
+}
+
+/** A key without its kind: `account:admin1` is `admin1`. */
+export function nameOf(key: string): string {
+  return key === RUNNING ? 'the application' : key.slice(key.indexOf(':') + 1);
+}

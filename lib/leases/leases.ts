@@ -1,0 +1,160 @@
+import { PlainError, warn } from '../messages';
+import { describeObstacles, describeWants } from './describe';
+import { EXCLUSIVE, isAccount, nameOf, RUNNING } from './keys';
+import { type Claim, decide, type Want } from './rules';
+import type { Store } from './store';
+
+/** How often a waiter looks unprompted. Only a holder's death needs it. */
+const LOOK_MS = 250;
+const SAY_AFTER_MS = 3000;
+
+/** Who is asking: where to note a wait, and when to stop. */
+export type Asker = { signal: AbortSignal; waited(what: string, ms: number): void };
+
+/** The want of a lock's key, or of RUNNING. */
+export function wantOf(key: string): Want {
+  if (key === RUNNING) return { what: 'the end of an exclusive test', anyOf: [key] };
+  if (key === EXCLUSIVE) return { what: 'the application to itself', anyOf: [key] };
+  return { what: `the lock "${nameOf(key)}"`, anyOf: [key] };
+}
+
+/** One process's side of the leasing rules. Call one method at a time. */
+export class Leases {
+  private claim: Claim;
+  private clockOffset = 0;
+
+  constructor(
+    private readonly store: Store,
+    who: string,
+    private readonly waitSeconds: number,
+  ) {
+    this.claim = { owner: store.owner, who, test: '', since: 0, holds: [], spare: [], prefers: [], wants: [] };
+  }
+
+  /** Machines' clocks differ, so arrivals are timed by the store's. */
+  async setClock(): Promise<void> {
+    this.clockOffset = (await this.store.now()) - Date.now();
+  }
+
+  get holds(): readonly string[] {
+    return this.claim.holds;
+  }
+
+  /** Starts a new place in the queue, which all that is taken from now on shares. */
+  arrive(): void {
+    this.note({ since: this.now() });
+  }
+
+  /** Goes to the store with the next change. */
+  note(details: Partial<Pick<Claim, 'test' | 'since' | 'spare' | 'prefers'>>): void {
+    this.claim = { ...this.claim, ...details };
+  }
+
+  /** Takes one key for each want, all together. List the scarcest first. */
+  async take(wants: Want[], asker: Asker): Promise<string[]> {
+    const guess: string[] = [];
+    for (const { anyOf } of wants) {
+      const known = anyOf.length === 1 ? anyOf : this.claim.prefers.filter((key) => anyOf.includes(key));
+      guess.push(...known.filter((key) => !guess.includes(key)).slice(0, 1));
+    }
+    if (guess.length === wants.length && (await this.add(guess, { unlessQueue: wants.length > 0 }))) return guess;
+    const keys = await this.queueFor(wants, asker);
+    return keys.filter((key) => wants.some(({ anyOf }) => anyOf.includes(key)));
+  }
+
+  /** Also confirms that the lease has held until now. */
+  async release(keys: readonly string[]): Promise<void> {
+    await this.put({ holds: this.claim.holds.filter((key) => !keys.includes(key)), wants: [] });
+  }
+
+  private async queueFor(wants: Want[], asker: Asker): Promise<string[]> {
+    const what = describeWants(wants);
+    const started = performance.now();
+    let waited = false;
+    let said = false;
+    const bell = new Bell();
+    const unwatch = this.store.watch(() => bell.ring());
+    try {
+      await this.put({ wants });
+      for (;;) {
+        asker.signal.throwIfAborted();
+        const claims = await this.store.claims();
+        const obstacles = () => describeObstacles(this.claim, claims, this.now());
+        const decision = decide(this.claim.owner, claims);
+        if (decision.action === 'take' && (await this.add(decision.keys))) return decision.keys;
+        if (decision.action === 'give up') throw new PlainError(deadlockMessage(what, obstacles()));
+        if (decision.action === 'hand back') await this.handBack();
+        // A store that has restarted has forgotten its waiters.
+        if (!claims.some(({ owner }) => owner === this.claim.owner)) await this.put({});
+
+        waited = true;
+        const elapsed = performance.now() - started;
+        if (elapsed >= this.waitSeconds * 1000) throw new PlainError(this.timeoutMessage(what, obstacles()));
+        if (elapsed >= SAY_AFTER_MS && !said) warn(`"${this.claim.test}" is waiting for ${what}:\n${obstacles()}`);
+        said = elapsed >= SAY_AFTER_MS;
+        await bell.rungOrAfter(LOOK_MS);
+      }
+    } catch (error) {
+      // If the store itself has failed, the first error says so.
+      await this.release([]).catch(() => {});
+      throw error;
+    } finally {
+      unwatch();
+      if (waited) asker.waited(what, performance.now() - started);
+    }
+  }
+
+  private handBack(): Promise<boolean> {
+    const { holds, spare, wants } = this.claim;
+    const returned = holds.filter((key) => spare.includes(key));
+    return this.put({ holds: holds.filter((key) => !spare.includes(key)), wants: [...wants, ...returned.map(wantOf)] });
+  }
+
+  private add(keys: string[], options?: { unlessQueue: boolean }): Promise<boolean> {
+    return this.put({ holds: [...this.claim.holds, ...keys], wants: [] }, options);
+  }
+
+  private async put(change: Partial<Claim>, options?: { unlessQueue: boolean }): Promise<boolean> {
+    const claim = { ...this.claim, ...change };
+    const spare = claim.spare.filter((key) => claim.holds.includes(key));
+    const done = await this.store.put({ ...claim, spare }, options);
+    if (done) this.claim = claim;
+    return done;
+  }
+
+  private now(): number {
+    return Date.now() + this.clockOffset;
+  }
+
+  private timeoutMessage(what: string, obstacles: string): string {
+    const forAccount = this.claim.wants.some(({ anyOf }) => anyOf.some(isAccount));
+    const remedy = forAccount ? 'Add accounts to ACCOUNTS_FILE or ACCOUNTS' : 'Shorten those tests';
+    return `Waited ${this.waitSeconds} s in vain for ${what}:\n${obstacles}\n${remedy}, or raise ACCOUNT_WAIT_SECONDS.`;
+  }
+}
+
+function deadlockMessage(what: string, obstacles: string): string {
+  return (
+    `This test needs ${what}, but the holder is waiting in turn for what this worker holds:\n${obstacles}\n` +
+    'Declare role, otherRoles and locks on the whole serial block, so that they are taken together. ' +
+    'If these tests use workerUser, use user instead, or add accounts.'
+  );
+}
+
+/** Remembers a ring that came while nobody was listening. */
+class Bell {
+  private rung = false;
+  private wake = () => {};
+
+  ring(): void {
+    this.rung = true;
+    this.wake();
+  }
+
+  async rungOrAfter(ms: number): Promise<void> {
+    let timer: NodeJS.Timeout | undefined;
+    if (!this.rung) await new Promise<void>((wake) => (timer = setTimeout((this.wake = wake), ms)));
+    clearTimeout(timer);
+    this.rung = false;
+  }
+}

@@ -1,0 +1,34 @@
+import { PlainError } from '../messages';
+import type { Claim } from './rules';
+
+export type Table = 'ledger' | 'clocks';
+
+/** One process's connection to what all runs against an application share. A dead process's claim vanishes. */
+export interface Store {
+  readonly owner: string;
+  /**
+   * Replaces this process's claim in one atomic step. Answers false, and changes nothing, if the claim adds a key
+   * that is not free, or if `unlessQueue` is set and another process is waiting.
+   */
+  put(claim: Claim, options?: { unlessQueue?: boolean }): Promise<boolean>;
+  /** The claims of all live processes at one moment. */
+  claims(): Promise<Claim[]>;
+  /** All live processes, with or without a claim. */
+  owners(): Promise<string[]>;
+  /** Calls back when a claim may have changed. A death is not announced. Returns the function that stops it. */
+  watch(changed: () => void): () => void;
+  /** Called if the store finds out between two `put`s that the claim is gone. */
+  onLost?: (error: LeaseLost) => void;
+  now(): Promise<number>;
+  /** Records outlive the process that wrote them. */
+  read(table: Table): Promise<Map<string, string>>;
+  write(table: Table, id: string, text: string): Promise<void>;
+  remove(table: Table, id: string): Promise<void>;
+  close(): Promise<void>;
+}
+
+export class LeaseLost extends PlainError {
+  constructor(cause: string) {
+    super(`This worker's lease was lost, so another test may have used its account or lock. ${cause}`);
+  }
+}

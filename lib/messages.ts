@@ -1,0 +1,21 @@
+/** An error whose message says it all. Its stack would only point into the machinery, so it has none. */
+export class PlainError extends Error {
+  constructor(message: string) {
+    super(message);
+    this.stack = `Error: ${message}`;
+  }
+}
+
+export function messageOf(error: unknown): string {
+  return error instanceof Error ? error.message : String(error);
+}
+
+export function warn(message: string): void {
+  console.warn(`[lanes] ${message}`);
+}
+
+/** The address without any credentials in it. */
+export function publicUrl(address: string): string {
+  const url = new URL(address);
+  return `${url.protocol}//${url.host}${url.pathname}`.replace(/\/+$/, '');
+}
