@@ -20,6 +20,8 @@ export default defineConfig(
     rules: {
       // Playwright wants `{}` from a fixture that depends on no other.
       'no-empty-pattern': ['error', { allowObjectPatternsAsParameters: true }],
+      // A fixture may be named only so that it is set up.
+      '@typescript-eslint/no-unused-vars': ['error', { argsIgnorePattern: '^_' }],
       'no-undef': 'off',
       '@typescript-eslint/no-non-null-assertion': 'error',
     },

@@ -2,6 +2,7 @@ import type { User } from '../app';
 import { isNearMiss, keyOf } from '../settings/names';
 import type { Settings } from '../settings/settings';
 import type { GridRow } from '../tables/grid';
+import { readTableFile, readTableText } from '../tables/read-table';
 import type { Table } from '../tables/table';
 
 const REQUIRED = ['username', 'password'];
@@ -10,10 +11,10 @@ const KNOWN = [...REQUIRED, 'email', 'role'];
 /** The accounts of `ACCOUNTS_FILE` or `ACCOUNTS`. Errors quote no cell, since any may be a misplaced password. */
 export async function readPool({ accountsFile, accounts }: Settings, roles: readonly string[]): Promise<User[]> {
   if (!accountsFile && !accounts) return [];
-  const { readTableFile, readTableText } = await import('../tables/read-table');
   const table = accountsFile
     ? await readTableFile(accountsFile, { name: accountsFile, required: REQUIRED })
-    : await readTableText(accounts ?? '', { name: 'ACCOUNTS', required: REQUIRED });
+    : await readTableText(Buffer.from(accounts ?? ''), { name: 'ACCOUNTS', required: REQUIRED });
+  refusePadding(table);
   const further = table.headings.filter((heading) => !KNOWN.includes(keyOf(heading)));
   const fields = further.map((heading) => [camelCase(heading), heading] as const);
   const listed = new Map<string, GridRow>();
@@ -35,6 +36,17 @@ export async function readPool({ accountsFile, accounts }: Settings, roles: read
       role: roleOf(table, row, roles),
     };
   });
+}
+
+/** In `ana, secret` the space may be layout, and a password is never trimmed. */
+function refusePadding(table: Table): void {
+  const heading = table.headings.find((heading) => keyOf(heading) === 'password') ?? '';
+  const texts = [heading, ...table.rows.map((row) => String(table.cell(row, 'password')))];
+  if (!texts.every((text) => text.startsWith(' '))) return;
+  throw new Error(
+    `${table.name}: the heading "password" and every password start with a space. ` +
+      'Remove the spaces after the separators, or only the one in the header if the others belong to the passwords.',
+  );
 }
 
 function passwordOf(table: Table, row: GridRow): string {

@@ -1,0 +1,50 @@
+import type { User } from '../app';
+import type { Store } from '../leases/store';
+import { messageOf, warn } from '../messages';
+import type { Hooks } from '../sessions/hooks';
+import { parseIfWhole } from '../state-files';
+
+/** A user that may exist in the application. It is recorded before it is created, and until it is deleted. */
+export type Entry = { id: string; run: string; worker: string; user: User; failedAt?: number };
+
+export class Ledger {
+  constructor(
+    private readonly store: Store,
+    private readonly hooks: Hooks,
+  ) {}
+
+  async record(entry: Entry): Promise<void> {
+    if (this.hooks.app.deleteUser) await this.store.write('ledger', entry.id, JSON.stringify(entry));
+  }
+
+  /** Answers whether the user is gone. A failure is reported and stays recorded for a later sweep. */
+  async delete(entry: Entry, limitMs?: number): Promise<boolean> {
+    if (!this.hooks.app.deleteUser) return false;
+    try {
+      await this.hooks.deleteUser(entry.user, limitMs);
+    } catch (error) {
+      warn(`${messageOf(error)}\nIt will be tried again by the next run, or by "npm run accounts -- sweep".`);
+      await this.record({ ...entry, failedAt: Date.now() });
+      return false;
+    }
+    await this.store.remove('ledger', entry.id);
+    return true;
+  }
+}
+
+/** The users whose run and worker have both ended, those not yet tried first. The caller counts as ended. */
+export async function findOrphans(store: Store): Promise<Entry[]> {
+  // Read first, so that the owner of any entry here had already joined when the living are listed.
+  const texts = await store.read('ledger');
+  const living = new Set(await store.owners());
+  living.delete(store.owner);
+  const orphans: Entry[] = [];
+  for (const [id, text] of texts) {
+    const entry = parseIfWhole<Entry>(text);
+    if (typeof entry?.user?.username !== 'string') {
+      warn(`The ledger's record of ${id} is damaged and was dropped. If that user exists, delete it by hand.`);
+      await store.remove('ledger', id);
+    } else if (!living.has(entry.run) && !living.has(entry.worker)) orphans.push({ ...entry, id });
+  }
+  return orphans.sort((a, b) => (a.failedAt ?? 0) - (b.failedAt ?? 0));
+}

@@ -1,0 +1,36 @@
+import { existsSync } from 'node:fs';
+import path from 'node:path';
+import { chromium } from '@playwright/test';
+import { PlainError } from '../messages';
+
+const HEADLESS_SHELLS = ['chromium-headless-shell', 'chrome-headless-shell'];
+const FULL_BROWSERS = ['chromium', 'chromium-browser', 'google-chrome', 'google-chrome-stable'];
+
+export type FoundBrowser = { file: string; playwrightsOwn: boolean };
+
+/** BROWSER_PATH, then Playwright's own, then the system's. A headless shell is much the cheapest but has no window. */
+export function findChromium(browserPath: string | undefined, needsWindow: boolean): FoundBrowser | undefined {
+  if (browserPath) {
+    if (existsSync(browserPath)) return { file: browserPath, playwrightsOwn: false };
+    throw new PlainError(`BROWSER_PATH names ${browserPath}, which does not exist. Mend it, or unset it.`);
+  }
+  const full = chromium.executablePath();
+  // Playwright runs headless tests in a shell that it installs beside the full browser.
+  const shell = full.replace(/^(.*[\\/])chromium-(\d+)([\\/]).*$/, '$1chromium_headless_shell-$2$3');
+  const own = needsWindow ? full : shell;
+  if (existsSync(own)) return { file: own, playwrightsOwn: true };
+
+  const names = needsWindow ? FULL_BROWSERS : [...HEADLESS_SHELLS, ...FULL_BROWSERS];
+  const folders = (process.env.PATH ?? '').split(path.delimiter).filter(Boolean);
+  const onPath = names.flatMap((name) => folders.map((folder) => path.join(folder, name)));
+  const file = [full, ...onPath, ...usualPlaces()].find((candidate) => existsSync(candidate));
+  return file ? { file, playwrightsOwn: false } : undefined;
+}
+
+function usualPlaces(): string[] {
+  if (process.platform === 'darwin') return ['/Applications/Google Chrome.app/Contents/MacOS/Google Chrome'];
+  const windows = [process.env.PROGRAMFILES, process.env['PROGRAMFILES(X86)']].flatMap((folder) => folder ?? []);
+  return ['Google/Chrome/Application/chrome.exe', 'Microsoft/Edge/Application/msedge.exe'].flatMap((file) =>
+    windows.map((folder) => path.join(folder, file)),
+  );
+}

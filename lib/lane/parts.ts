@@ -1,0 +1,50 @@
+import { hostname } from 'node:os';
+import path from 'node:path';
+import type { WorkerInfo } from '@playwright/test';
+import { CreatedUsers } from '../accounts/created-users';
+import { Journal } from '../accounts/journal';
+import { Ledger } from '../accounts/ledger';
+import { readPool } from '../accounts/pool';
+import { Roster } from '../accounts/roster';
+import { Seats } from '../accounts/seats';
+import type { App } from '../app';
+import { type BrowserOptions, LazyBrowser } from '../browser/lazy-browser';
+import { Leases } from '../leases/leases';
+import { openStore } from '../leases/open-store';
+import { baseUrlOf, runIdFor } from '../run-environment';
+import { Hooks } from '../sessions/hooks';
+import { SavedSessions } from '../sessions/saved-sessions';
+import { Sessions } from '../sessions/sessions';
+import { loadSettings } from '../settings/settings';
+import { appFolder } from '../state-files';
+
+export type Parts = Awaited<ReturnType<typeof assembleParts>>;
+
+/** Builds what one worker needs, and connects it to the store. */
+export async function assembleParts(app: App, workerInfo: WorkerInfo, browserOptions: BrowserOptions) {
+  const { config, project, workerIndex } = workerInfo;
+  const settings = loadSettings(path.dirname(config.configFile ?? '.'));
+  const baseUrl = baseUrlOf(project.use);
+  const run = runIdFor(baseUrl);
+  const folder = appFolder(settings.stateDir, baseUrl);
+  const journal = new Journal(folder, run);
+
+  const store = await openStore(settings, baseUrl, journal.storeIsDown ? 1 : settings.leaseSeconds).catch((error) => {
+    journal.storeIsDown = true;
+    throw error;
+  });
+  journal.storeIsDown = false;
+  const shard = config.shard ? `, shard ${config.shard.current}/${config.shard.total}` : '';
+  const leases = new Leases(store, `worker ${workerIndex}${shard}, host ${hostname()}`, settings.accountWaitSeconds);
+  await leases.setClock();
+
+  const needsWindow = Boolean(process.env.PWDEBUG) || config.argv.some((arg) => /^--(ui|debug)\b/.test(arg));
+  const browser = new LazyBrowser({ ...browserOptions, browserPath: settings.browserPath, needsWindow });
+  const hooks = new Hooks(app, browser, { ...project, configFile: config.configFile }, baseUrl);
+  const created = new CreatedUsers(new Ledger(store, hooks), hooks, { run, worker: store.owner, workerIndex });
+  const sessions = new Sessions(hooks, new SavedSessions(folder), journal, leases, store);
+  const loadRoster = async () =>
+    new Roster(await readPool(settings, app.roles), settings.redisUrl ? null : config.shard);
+  const seats = new Seats(app, loadRoster, leases, created, sessions, journal);
+  return { app, store, leases, journal, browser, created, seats };
+}
