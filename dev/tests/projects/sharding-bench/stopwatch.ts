@@ -1,0 +1,9 @@
+import ShardsByDuration from '../../../../lib/sharding/reporter';
+
+export default class Stopwatch extends ShardsByDuration {
+  async preprocess(params: Parameters<ShardsByDuration['preprocess']>[0]) {
+    const start = performance.now();
+    await super.preprocess(params);
+    console.log(`planned in ${performance.now() - start} ms`);
+  }
+}

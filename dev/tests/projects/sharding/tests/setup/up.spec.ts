@@ -1,0 +1,4 @@
+/* eslint-disable playwright/expect-expect */
+import { test } from '@playwright/test';
+
+test('sets up', () => {});

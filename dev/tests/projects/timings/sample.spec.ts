@@ -1,0 +1,14 @@
+/* eslint-disable playwright/consistent-spacing-between-blocks, playwright/expect-expect, playwright/no-skipped-test */
+import { setTimeout } from 'node:timers/promises';
+import { test } from '@playwright/test';
+
+test('takes a while', () => setTimeout(200));
+test(`"odd" › title > #1 (.*) $HOME`, () => {});
+test.skip('skipped', () => {});
+
+test.describe.serial('block', () => {
+  test('fails', () => {
+    throw new Error('As planned.');
+  });
+  test('is cancelled', () => {});
+});
