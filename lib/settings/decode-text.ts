@@ -5,9 +5,10 @@ export function decodeText(bytes: Buffer, name: string): string {
   // Without `stream`, some Node versions take a short cut through Latin-1, which loses € and curly quotes.
   const decoder = new TextDecoder(encodingOf(bytes));
   const text = decoder.decode(bytes, { stream: true }) + decoder.decode();
-  const holdsUtf8Too = decoder.encoding === 'windows-1252' && /[^\0-\x7f\ufffd]/.test(bytes.toString());
-  if (text.includes('\0') || holdsUtf8Too) {
-    throw new Error(`${name} is not text, mixes two encodings or has an unknown one. Save it as UTF-8.`);
+  // Western text has no three accented letters in a row, as other scripts would here, and no UTF-8 in between.
+  const notWestern = () => /[^\0-\x7f]{3}/.test(text) || /[^\0-\x7f\ufffd]/.test(bytes.toString());
+  if (text.includes('\0') || (decoder.encoding === 'windows-1252' && notWestern())) {
+    throw new Error(`${name} is not text in UTF-8, UTF-16 or Windows-1252, or mixes them. Save it as UTF-8.`);
   }
   return text.replace(/\r\n?/g, '\n');
 }

@@ -3,7 +3,7 @@ export function keyOf(name: string): string {
   return name
     .normalize('NFKC')
     .toLowerCase()
-    .replace(/[\s\p{Cf}_-]/gu, '');
+    .replace(/[\s\p{Cf}_]|-(?!\d)/gu, '');
 }
 
 /** Are the names the same but for case, spacing and one letter that is added, dropped, changed or swapped? */

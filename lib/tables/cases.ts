@@ -1,9 +1,10 @@
 import path from 'node:path';
-import { keyOf } from '../settings/names';
+import { isNearMiss, keyOf } from '../settings/names';
 import { projectRoot } from '../settings/settings';
 import type { GridRow } from './grid';
+import { readTableFile } from './read-table';
 import type { Table } from './table';
-import type { Styles } from './typed-column';
+import { typedColumn, type Styles } from './typed-column';
 
 /** A date is `YYYY-MM-DD`, which is the same day in every time zone and is what a date field takes. */
 type Types = { text: string; number: number; boolean: boolean; date: string };
@@ -37,10 +38,9 @@ export async function readCases<const Declared extends Columns>(
   options: CaseOptions<Declared>,
 ): Promise<Case<Declared>[]> {
   const columns = declaredColumns(options);
-  // Every spec imports this module, and few read a table.
-  const [{ readTableFile }, { typedColumn }] = await Promise.all([import('./read-table'), import('./typed-column')]);
+  const fullPath = path.resolve(projectRoot(), file);
   const required = ['test', ...columns.filter((column) => !column.optional).map((column) => column.name)];
-  const table = await readTableFile(path.resolve(projectRoot(), file), { name: file, required, sheet: options.sheet });
+  const table = await readTableFile(fullPath, { name: file, required, sheet: options.sheet });
   const readers = columns.map(({ name, type, optional }) => {
     const read = type === 'text' ? (row: GridRow) => table.text(row, name) : typedColumn(table, name, type, options);
     return (row: GridRow) => {
@@ -73,18 +73,24 @@ function declaredColumns(options: Partial<CaseOptions<Columns>> | undefined) {
 }
 
 function rowsOf(table: Table, test: string): GridRow[] {
-  const found = new Set<string>();
+  const firstRows = new Map<string, GridRow>();
   const rows = table.rows.filter((row) => {
     const name = table.text(row, 'test').trim();
     if (!name) throw table.error(row, 'the cell is empty, so no test would run this row. Name its test.', 'test');
-    found.add(name);
+    if (!firstRows.has(name)) firstRows.set(name, row);
     return keyOf(name) === keyOf(test);
   });
-  if (rows.length > 0) return rows;
-  const names = [...found].slice(0, 20).join(', ') + (found.size > 20 ? ' and more' : '');
-  throw new Error(
-    `${table.name} has no rows for the test "${test}". Its tests are: ${names}. Correct one of the names.`,
-  );
+  if (rows.length === 0) {
+    const names = [...firstRows.keys()].slice(0, 20).join(', ') + (firstRows.size > 20 ? ' and more' : '');
+    throw new Error(`${table.name} has no rows for the test "${test}". Its tests are: ${names}. Correct one of them.`);
+  }
+  // A misspelt row would silently never run. Numbered names differ on purpose, and workers would only repeat this.
+  const letters = (name: string) => keyOf(name).replace(/-?\d+/g, '');
+  for (const [name, row] of process.env.TEST_WORKER_INDEX ? [] : firstRows) {
+    if (letters(name) === letters(test) || !isNearMiss(name, test)) continue;
+    console.warn(`Warning: ${table.where(row)} is for the test "${name}". Did you mean "${test}"?`);
+  }
+  return rows;
 }
 
 /** Playwright refuses two tests with one title. */

@@ -1,27 +1,30 @@
-import { CsvError, parse } from 'csv-parse/sync';
 import { keyOf } from '../settings/names';
-import { checkSize, isBlank, type Grid, type GridRow } from './grid';
+import { checkSize, HEADER_WITHIN, isBlank, type Grid, type GridRow } from './grid';
 
 const SEPARATORS = [',', ';', '\t', '|'];
 
 /** `headings` are the columns that the caller needs: the separator is the one that brings them out. */
-export function parseCsv(text: string, name: string, headings: string[]): Grid {
+export async function parseCsv(text: string, name: string, headings: string[]): Promise<Grid> {
+  const { CsvError, parse } = await import('csv-parse/sync');
   const [sepLine = '', declared] = /^"?sep=(.)"?[,;\t ]*$/im.exec(text.split('\n', 1).join()) ?? [];
-  const body = text.slice(sepLine.length);
+  const separator = declared ?? findSeparator(text, headings);
+  const body = withoutEmptyEnd(text.slice(sepLine.length), separator);
+  // Count first: one endless line would fill a small heap before the parser reported it.
+  let separators = 0;
+  for (const character of body) if (character === separator) checkSize(name, 0, ++separators);
   const rows: GridRow[] = [];
-  let cellCount = 0;
   // csv-parse tells where a record ends. It starts after the one before and any empty lines since.
   let previous = { lines: 0, empty_lines: 0 };
   const startLine = (emptyLines: number) => previous.lines + 1 + emptyLines - previous.empty_lines;
   try {
     parse(body, {
-      delimiter: declared ?? findSeparator(body, headings),
+      delimiter: separator,
       record_delimiter: '\n',
       relax_column_count: true,
       skip_empty_lines: true,
       on_record: (cells, info) => {
         if (!cells.every(isBlank)) rows.push({ number: startLine(info.empty_lines), cells });
-        checkSize(name, rows.length, (cellCount += cells.length));
+        checkSize(name, info.records, 0);
         previous = info;
         return null;
       },
@@ -38,8 +41,19 @@ export function parseCsv(text: string, name: string, headings: string[]): Grid {
   return { name, unit: 'line', rows };
 }
 
+/** Excel saves every row that was ever formatted, which can be a million. */
+function withoutEmptyEnd(text: string, separator: string): string {
+  let end = text.length;
+  while (end > 0 && ` \n${separator}`.includes(text.charAt(end - 1))) end--;
+  const lineEnd = text.indexOf('\n', end);
+  return lineEnd < 0 ? text : text.slice(0, lineEnd);
+}
+
 function findSeparator(text: string, headings: string[]): string {
-  const lines = text.slice(0, 65_536).replaceAll('"', '').split('\n', 1000);
+  const lines = text
+    .slice(0, 65_536)
+    .replaceAll('"', '')
+    .split('\n', HEADER_WITHIN * 2);
   const scores = SEPARATORS.map((separator) => {
     const keysByLine = lines.map((line) => line.split(separator).map(keyOf));
     return Math.max(...keysByLine.map((keys) => headings.filter((heading) => keys.includes(keyOf(heading))).length));

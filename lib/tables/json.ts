@@ -43,7 +43,7 @@ function parseList(text: string, name: string): unknown[] {
     // eslint-disable-next-line preserve-caught-error -- the parser's error quotes the text, which may hold a password
     throw new Error(`${name}${line} is not valid JSON: check its quotes, commas and backslashes. ${SHAPE}`);
   }
-  if (!Array.isArray(list)) throw new Error(`${name} is not a list. ${SHAPE}`);
+  if (!Array.isArray(list) || list.length === 0) throw new Error(`${name} holds no list of entries. ${SHAPE}`);
   return list;
 }
 

@@ -9,7 +9,8 @@ export type Notation = {
   read(text: string, style: string): Value | undefined;
 };
 
-export const CURRENCY = new RegExp(`[A-Z]{0,2}\\p{Sc}|${Intl.supportedValuesOf('currency').join('|')}`, 'u');
+export const CURRENCY = /[A-Z]{0,2}\p{Sc}|USD|EUR|GBP|CHF|JPY|CNY|INR|CAD|AUD|NZD|BRL|MXN|SEK|NOK|DKK|PLN|CZK|ZAR/u;
+const OUTER_CURRENCY = new RegExp(`^([-+]?)\\s?(?:${CURRENCY.source})\\s?|\\s?(?:${CURRENCY.source})$`, 'u');
 const MONTHS = 'january february march april may june july august september october november december'.split(' ');
 /** Spreadsheets save TRUE and FALSE in the user's language. */
 const TRUE = /^(true|yes|y|1|wahr|ja|vrai|oui|verdadero|verdadeiro|vero|s[ií]|waar)$/i;
@@ -37,7 +38,7 @@ function readNumber(text: string, decimal: string): number | undefined {
   const written = text
     .replace(/[−–]/, '-')
     .replace(/^\((.*)\)$|^(.*)-$/, '-$1$2')
-    .replace(new RegExp(`^([-+]?)\\s*(?:${CURRENCY.source})\\s*|\\s*(?:${CURRENCY.source})$`, 'u'), '$1')
+    .replace(OUTER_CURRENCY, '$1')
     .replace(/\s/g, ' ')
     .replaceAll('’', "'");
   const pointed = decimal === '.' ? written : written.replace(/[.,]/g, (mark) => (mark === ',' ? '.' : ','));

@@ -1,7 +1,13 @@
 import { readFile, stat } from 'node:fs/promises';
 import { decodeText } from '../settings/decode-text';
+import { parseCsv } from './csv';
 import { MAX_FILE_MB, tooLarge, type Grid } from './grid';
+import { parseJson } from './json';
 import { findTable, type Table } from './table';
+import { parseWorkbook } from './workbook';
+
+// The parsers import their packages when called. Our own files are imported here, because Playwright on Node 20
+// cannot import() TypeScript in a CommonJS project.
 
 /** `name` is what errors call the source. `required` are the columns that its header must have. */
 export type Wanted = { name: string; required: string[]; sheet?: string };
@@ -18,16 +24,14 @@ export async function readTableFile(file: string, wanted: Wanted): Promise<Table
   ) {
     throw new Error(`${name} is in a format that cannot be read. Save it as xlsx, with no password, or as CSV.`);
   }
-  if (!start.startsWith('PK\x03\x04')) return readTableText(decodeText(bytes, name), wanted);
-  const { parseWorkbook } = await import('./workbook');
+  if (!start.startsWith('PK\x03\x04')) return readTableText(bytes, wanted);
   return findTable(chooseSheets(await parseWorkbook(bytes, name), name, sheet), required);
 }
 
-export async function readTableText(text: string, { name, required }: Wanted): Promise<Table> {
+export async function readTableText(bytes: Buffer, { name, required }: Wanted): Promise<Table> {
+  const text = decodeText(bytes, name);
   const isJson = /\.json$/i.test(name) || /^\s*(\[\s*[[{\]"]|\{)/.test(text);
-  const grid = isJson
-    ? (await import('./json')).parseJson(text, name)
-    : (await import('./csv')).parseCsv(text, name, required);
+  const grid = isJson ? parseJson(text, name) : await parseCsv(text, name, required);
   return findTable([grid], required);
 }
 

@@ -87,17 +87,14 @@ export function findTable(grids: Grid[], required: string[]): Table {
         'Keep one of them, or give readCases the option sheet.',
     );
   }
-  // The row is quoted only when it is surely a header: a row of data may hold a password, even "password".
-  if (required.every((column) => missing.includes(column) || keyOf(column) === 'password') && missing.length > 0) {
-    const fault = missing.length < required.length ? `has no column ${missing.join(', ')}` : 'has no header';
-    throw new Error(`${grid.name} ${grid.rows.length > 1 ? fault : 'has no header or no rows'}. ${start}`);
-  }
-  if (header === grid.rows.at(-1)) throw new Error(`${grid.name} has no rows under its header. ${start}`);
+  if (grid.rows.length === 1) throw new Error(`${grid.name} has no rows under a header. ${start}`);
   if (missing.length > 0) {
+    // The row is quoted only when it is surely a header: a row of data may hold a password, even "password".
+    const isHeader = grid.unit === 'entry' || required.some((name) => name !== 'password' && !missing.includes(name));
     const found = header.cells.map((cell) => String(cell).trim()).filter(Boolean);
-    throw new Error(
-      `${grid.name} has no column ${missing.join(', ')}. Its columns are: ${found.join(', ')}. Add or rename one.`,
-    );
+    const remedy = isHeader ? `Its columns are: ${found.join(', ')}. Add or rename one.` : start;
+    throw new Error(`${grid.name} has no column ${missing.join(', ')}. ${remedy}`);
   }
+  if (header === grid.rows.at(-1)) throw new Error(`${grid.name} has no rows under its header. Add one or more.`);
   return new Table(grid, header);
 }

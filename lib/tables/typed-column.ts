@@ -4,6 +4,8 @@ import type { Table } from './table';
 
 export type Styles = { decimal?: '.' | ','; dateOrder?: 'day-first' | 'month-first' };
 
+const LONGEST_VALUE = 60;
+
 /** Returns the reader of a column's cells. What one cell leaves open is settled by an option or by the other cells. */
 export function typedColumn(table: Table, column: string, type: keyof typeof NOTATIONS, options: Styles) {
   const notation = NOTATIONS[type];
@@ -13,15 +15,16 @@ export function typedColumn(table: Table, column: string, type: keyof typeof NOT
   }
   const readings = (text: string) =>
     (chosen ? [chosen] : notation.styles)
-      .map((style) => ({ style, value: notation.read(text, style) }))
+      .map((style) => ({ style, value: text.length > LONGEST_VALUE ? undefined : notation.read(text, style) }))
       .filter((reading) => reading.value !== undefined);
 
-  const proven = new Set<string | undefined>();
-  for (const row of table.rows) {
-    const cell = table.cell(row, column);
-    const possible = typeof cell === 'string' ? readings(cell.trim()) : [];
-    if (possible.length === 1) proven.add(possible[0]?.style);
-  }
+  const stylesInUse = () => {
+    const possible = table.rows
+      .map((row) => table.cell(row, column))
+      .map((cell) => (typeof cell === 'string' ? readings(cell.trim()) : []));
+    return new Set(possible.flatMap(([only, other]) => (only && !other ? [only.style] : [])));
+  };
+  let proven: Set<string> | undefined;
   // A slipped separator can move a password into any column.
   const holdsSecrets = table.headings.some((heading) => /passw|pwd|secret|token/i.test(heading));
   let currency: string | undefined;
@@ -31,7 +34,7 @@ export function typedColumn(table: Table, column: string, type: keyof typeof NOT
     if (type === 'number' && typeof cell === 'number') return cell;
     const text = table.text(row, column).trim();
     const fail = (problem: string) =>
-      table.error(row, `${holdsSecrets ? 'the value' : `"${text}"`} ${problem}`, column);
+      table.error(row, `${holdsSecrets || text.length > LONGEST_VALUE ? 'the value' : `"${text}"`} ${problem}`, column);
     const [first, second] = readings(text);
     if (first?.value === undefined) {
       const under = chosen ? ` with ${notation.option}: '${chosen}'` : '';
@@ -41,6 +44,7 @@ export function typedColumn(table: Table, column: string, type: keyof typeof NOT
     if (sign && sign !== (currency ??= sign))
       throw fail(`is not in ${currency} like the rows above. Use one currency.`);
     if (second?.value === undefined || second.value === first.value) return first.value;
+    proven ??= stylesInUse();
     if (proven.size === 1) return proven.has(first.style) ? first.value : second.value;
     throw fail(
       `could be ${first.value} or ${second.value}, and the rest of the column does not settle it. ` +

@@ -1,10 +1,13 @@
-import { unzipSync, zipSync } from 'fflate';
-import readXlsxFile from 'read-excel-file/universal';
+import type { UnzipFileInfo } from 'fflate';
 import { checkSize, isBlank, MAX_UNPACKED_MB, tooLarge, type Cell, type Grid } from './grid';
+
+const isXml = (part: UnzipFileInfo) => /\.(xml|rels)$/.test(part.name);
 
 /** One grid for each sheet. */
 export async function parseWorkbook(bytes: Buffer, name: string): Promise<Grid[]> {
-  const packed = zipSync(prepareSheets(unpack(bytes, name), name), { level: 0 });
+  const { zipSync } = await import('fflate');
+  const { default: readXlsxFile } = await import('read-excel-file/universal');
+  const packed = zipSync(prepareSheets(await unpack(bytes, name), name), { level: 0 });
   // Excel shows 15 digits: a formula's 0.30000000000000004 is 0.3 to the user.
   const parseNumber = (digits: string) => Number(Number(digits).toPrecision(15));
   const sheets = await readXlsxFile(packed.buffer, { trim: false, parseNumber }).catch((cause: unknown) => {
@@ -20,14 +23,17 @@ export async function parseWorkbook(bytes: Buffer, name: string): Promise<Grid[]
   }));
 }
 
-function unpack(bytes: Buffer, name: string): Record<string, Uint8Array> {
+async function unpack(bytes: Buffer, name: string): Promise<Record<string, Uint8Array>> {
+  const { unzipSync } = await import('fflate');
   let size = 0;
-  const fits = (more: number) => (size += more) <= MAX_UNPACKED_MB * 2 ** 20;
+  const addSize = (part: UnzipFileInfo) => {
+    if (isXml(part)) size += part.originalSize;
+    return false;
+  };
   try {
-    // The first pass only adds up the sizes in the archive's index, and fflate never unpacks more than those.
-    const isXml = (part: string) => /\.(xml|rels)$/.test(part);
-    unzipSync(bytes, { filter: (part) => isXml(part.name) && fits(part.originalSize) && false });
-    if (fits(0)) return unzipSync(bytes, { filter: (part) => isXml(part.name) });
+    // The first pass only adds up the sizes in the archive's index. fflate never keeps more than those.
+    unzipSync(bytes, { filter: addSize });
+    if (size <= MAX_UNPACKED_MB * 2 ** 20) return unzipSync(bytes, { filter: isXml });
   } catch (cause) {
     throw unreadable(name, cause);
   }
