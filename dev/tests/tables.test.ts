@@ -1,0 +1,111 @@
+import { rmSync } from 'node:fs';
+import { dirname } from 'node:path';
+import { expect, test } from '@playwright/test';
+import fc from 'fast-check';
+import { strToU8, zipSync } from 'fflate';
+import { readTableFile } from '../../lib/tables/read-table';
+import { csv, ENCODINGS, sampleFile, workbook } from './tables/samples';
+
+const HEADER = ['first name', 'note', 'code'];
+
+async function read(content: string | Uint8Array, name = 'table.csv', required = HEADER) {
+  const file = sampleFile(name, content);
+  const table = await readTableFile(file, { name, required }).finally(() => rmSync(dirname(file), { recursive: true }));
+  return table.rows.map((row) => ({ number: row.number, cells: required.map((column) => table.text(row, column)) }));
+}
+
+const cell = fc.string({ unit: fc.constantFrom(...'ab01 ,;|\t"\'\n#=.<&\\', 'xé ', 'x€ '), maxLength: 8 });
+const rows = fc.array(
+  fc.tuple(cell, cell, cell).filter((row) => row.join('').trim() !== ''),
+  { minLength: 1, maxLength: 6 },
+);
+const header = fc.constantFrom(HEADER, ['First Name', 'Note', 'Code'], [' FIRST_NAME ', ' note', 'CODE ']);
+const layout = fc.record({ title: fc.boolean(), emptyRows: fc.boolean(), emptyColumns: fc.boolean() });
+const encoding = fc.constantFrom(...Object.values(ENCODINGS));
+const RUNS = { seed: 20260304, numRuns: 150 };
+
+const tables = fc.tuple(header, rows, layout).map(([header, rows, { title, emptyRows, emptyColumns }]) => {
+  const grid = [header, ...rows]
+    .map((row) => (emptyColumns ? ['', ...row.slice(0, 1), '', ...row.slice(1), ''] : row))
+    .flatMap((row) => (emptyRows ? [row, [], ['', '']] : [row]));
+  return { header, rows, grid: title ? [['Notes; a, b | c'], ...grid] : grid };
+});
+const cellsOf = async (content: Uint8Array, name: string) => (await read(content, name)).map((row) => row.cells);
+
+test('any table reads back the same from any form of CSV', async () => {
+  const form = fc.record({
+    separator: fc.constantFrom(',', ';', '\t', '|'),
+    lineEnd: fc.constantFrom('\n', '\r\n', '\r'),
+    quoteAll: fc.boolean(),
+    sepLine: fc.boolean(),
+  });
+  await fc.assert(
+    fc.asyncProperty(tables, form, encoding, async ({ rows, grid }, form, encode) => {
+      const start = form.sepLine ? `sep=${form.separator}${form.lineEnd}` : '';
+      const text = start + csv(grid, form.separator, form.lineEnd, form.quoteAll);
+      expect(await cellsOf(encode(text), 'table.csv')).toEqual(rows);
+    }),
+    { ...RUNS, numRuns: 400 },
+  );
+});
+
+test('any table reads back the same from JSON', async () => {
+  await fc.assert(
+    fc.asyncProperty(tables, encoding, async ({ header, rows }, encode) => {
+      const entries = rows.map((row) => Object.fromEntries(header.map((name, index) => [name, row[index]])));
+      expect(await cellsOf(encode(JSON.stringify(entries, null, 2)), 'table.json')).toEqual(rows);
+    }),
+    RUNS,
+  );
+});
+
+test('any table reads back the same from a workbook', async () => {
+  await fc.assert(
+    fc.asyncProperty(tables, async ({ rows, grid }) => {
+      expect(await cellsOf(workbook({ Sheet: grid }), 'table.xlsx')).toEqual(rows);
+    }),
+    RUNS,
+  );
+});
+
+test('lines are counted as an editor does', async () => {
+  const text = 'sep=:\r\nTitle\r\n\r\na:b\r\n"1\r\n\r\n2":x\r\n\r\n:\r\n3:y\r\n';
+  expect(await read(text, 'a.csv', ['a', 'b'])).toEqual([
+    { number: 5, cells: ['1\n\n2', 'x'] },
+    { number: 10, cells: ['3', 'y'] },
+  ]);
+});
+
+test('a table of 50,000 rows is read, whatever empty rows follow, and one more row is refused', async () => {
+  const full = `a,b\n${'1,2\n'.repeat(50_000)}`;
+  expect((await read(full + ',\n'.repeat(100_000), 'a.csv', ['a'])).at(-1)?.number).toBe(50_001);
+  await expect(read(`${full}1,2`, 'a.csv', ['a'])).rejects.toThrow('a.csv is over the limit of 50,000 rows');
+});
+
+const SAVE_AS = 'Save it as xlsx, with no password, or as CSV';
+const ods = zipSync({ mimetype: strToU8('application/vnd.oasis.opendocument.spreadsheet') }, { level: 0 });
+
+for (const [name, content, message] of [
+  ['old.xls', '<table></table>', SAVE_AS],
+  ['open.ods', ods, SAVE_AS],
+  ['renamed-ods.xlsx', ods, SAVE_AS],
+  ['renamed-xls.xlsx', Buffer.from('d0cf11e0a1b11ae1', 'hex'), SAVE_AS],
+  ['cut-short.xlsx', workbook({ A: [HEADER] }).slice(0, 200), 'is damaged'],
+  ['other-archive.xlsx', zipSync({ 'a.txt': strToU8('a') }), 'is not an xlsx workbook'],
+  ['cyrillic.csv', Buffer.from('a,b\n\xc0\xed\xed\xe0,1', 'latin1'), 'Save it as UTF-8'],
+  ['two-encodings.csv', Buffer.from('a,b\nren\xe9e,ren\xc3\xa9e', 'latin1'), 'Save it as UTF-8'],
+  ['column-twice.csv', 'a,b,B\n1,2,3', 'line 1: two columns are named "B"'],
+  ['key-twice.json', '[{"a":1,"A":2}]', 'entry 1 has "A" twice'],
+  ['object.json', '{"a":1}', 'holds no list'],
+  ['numbers.json', '[1]', 'entry 1 is no object'],
+  ['no-comma.json', '[\n{"a":1}\n{"a":2}]', 'line 3 is not valid JSON'],
+] as const) {
+  test(`${name} is refused`, async () => {
+    await expect(read(content, name, ['a', 'b'])).rejects.toThrow(new RegExp(`^${name}.*${message}`));
+  });
+}
+
+test('a missing file is named in full', async () => {
+  const file = `${sampleFile('a.csv', '')}.gone`;
+  await expect(readTableFile(file, { name: 'a', required: [] })).rejects.toThrow(`${file} does not exist`);
+});
