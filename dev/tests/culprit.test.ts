@@ -26,29 +26,29 @@ test('finds one culprit among 60 tests, from any folder, and keeps the results o
   const trace = path.join(root, 'test-results/trace.zip');
   mkdirSync(path.dirname(trace));
   writeFileSync(trace, '');
-  const { code, output } = await culprit(path.join(root, 'awkward'), '../tests/b-late.spec.ts:4');
+  const { code, output } = await culprit(path.join(root, 'awkward'), '../tests/b-late.spec.ts:5');
 
   expect(code, output).toBe(0);
-  expect(blamed(output)).toEqual(['[parallel] › tests/a-early.spec.ts:9 › switches the currency']);
+  expect(blamed(output)).toEqual(['[parallel] › tests/a-early.spec.ts:10 › switches the currency']);
   expect(output).toContain('Run 1, alone: passes\nRun 2, after 58 of them: fails\n');
   expect(output).not.toContain('Run 14');
   expect(existsSync(trace)).toBe(true);
   expect(commandIn(output)).toBe(
     'npx playwright test --workers=1 --retries=0 --max-failures=0 ' +
-      'tests/a-early.spec.ts:9 tests/b-late.spec.ts:4 --project=parallel',
+      'tests/a-early.spec.ts:10 tests/b-late.spec.ts:5 --project=parallel',
   );
 });
 
 test('finds a pair in a shuffled CommonJS project, one a serial block and one with an awkward title', async () => {
   const root = project('commonjs');
-  const args = ['pair (1).spec.ts:11', '--pick=1', '--project=awkward', '--shuffle', '1'];
+  const args = ['pair (1).spec.ts:12', '--pick=1', '--project=awkward', '--shuffle', '1'];
   const { code, output } = await culprit(root, ...args);
 
   expect(code, output).toBe(0);
   expect(blamed(output)?.sort()).toEqual([
-    `[awkward] › awkward/pair (1).spec.ts:14 › "it's" › a > #1 (.*) $HOME \`id\``,
-    '[awkward] › awkward/pair (1).spec.ts:5 › a block › opens',
-    '[awkward] › awkward/pair (1).spec.ts:6 › a block › changes the language',
+    `[awkward] › awkward/pair (1).spec.ts:15 › "it's" › a > #1 (.*) $HOME \`id\``,
+    '[awkward] › awkward/pair (1).spec.ts:6 › a block › opens',
+    '[awkward] › awkward/pair (1).spec.ts:7 › a block › changes the language',
   ]);
   const pasted = await paste(root, output);
   expect(pasted.output).toMatch(/1 failed\n.* row 1 .*\n.*skipped\n +3 passed/);
@@ -64,7 +64,7 @@ test('says so when the test fails only beside another worker', async () => {
 test("passes on Playwright's error when the suite does not load", async () => {
   const root = project();
   writeFileSync(path.join(root, 'tests/broken.spec.ts'), 'throw new Error("No site today.");');
-  const { code, output } = await culprit(root, 'tests/b-late.spec.ts:4');
+  const { code, output } = await culprit(root, 'tests/b-late.spec.ts:5');
   expect(code).toBe(1);
   expect(output).toMatch(/No site today.*Playwright reached no test/s);
 });

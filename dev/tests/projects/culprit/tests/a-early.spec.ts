@@ -1,3 +1,4 @@
+/* eslint-disable playwright/consistent-spacing-between-blocks, playwright/expect-expect */
 import { test } from '@playwright/test';
 import { leftovers } from './site';
 
