@@ -1,0 +1,108 @@
+import { cpSync, mkdirSync, readdirSync, readFileSync, statSync } from 'node:fs';
+import path from 'node:path';
+import { expect, test } from '@playwright/test';
+import { createLinter } from 'actionlint';
+import { strFromU8, unzipSync } from 'fflate';
+import { parse } from 'yaml';
+import { readTimings, timingKey, writeTimings } from '../../lib/sharding/timings-file';
+import { playwrightTest, repository, run, scratchFolder } from '../harness/processes';
+
+type Step = { uses?: string; run?: string; with?: Record<string, string>; env?: Record<string, string> };
+type Job = { steps: Step[]; strategy?: { matrix: { shard: number[] } } };
+
+const file = '.github/workflows/playwright.yml';
+const source = readFileSync(path.join(repository, file), 'utf8');
+const jobs: Record<string, Job> = parse(source).jobs;
+
+test('the workflow passes actionlint, which does notice a mistake', async () => {
+  expect((await createLinter())(source, file)).toEqual([]);
+  expect((await createLinter())(source.replace('matrix.shard', 'matrix.shrad'), file)).not.toEqual([]);
+});
+
+test("the workflow needs none of the maintainers' files", () => {
+  expect(source).not.toMatch(/\bdev\/|\.ci\/|npm run check/);
+});
+
+test("the workflow's commands run every test once, in one report, and leave timings for the next run", async () => {
+  test.setTimeout(400_000);
+  const github = scratchFolder('ci');
+  const template = checkOut(path.join(github, 'listing'));
+  const listed = await playwrightTest(['--list'], { cwd: template });
+  const names = listed.tests.map(({ projectName, titlePath }) => timingKey([projectName, ...titlePath]));
+  // By an earlier run's timings, one test is worth a shard of its own.
+  const giant = listed.tests.findIndex(({ projectName }) => projectName === 'parallel');
+  const earlier = Object.fromEntries(names.map((name, index) => [name, index === giant ? 1e6 : 100]));
+  writeTimings(path.join(github, 'cache/timings.json'), { workers: 1, tests: earlier });
+
+  await runJob(github, 'timings');
+  const shards = await Promise.all(jobs.test.strategy?.matrix.shard.map((n) => runJob(github, 'test', n)) ?? []);
+  await runJob(github, 'report');
+
+  expect(shards[0]).toContain('Running 1 test using');
+  const junit = readFileSync(path.join(github, 'artifacts/junit/junit.xml'), 'utf8');
+  expect(junit).toMatch(new RegExp(`<testsuites [^>]*tests="${names.length}" failures="0"`));
+  expect(testsInHtml(path.join(github, 'artifacts/playwright-report/index.html')).sort()).toEqual(names.toSorted());
+  const next = readTimings(path.join(github, 'cache/timings.json'))?.tests ?? {};
+  expect(Object.keys(next).sort()).toEqual(names.toSorted());
+  expect(next[names[giant]]).toBeLessThan(1e6);
+});
+
+function checkOut(folder: string): string {
+  const left = /^(\.git|\.env|dev|node_modules|timings\.json|accounts\..*|test-results|(blob|playwright)-report)$/;
+  for (const name of readdirSync(repository).filter((name) => !left.test(name))) {
+    cpSync(path.join(repository, name), path.join(folder, name), { recursive: true });
+  }
+  return folder;
+}
+
+/** Plays a runner: the commands are the workflow's own, and its actions become copies between folders. */
+async function runJob(github: string, name: string, shard = 0): Promise<string> {
+  const cwd = path.join(github, `${name}-${shard}`);
+  mkdirSync(cwd);
+  const values: Record<string, unknown> = {
+    'matrix.shard': shard,
+    'strategy.job-total': jobs[name].strategy?.matrix.shard.length,
+  };
+  const fill = (text = '') => text.replace(/\$\{\{ (.*?) \}\}/g, (_, key: string) => String(values[key] ?? ''));
+  let printed = '';
+  for (const step of jobs[name].steps) {
+    const given = Object.fromEntries(Object.entries(step.with ?? {}).map(([key, value]) => [key, fill(String(value))]));
+    if (step.uses) act(step.uses.split('@')[0], given, cwd, github);
+    // Installing needs a network. The repository's own node_modules resolves from here instead.
+    if (!step.run || ['npm ci', 'npm run setup'].includes(step.run)) continue;
+    const env = Object.fromEntries(Object.entries(step.env ?? {}).map(([key, value]) => [key, fill(value)]));
+    const { code, output } = await run('bash', ['-e', '-c', fill(step.run)], {
+      cwd,
+      env: { ...env, CI: 'true', STATE_DIR: path.join(cwd, '.state') },
+    });
+    expect(code, `${step.run}\n${output}`).toBe(0);
+    printed += output;
+  }
+  return printed;
+}
+
+function act(action: string, given: Record<string, string>, cwd: string, github: string): void {
+  const local = path.join(cwd, given.path ?? '');
+  const artifacts = path.join(github, 'artifacts');
+  const copy = (from: string, to: string) => cpSync(from, to, { recursive: true });
+  if (action === 'actions/checkout') checkOut(cwd);
+  else if (action === 'actions/cache/restore') copy(path.join(github, 'cache', given.path), local);
+  else if (action === 'actions/cache/save') copy(local, path.join(github, 'cache', given.path));
+  else if (action === 'actions/upload-artifact') {
+    copy(local, path.join(artifacts, given.name, statSync(local).isFile() ? path.basename(local) : ''));
+  } else if (action === 'actions/download-artifact') {
+    const pattern = new RegExp(`^${given.pattern.replace('*', '.*')}$`);
+    for (const name of readdirSync(artifacts).filter((name) => pattern.test(name))) {
+      copy(path.join(artifacts, name), path.join(local, given['merge-multiple'] === 'true' ? '' : name));
+    }
+  } else expect(action).toBe('actions/setup-node');
+}
+
+function testsInHtml(page: string): string[] {
+  const zip = /data:application\/zip;base64,([\w+/=]+)/.exec(readFileSync(page, 'utf8'))?.[1] ?? '';
+  const report = JSON.parse(strFromU8(unzipSync(Buffer.from(zip, 'base64'))['report.json']));
+  type File = { fileName: string; tests: { projectName: string; path: string[]; title: string }[] };
+  return report.files.flatMap(({ fileName, tests }: File) =>
+    tests.map((entry) => timingKey([entry.projectName, fileName, ...entry.path, entry.title])),
+  );
+}
