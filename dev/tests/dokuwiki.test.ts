@@ -1,0 +1,68 @@
+import path from 'node:path';
+import { expect, test } from '@playwright/test';
+import { ensureDokuWiki, startDokuWiki, type Wiki } from '../dokuwiki/server';
+import { playwrightTest, repository, run } from '../harness/processes';
+import { assemble } from '../harness/project';
+
+const port = () => assemble('dokuwiki', path.join(repository, 'dev/dokuwiki/project'));
+const everyUserOf = (wiki: Wiki) => [...new Set(wiki.history().flatMap((users) => Object.keys(users)))];
+
+test('the DokuWiki port passes the type check', async () => {
+  const { code, output } = await run(process.execPath, [path.join(repository, 'node_modules/typescript/bin/tsc')], {
+    cwd: port(),
+  });
+  expect(code, output).toBe(0);
+});
+
+test.describe('against DokuWiki', () => {
+  // Each of these keeps several browsers busy, so they take turns.
+  test.describe.configure({ mode: 'default', timeout: 240_000 });
+  let wiki: Wiki | undefined;
+
+  test.beforeAll(() => {
+    test.setTimeout(600_000);
+    const reason = ensureDokuWiki();
+    if (reason && process.env.CI) throw new Error(`CI must run the DokuWiki port. ${reason}`);
+    test.skip(reason !== undefined, reason);
+  });
+
+  test.afterEach(() => wiki?.stop());
+
+  async function passes({ url }: Wiki, args: string[], env: Record<string, string> = {}) {
+    const { code, output, tests } = await playwrightTest([...args, '--retries=0'], {
+      cwd: port(),
+      env: { BASE_URL: url, ...env },
+    });
+    expect(code, output).toBe(0);
+    return tests.filter(({ status }) => status === 'expected').length;
+  }
+
+  test('four workers each register a user through the form, and delete it', async () => {
+    wiki = await startDokuWiki();
+
+    expect(await passes(wiki, ['--project=parallel', '--workers=4'])).toBe(6);
+
+    expect(everyUserOf(wiki)).toHaveLength(4);
+    expect(wiki.history().at(-1)).toEqual({});
+  });
+
+  test('four workers share a pool of two, and no user is added or deleted', async () => {
+    const pool = ['pooled1', 'pooled2'].map((username) => ({ username, password: `${username}-Secret` }));
+    wiki = await startDokuWiki(pool);
+
+    expect(await passes(wiki, ['--project=parallel', '--workers=4'], { ACCOUNTS: JSON.stringify(pool) })).toBe(6);
+
+    for (const users of wiki.history()) expect(Object.keys(users).sort()).toEqual(['pooled1', 'pooled2']);
+  });
+
+  test('the user file shows the workflow register, update and delete one user', async () => {
+    wiki = await startDokuWiki();
+
+    expect(await passes(wiki, ['--project=serial'])).toBe(4);
+
+    const [name = ''] = everyUserOf(wiki);
+    const history = wiki.history();
+    const changes = history.filter((users, index) => JSON.stringify(users) !== JSON.stringify(history[index - 1]));
+    expect(changes).toEqual([{}, { [name]: name }, { [name]: 'Updated Name' }, {}]);
+  });
+});

@@ -1,0 +1,110 @@
+import { createHmac } from 'node:crypto';
+import { once } from 'node:events';
+import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
+import type { AddressInfo } from 'node:net';
+import path from 'node:path';
+import { serve } from '@hono/node-server';
+import { expect, test } from '@playwright/test';
+import { Hono } from 'hono';
+import { getCookie, setCookie } from 'hono/cookie';
+import { playwrightTest, repository, scratchFolder } from '../harness/processes';
+import { assemble } from '../harness/project';
+
+const manual = readFileSync(path.join(repository, 'docs/your-app.md'), 'utf8');
+
+function blocks(heading: string, language: string): string[] {
+  const section = manual.split(/^#+ /m).find((text) => text.startsWith(`${heading}\n`)) ?? '';
+  return [...section.matchAll(/^```(\w+)\n(.*?)^```/gms)].flatMap(([, kind, code = '']) =>
+    kind === language ? [code] : [],
+  );
+}
+
+const PASSWORDS: Record<string, string> = { tester1: 'first-password', tester2: 'second-password' };
+
+const HOME = `<header></header><script type="module">
+  const response = await fetch('/api/me', { headers: { authorization: 'Bearer ' + (localStorage.token ?? '') } });
+  if (response.ok) document.querySelector('header').textContent = 'Signed in as ' + (await response.json()).username;
+</script>`;
+const LOGIN = `<form method="post"><label>Username <input name="username"></label>
+  <label>Password <input name="password"></label><button>Sign in</button></form>`;
+
+/** The manual's Base32 secret is the key of RFC 6238's test vectors. The step before this one counts too. */
+function validCodes() {
+  return [0, 1].map((age) => {
+    const counter = (Math.floor(Date.now() / 30_000) - age).toString(16).padStart(16, '0');
+    const hex = createHmac('sha1', '12345678901234567890').update(counter, 'hex').digest('hex');
+    const start = 2 * parseInt(hex.slice(-1), 16);
+    return `00000${parseInt(hex.slice(start, start + 8), 16) % 2 ** 31}`.slice(-6);
+  });
+}
+
+/** An application with the recipes' paths and labels. A session is simply the username. */
+function standIn(needsCode: boolean, answered: string[]) {
+  const app = new Hono();
+  app.use(async (c, next) => {
+    await next();
+    answered.push(`${c.req.method} ${c.req.path} ${c.res.status}`);
+  });
+  app.get('/', (c) => c.html(HOME));
+  app.get('/login', (c) => c.html(LOGIN));
+  app.on('POST', ['/login', '/api/login', '/api/token'], async (c) => {
+    const isForm = c.req.path === '/login';
+    const {
+      username = '',
+      password,
+      code = '',
+    } = (await (isForm ? c.req.parseBody() : c.req.json())) as Record<string, string>;
+    if (PASSWORDS[username] !== password || (needsCode && !validCodes().includes(code))) return c.body(null, 401);
+    if (c.req.path === '/api/token') return c.json({ token: username });
+    setCookie(c, 'session', username);
+    return isForm ? c.redirect('/') : c.body(null, 204);
+  });
+  app.on(['GET', 'DELETE'], ['/api/me', '/api/basket'], (c) => {
+    const username = getCookie(c, 'session') ?? c.req.header('authorization')?.split(' ')[1];
+    return username ? c.json({ username }) : c.body(null, 401);
+  });
+  return app;
+}
+
+const API_SPEC = `// tests/parallel/request.spec.ts
+import { expect, test } from '../../fixtures';
+test('request is signed in', async ({ request }) => expect(await request.get('/api/me')).toBeOK());`;
+
+const POOL_HEADING = 'Apps that cannot create or delete users';
+const recipes = {
+  'Through an API': 'POST /api/login 204',
+  'Through a form': 'POST /login 302',
+  'With a bearer token': 'POST /api/token 200',
+  'With a one-time code': 'POST /api/login 204',
+  [POOL_HEADING]: 'DELETE /api/basket 200',
+};
+
+for (const [heading, exchange] of Object.entries(recipes)) {
+  test(`the recipe "${heading}" signs in the manual's first test`, async () => {
+    const overlay = scratchFolder('recipe');
+    for (const code of [...blocks('From the demo to a first test', 'ts'), ...blocks(heading, 'ts'), API_SPEC]) {
+      const file = path.join(overlay, code.slice('// '.length, code.indexOf('\n')));
+      mkdirSync(path.dirname(file), { recursive: true });
+      writeFileSync(file, code);
+    }
+    const [ACCOUNTS] = [...blocks(heading, 'csv'), 'username,password\ntester1,first-password'];
+    const answered: string[] = [];
+    const { fetch } = standIn(heading === 'With a one-time code', answered);
+    const server = serve({ fetch, hostname: '127.0.0.1', port: 0, overrideGlobalObjects: false });
+    await once(server, 'listening');
+
+    const { code, output, tests } = await playwrightTest(['--workers=1', '--retries=0'], {
+      cwd: assemble('recipe', overlay),
+      env: { BASE_URL: `http://127.0.0.1:${(server.address() as AddressInfo).port}`, ACCOUNTS },
+    }).finally(() => server.close());
+
+    expect(code, output).toBe(0);
+    expect(tests).toHaveLength(2);
+    expect(answered).toContain(exchange);
+  });
+}
+
+test("the manual's DokuWiki adapter is the one that runs", () => {
+  const adapter = readFileSync(path.join(repository, 'dev/dokuwiki/project/fixtures/app.ts'), 'utf8');
+  expect(blocks('A whole adapter: DokuWiki', 'ts')).toEqual([`// fixtures/app.ts\n${adapter}`]);
+});
