@@ -12,7 +12,7 @@ export default defineConfig<Options>({
   retries: onCI ? 1 : 0,
   reporter: [[onCI ? 'dot' : 'list'], onCI ? ['blob'] : ['html', { open: 'never' }], ['./lib/sharding/reporter.ts']],
   use: {
-    baseURL: settings.baseUrl ?? process.env.DEMO_URL,
+    baseURL: settings.baseUrl ?? process.env.LANES_DEMO_URL,
     screenshot: 'only-on-failure',
     trace: 'on-first-retry',
   },
@@ -23,12 +23,12 @@ export default defineConfig<Options>({
     { name: 'serial', testDir: 'tests/serial', workers: settings.serialWorkers, use: { resetUser: 'per-block' } },
   ],
 
-  // The demo takes a free port and prints it. Playwright puts the named group in the environment, as DEMO_URL.
+  // The demo takes a free port and prints it. Playwright puts the named group in the environment, as LANES_DEMO_URL.
   webServer: settings.baseUrl
     ? undefined
     : {
         name: 'demo',
         command: 'node --import tsx demo/server.ts --exit-with-parent',
-        wait: { stdout: /listening at (?<demo_url>\S+)\s/ },
+        wait: { stdout: /listening at (?<lanes_demo_url>\S+)\s/ },
       },
 });

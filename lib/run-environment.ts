@@ -3,10 +3,9 @@ import { PlainError } from './messages';
 import { digest } from './state-files';
 
 /** The config is read before the demo has a port, so in the main process only `webServer.wait` has its address. */
-export function baseUrlOf(use: { baseURL?: string }): string {
-  const url = use.baseURL ?? process.env.DEMO_URL ?? process.env.PLAYWRIGHT_TEST_BASE_URL;
-  if (url && URL.canParse(url)) return url;
-  throw new PlainError("The application's address is not known. Set BASE_URL in .env, such as http://localhost:3000.");
+export function baseUrlOf(use: { baseURL?: string }): string | undefined {
+  const url = use.baseURL ?? process.env.LANES_DEMO_URL ?? process.env.PLAYWRIGHT_TEST_BASE_URL;
+  return url && URL.canParse(url) ? url : undefined;
 }
 
 export function setRunId(baseUrl: string, run: string): void {

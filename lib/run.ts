@@ -27,10 +27,11 @@ export async function startRun(app: App, config: FullConfig): Promise<() => Prom
     for (const end of ends.values()) await end();
   };
   try {
-    // Projects may test different applications.
+    // Projects may test different applications. One with no address may be a project that does not use these fixtures.
     for (const { use, timeout } of config.filteredProjects) {
-      const target = { app, settings, pool, baseUrl: baseUrlOf(use), project: { use, timeout, configFile } };
-      if (!ends.has(target.baseUrl)) ends.set(target.baseUrl, await join(target));
+      const baseUrl = baseUrlOf(use);
+      if (!baseUrl || ends.has(baseUrl)) continue;
+      ends.set(baseUrl, await join({ app, settings, pool, baseUrl, project: { use, timeout, configFile } }));
     }
   } catch (error) {
     await endAll();
@@ -60,7 +61,7 @@ async function join(target: Target): Promise<() => Promise<void>> {
     }
     await store.close();
     // The demo's data and port end with the run.
-    if (baseUrl === process.env.DEMO_URL) rmSync(folder, { recursive: true, force: true });
+    if (baseUrl === process.env.LANES_DEMO_URL) rmSync(folder, { recursive: true, force: true });
     else clearJournals(folder);
   };
 }

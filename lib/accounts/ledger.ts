@@ -32,19 +32,20 @@ export class Ledger {
   }
 }
 
-/** The users whose run and worker have both ended, those not yet tried first. The caller counts as ended. */
+/** The users of the caller's own run, and those whose run and worker have both ended. The untried come first. */
 export async function findOrphans(store: Store): Promise<Entry[]> {
   // Read first, so that the owner of any entry here had already joined when the living are listed.
   const texts = await store.read('ledger');
   const living = new Set(await store.owners());
-  living.delete(store.owner);
   const orphans: Entry[] = [];
   for (const [id, text] of texts) {
     const entry = parseIfWhole<Entry>(text);
     if (typeof entry?.user?.username !== 'string') {
       warn(`The ledger's record of ${id} is damaged and was dropped. If that user exists, delete it by hand.`);
       await store.remove('ledger', id);
-    } else if (!living.has(entry.run) && !living.has(entry.worker)) orphans.push({ ...entry, id });
+    } else if (entry.run === store.owner || !(living.has(entry.run) || living.has(entry.worker))) {
+      orphans.push({ ...entry, id });
+    }
   }
   return orphans.sort((a, b) => (a.failedAt ?? 0) - (b.failedAt ?? 0));
 }

@@ -2,6 +2,7 @@
 import { spawnSync } from 'node:child_process';
 import { createHash } from 'node:crypto';
 import { existsSync, readFileSync, writeFileSync } from 'node:fs';
+import { fileURLToPath } from 'node:url';
 
 /** What the last set-up saw. It lives in node_modules, so that deleting that folder starts afresh. */
 const STAMP = 'node_modules/.lanes-setup';
@@ -35,7 +36,7 @@ function installDependencies() {
 
 /** The browser's path, or '' if there is none. */
 function findBrowser() {
-  const command = ['--import', 'tsx', 'lib/cli/which-browser.ts'];
+  const command = ['--import', 'tsx', fileURLToPath(new URL('which-browser.ts', import.meta.url))];
   const { status, stdout, stderr } = spawnSync(process.execPath, command, { encoding: 'utf8' });
   return status === 0 ? stdout.trim() : fail(stderr.trim());
 }

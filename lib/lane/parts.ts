@@ -11,6 +11,7 @@ import type { App } from '../app';
 import { type BrowserOptions, LazyBrowser } from '../browser/lazy-browser';
 import { Leases } from '../leases/leases';
 import { openStore } from '../leases/open-store';
+import { PlainError } from '../messages';
 import { baseUrlOf, runIdFor } from '../run-environment';
 import { Hooks } from '../sessions/hooks';
 import { SavedSessions } from '../sessions/saved-sessions';
@@ -25,11 +26,12 @@ export async function assembleParts(app: App, workerInfo: WorkerInfo, browserOpt
   const { config, project, workerIndex } = workerInfo;
   const settings = loadSettings(path.dirname(config.configFile ?? '.'));
   const baseUrl = baseUrlOf(project.use);
+  if (!baseUrl) throw new PlainError('There is no application to test. Set BASE_URL in .env to its address.');
   const run = runIdFor(baseUrl);
   const folder = appFolder(settings.stateDir, baseUrl);
   const journal = new Journal(folder, run);
 
-  const store = await openStore(settings, baseUrl, journal.storeIsDown ? 1 : settings.leaseSeconds).catch((error) => {
+  const store = await openStore(settings, baseUrl, journal.storeIsDown ? 1 : Math.max(settings.leaseSeconds, 10)).catch((error) => {
     journal.storeIsDown = true;
     throw error;
   });

@@ -5,7 +5,7 @@ import { FileStore } from './file-store';
 import type { Store } from './store';
 
 /** With REDIS_URL it is Redis or an error: files would give no protection against other machines. */
-export async function openStore(settings: Settings, baseUrl: string, connectSeconds = 3): Promise<Store> {
+export async function openStore(settings: Settings, baseUrl: string, connectSeconds = 10): Promise<Store> {
   const owner = randomBytes(8).toString('hex');
   const folder = appFolder(settings.stateDir, baseUrl);
   if (!settings.redisUrl) return new FileStore(owner, folder);

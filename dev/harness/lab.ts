@@ -1,0 +1,90 @@
+import { readdirSync } from 'node:fs';
+import path from 'node:path';
+import { test as base, expect } from '@playwright/test';
+import { LabServer } from './lab-server';
+import {
+  type Finished,
+  type PlaywrightRun,
+  playwrightTest,
+  repository,
+  run,
+  type Running,
+  scratchFolder,
+} from './processes';
+import { assemble } from './project';
+import { Redis } from './redis';
+
+type Env = Record<string, string | undefined>;
+
+export type Lab = {
+  /** Runs the project in dev/lab against the server. The words of `args` are split at spaces. */
+  run(args: string | string[], env?: Env): Running<PlaywrightRun>;
+  accounts(args?: string[], env?: Env): Running<Finished>;
+  stateDir: string;
+};
+
+export const STORES = ['files', 'redis'] as const;
+
+type Fixtures = { server: LabServer; store: (typeof STORES)[number]; redis: Redis; lab: Lab };
+
+export const test = base.extend<Fixtures, { project: string }>({
+  project: [({}, use) => use(assemble('lab', path.join(repository, 'dev/lab'))), { scope: 'worker' }],
+  store: ['files', { option: true }],
+
+  server: async ({}, use) => {
+    const server = await new LabServer().start();
+    await use(server);
+    server.stop();
+  },
+
+  redis: async ({ store }, use) => {
+    const redis = new Redis();
+    await use(store === 'redis' ? await redis.start() : redis);
+    await redis.stop();
+  },
+
+  lab: async ({ project, server, store, redis }, use) => {
+    const stateDir = path.join(scratchFolder('lab'), 'state');
+    const shared = { BASE_URL: server.url, STATE_DIR: stateDir, ACCOUNT_WAIT_SECONDS: '60' };
+    const options = (env?: Env) => ({
+      cwd: project,
+      env: { ...shared, REDIS_URL: store === 'redis' ? redis.url : undefined, ...env },
+    });
+    const started: Running<Finished>[] = [];
+    const track = <One extends Running<Finished>>(one: One) => (started.push(one), one);
+    const command = ['--import', 'tsx', 'lib/cli/accounts.ts', 'playwright.config.ts', 'fixtures/app.ts'];
+    await use({
+      stateDir,
+      run: (args, env) => {
+        const words = typeof args === 'string' ? args.split(' ') : args;
+        return track(playwrightTest(['--reporter=list', ...words], options(env)));
+      },
+      accounts: (args = [], env) => track(run(process.execPath, [...command, ...args], options(env))),
+    });
+    for (const one of started) one.kill('SIGKILL');
+  },
+});
+
+/** Fails with the run's output unless it passed exactly `count` tests. */
+export function expectPassed({ code, output, tests }: PlaywrightRun, count: number): void {
+  expect(code, output).toBe(0);
+  expect(tests.filter(({ status }) => status !== 'skipped').length, output).toBe(count);
+}
+
+/** The error messages of the last attempt at the test with this title. */
+export function errorsOf({ tests }: PlaywrightRun, title: string): string {
+  const errors = tests.find((test) => test.title === title)?.results.at(-1)?.errors ?? [];
+  return errors.map(({ message }) => message).join('\n');
+}
+
+export function filesIn(folder: string): string[] {
+  const entries = readdirSync(folder, { recursive: true, withFileTypes: true });
+  return entries.filter((entry) => entry.isFile()).map((entry) => path.join(entry.parentPath, entry.name));
+}
+
+/** Waits for something that the server or a process will show. */
+export function until(condition: () => unknown, what: string): Promise<void> {
+  return expect
+    .poll(async () => Boolean(await condition()), { message: what, intervals: [25], timeout: 60_000 })
+    .toBe(true);
+}

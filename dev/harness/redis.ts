@@ -1,0 +1,51 @@
+import { execFileSync } from 'node:child_process';
+import { once } from 'node:events';
+import { type AddressInfo, createServer } from 'node:net';
+import { expect } from '@playwright/test';
+import { type Finished, run, type Running, scratchFolder } from './processes';
+
+export async function freePort(): Promise<number> {
+  const server = createServer().listen(0, '127.0.0.1');
+  await once(server, 'listening');
+  const { port } = server.address() as AddressInfo;
+  await once(server.close(), 'close');
+  return port;
+}
+
+/** A real Redis on loopback, with a password. It keeps its data over a restart only if told to SAVE. */
+export class Redis {
+  readonly password = 'redis-s3cret';
+  private port = 0;
+  private readonly folder = scratchFolder('redis');
+  private server?: Running<Finished>;
+
+  get url(): string {
+    return `redis://:${this.password}@127.0.0.1:${this.port}`;
+  }
+
+  async start(): Promise<this> {
+    this.port ||= await freePort();
+    const options = { bind: '127.0.0.1', port: this.port, save: '', dir: this.folder, requirepass: this.password };
+    const args = Object.entries(options).flatMap(([name, value]) => [`--${name}`, String(value)]);
+    const server = (this.server = run('redis-server', args));
+    await expect.poll(() => server.output(), { intervals: [20] }).toContain('Ready to accept connections');
+    return this;
+  }
+
+  async stop(): Promise<void> {
+    this.server?.kill('SIGKILL');
+    await this.server;
+  }
+
+  command(...words: string[]): string {
+    const env = { ...process.env, REDISCLI_AUTH: this.password };
+    return execFileSync('redis-cli', ['-p', String(this.port), ...words], { env, encoding: 'utf8' });
+  }
+
+  /** Logs every command from now on. */
+  async monitor(): Promise<Running<Finished>> {
+    const monitor = run('redis-cli', ['-p', String(this.port), 'MONITOR'], { env: { REDISCLI_AUTH: this.password } });
+    await expect.poll(() => monitor.output(), { intervals: [20] }).toContain('OK');
+    return monitor;
+  }
+}

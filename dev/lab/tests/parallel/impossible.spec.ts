@@ -1,0 +1,16 @@
+import { expect, test } from '../../fixtures';
+
+const cases = {
+  'unknown role': { role: 'manager' },
+  'role with no source': { role: 'admin' },
+  'more than the pool has': { otherRoles: ['customer', 'customer'] },
+  'fresh with no hook': { freshUser: true },
+  'unknown reset': { resetUser: 'always' },
+};
+
+for (const [title, options] of Object.entries(cases)) {
+  test.describe(() => {
+    test.use(options);
+    test(title, ({ user }) => expect(user).toBeUndefined());
+  });
+}
