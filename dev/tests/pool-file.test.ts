@@ -81,7 +81,7 @@ const REFUSED: Record<string, [content: string | Uint8Array, message: RegExp]> =
   'a quote inside a value': ['username,password\n\nana,s3cret"x', /line 3: a quote \("\) is out of place/],
   'two stray quotes': ['username,password\nana,"s3cret\nben,b"', /line 2.*line break/],
   'an unquoted separator': ['username,password\nana,x,s3cret', /line 2: column 3 has a value but no heading/],
-  'a space after every separator': ['username, password\nana, s3cret', /every password start with a space/],
+  'a space after every separator': ['username, password\nana, s3cret\nben,"b"', /line 2.*starts with a space/],
   'an empty password': ['username,password\nana,', /line 2, column "password": the cell is empty/],
   'an empty username': ['username,password\n,s3cret', /line 2, column "username": the cell is empty/],
   'broken JSON': ['[{"username":"ana","password":s3cret}]', /is not valid JSON/],

@@ -14,7 +14,6 @@ export async function readPool({ accountsFile, accounts }: Settings, roles: read
   const table = accountsFile
     ? await readTableFile(accountsFile, { name: accountsFile, required: REQUIRED })
     : await readTableText(Buffer.from(accounts ?? ''), { name: 'ACCOUNTS', required: REQUIRED });
-  refusePadding(table);
   const further = table.headings.filter((heading) => !KNOWN.includes(keyOf(heading)));
   const fields = further.map((heading) => [camelCase(heading), heading] as const);
   const listed = new Map<string, GridRow>();
@@ -38,17 +37,6 @@ export async function readPool({ accountsFile, accounts }: Settings, roles: read
   });
 }
 
-/** In `ana, secret` the space may be layout, and a password is never trimmed. */
-function refusePadding(table: Table): void {
-  const heading = table.headings.find((heading) => keyOf(heading) === 'password') ?? '';
-  const texts = [heading, ...table.rows.map((row) => String(table.cell(row, 'password')))];
-  if (!texts.every((text) => text.startsWith(' '))) return;
-  throw new Error(
-    `${table.name}: the heading "password" and every password start with a space. ` +
-      'Remove the spaces after the separators, or only the one in the header if the others belong to the passwords.',
-  );
-}
-
 function passwordOf(table: Table, row: GridRow): string {
   const fail = (problem: string) => table.error(row, problem, 'password');
   if (typeof table.cell(row, 'password') !== 'string') {
@@ -57,6 +45,10 @@ function passwordOf(table: Table, row: GridRow): string {
   }
   const password = table.text(row, 'password');
   if (!password) throw fail('the cell is empty. Fill it in, or delete the row.');
+  // Under `username, password` the space may be layout, and a password is never trimmed.
+  if (password.startsWith(' ') && table.headings.some((heading) => /^ +password/i.test(heading))) {
+    throw fail("starts with a space, as its heading does. Remove both, or only the heading's if this one is meant.");
+  }
   // Two stray quotes swallow the accounts between them.
   if (password.includes('\n')) throw fail('holds a line break. Remove it, or look for a stray quote.');
   return password;
