@@ -2,7 +2,8 @@ import { expect, test } from '@playwright/test';
 import fc from 'fast-check';
 import { plan } from '../../lib/sharding/planner';
 
-const seeded = { seed: 7, numRuns: 300 };
+// Shrinking a failure among 200 fractions takes many minutes.
+const seeded = { seed: 7, numRuns: 300, endOnFailure: true };
 const unitsOf = (costs: number[]) => costs.map((cost, id) => ({ id, cost }));
 const sum = (costs: number[]) => costs.reduce((a, b) => a + b, 0);
 const loadsOf = (costs: number[], count: number) =>
