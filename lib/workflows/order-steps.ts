@@ -43,7 +43,7 @@ function check(steps: readonly Orderable[]): void {
 /** Every one of these steps waits for another of them, so following the waits must come round. */
 function cycleIn(stuck: Orderable[]): string {
   const trail: Orderable[] = [];
-  let step = stuck[0];
+  let step = stuck.at(0);
   while (step && !trail.includes(step)) {
     trail.push(step);
     const names = namesAfter(step);
