@@ -4,7 +4,7 @@ import project from '../eslint.config.mjs';
 
 // The maintainers' tests, and the projects that they assemble, are linted without type information.
 export default defineConfig(project, {
-  files: ['tests/**', 'lab/**', 'dokuwiki/**', 'bench/project/**'],
+  files: ['tests/**', 'lab/**', 'dokuwiki/project/**', 'bench/projects/**', 'scaffold/blank/**'],
   extends: [typescript.configs.disableTypeChecked],
   rules: {
     'no-restricted-imports': 'off',
