@@ -1,0 +1,62 @@
+import { cpSync } from 'node:fs';
+import path from 'node:path';
+import { findChromium } from '../../lib/browser/find';
+import { repository, run, scratchFolder } from '../harness/processes';
+import { assemble } from '../harness/project';
+
+export const ROUNDS = Number(process.env.BENCH_ROUNDS ?? 5);
+
+export type Variant = 'lanes' | 'guide' | 'every-test' | 'plain';
+export type Env = Record<string, string | undefined>;
+
+const projects = new Map<Variant, string>();
+
+export function projectOf(variant: Variant): string {
+  let project = projects.get(variant);
+  if (!project) {
+    const overlay = scratchFolder('overlay');
+    for (const part of ['common', variant]) {
+      cpSync(path.join(import.meta.dirname, 'projects', part), overlay, { recursive: true });
+    }
+    projects.set(variant, (project = assemble(variant, overlay)));
+  }
+  return project;
+}
+
+/** Times a whole `playwright test`, and refuses a run that did not end with `expected`, such as "24 passed". */
+export async function timeRun(variant: Variant, args: string[], env: Env, expected: string) {
+  const cli = path.join(repository, 'node_modules/@playwright/test/cli.js');
+  const defaults = {
+    STATE_DIR: scratchFolder('state'),
+    BROWSER_PATH: findChromium(process.env.BROWSER_PATH, false)?.file,
+  };
+  const options = { cwd: projectOf(variant), env: { ...defaults, BENCH_VARIANT: variant, ...env } };
+  const command = [cli, 'test', '--output', scratchFolder('output'), ...args];
+  const started = performance.now();
+  const { output } = await run(process.execPath, command, options);
+  if (!output.includes(` ${expected}`)) throw new Error(`Expected "${expected}" from ${variant}:\n${output}`);
+  return { seconds: (performance.now() - started) / 1000, output };
+}
+
+export function median(values: number[]): number {
+  const sorted = values.toSorted((a, b) => a - b);
+  return (sorted[Math.floor((sorted.length - 1) / 2)] + sorted[Math.floor(sorted.length / 2)]) / 2;
+}
+
+/** The median, with the lowest and highest. */
+export function spread(values: number[], digits: number, unit = ''): string {
+  const [middle, low, high] = [median(values), Math.min(...values), Math.max(...values)].map((n) => n.toFixed(digits));
+  return `${middle}${unit} (${low} to ${high})`;
+}
+
+export function verdict(isMet: boolean): string {
+  return isMet ? 'met' : '**missed**';
+}
+
+export function table(header: string[], rows: string[][]): string {
+  return [header, header.map(() => '---'), ...rows].map((cells) => `| ${cells.join(' | ')} |`).join('\n');
+}
+
+export function poolOf(length: number, password = 'unused'): string {
+  return JSON.stringify(Array.from({ length }, (_, index) => ({ username: `customer${index + 1}`, password })));
+}

@@ -1,0 +1,41 @@
+// npm run check: every check of this repository, after installing the system packages that its tests need.
+import { spawnSync } from 'node:child_process';
+import { rmSync } from 'node:fs';
+import path from 'node:path';
+import { ensureDokuWiki } from './dokuwiki/server';
+import { ensureFfmpeg } from './harness/ffmpeg';
+import { ensureDebianPackages } from './harness/packages';
+import { repository, run } from './harness/processes';
+
+const scratch = path.join(repository, 'dev/.scratch');
+rmSync(scratch, { recursive: true, force: true });
+
+const hasRedis = spawnSync('redis-server', ['--version']).status === 0;
+const problem = (hasRedis ? undefined : ensureDebianPackages(['redis-server'])) ?? ensureFfmpeg();
+if (problem) {
+  console.error(`The tests need redis-server and ffmpeg. ${problem}`);
+  process.exit(1);
+}
+// Here, so that no test's time goes into it. Where it cannot be had, its tests say why.
+ensureDokuWiki();
+
+const checks = {
+  format: ['prettier/bin/prettier.cjs', '--check', '.'],
+  lint: ['eslint/bin/eslint.js', '.'],
+  types: ['typescript/bin/tsc'],
+  "types of the maintainers' code": ['typescript/bin/tsc', '-p', 'dev'],
+};
+const results = await Promise.all(
+  Object.entries(checks).map(async ([name, [tool, ...args]]) => {
+    const { code, output } = await run(process.execPath, [path.join('node_modules', tool), ...args]);
+    console.log(code === 0 ? `${name}: ok` : `${name}: failed\n${output}`);
+    return code;
+  }),
+);
+if (results.some((code) => code !== 0)) process.exit(1);
+
+// The example suite is among these, run against a demo that is then searched for left-over users.
+const cli = 'node_modules/@playwright/test/cli.js';
+const { status } = spawnSync(process.execPath, [cli, 'test', '-c', 'dev/playwright.config.ts'], { stdio: 'inherit' });
+if (status === 0) rmSync(scratch, { recursive: true, force: true });
+process.exitCode = status ?? 1;

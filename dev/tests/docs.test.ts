@@ -1,0 +1,69 @@
+import { cpSync, existsSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import path from 'node:path';
+import { expect } from '@playwright/test';
+import { SETTING_NAMES } from '../../lib/settings/settings';
+import { expectPassed, test } from '../harness/lab';
+import { playwrightTest, repository, run, scratchFolder } from '../harness/processes';
+
+const manual = readdirSync(path.join(repository, 'docs')).filter((name) => name.endsWith('.md'));
+const pages = ['README.md', 'CONTRIBUTING.md', ...manual.map((name) => `docs/${name}`)];
+const read = (name) => readFileSync(path.join(repository, name), 'utf8');
+
+test('every snippet compiles, and the specs among them pass against the demo', async () => {
+  const project = scratchFolder('snippets');
+  for (const name of [
+    'lib',
+    'fixtures',
+    'pages',
+    'tests',
+    'demo',
+    'playwright.config.ts',
+    'tsconfig.json',
+    'package.json',
+  ]) {
+    cpSync(path.join(repository, name), path.join(project, name), { recursive: true });
+  }
+  const snippets = pages.flatMap((page) => [...read(page).matchAll(/^```ts\n(.*?)^```/gms)].map(([, code]) => code));
+  for (const [index, code] of snippets.entries()) {
+    const file = /^\/\/ (\S+\.ts)\n/.exec(code)?.[1];
+    expect(file, `the path in the first line of:\n${code}`).toBeDefined();
+    const folder = path.join(project, path.dirname(file));
+    mkdirSync(folder, { recursive: true });
+    writeFileSync(path.join(folder, `snippet-${index}-${path.basename(file)}`), code);
+  }
+  const tsc = await run(process.execPath, ['node_modules/typescript/bin/tsc', '-p', project]);
+  expect(tsc).toEqual({ code: 0, output: '' });
+  expectPassed(await playwrightTest(['snippet-\\d', '--workers=1'], { cwd: project }), 11);
+});
+
+test('every link leads somewhere', () => {
+  for (const page of pages) {
+    for (const [, file, anchor] of read(page).matchAll(/\]\((?!http)([^)#]*)(?:#([^)]*))?\)/g)) {
+      const target = file ? path.join(path.dirname(page), file) : page;
+      expect(existsSync(path.join(repository, target)), `${target} in ${page}`).toBe(true);
+      if (anchor) expect(read(target).toLowerCase().replaceAll(' ', '-')).toContain(`#-${anchor}\n`);
+    }
+  }
+});
+
+test('the reference has every setting', () => {
+  for (const name of SETTING_NAMES) expect(read('docs/reference.md')).toContain(`| \`${name}\``);
+});
+
+// Tests that must run together wait for each other at the server, so passing shows that they did.
+test("each row of the table for other runners' users does what it says", async ({ lab, server }) => {
+  expectPassed(await lab.run('-c attributes.config.ts --workers=3'), 20);
+  const kind = ({ title }) => title.split(' ')[0];
+  const order = (name) =>
+    server.works
+      .filter((work) => kind(work) === name)
+      .map(({ title }) => title.at(-1))
+      .join('');
+  expect(['group-a', 'group-b', 'order', 'step'].map(order)).toEqual(['12', '12', '21', 'cba']);
+  expect(order('case')).toHaveLength(2);
+  expect(server.usernames('/note').sort()).toEqual(['set up a', 'set up b']);
+  const keptApart = (a, b) => kind(a) === 'alone' || (kind(a) === kind(b) && /collection|group/.test(kind(a)));
+  expect(server.overlaps(keptApart)).toEqual([]);
+  expect(server.works.slice(0, 4).map(kind)).toEqual(Array(4).fill('heavy'));
+  expect(server.overlaps((a, b) => kind(a) === 'heavy' && kind(b) === 'heavy')).toHaveLength(2);
+});
