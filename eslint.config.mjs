@@ -46,6 +46,10 @@ export default defineConfig(
   {
     files: ['tests/**'],
     extends: [playwright.configs['flat/recommended']],
-    rules: { 'playwright/no-skipped-test': ['error', { allowConditional: true }] },
+    rules: {
+      'playwright/no-skipped-test': ['error', { allowConditional: true }],
+      // It does not see that a workflow's step is a test's body.
+      'playwright/no-standalone-expect': 'off',
+    },
   },
 );

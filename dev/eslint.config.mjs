@@ -8,7 +8,7 @@ export default defineConfig(project, {
   extends: [typescript.configs.disableTypeChecked],
   rules: {
     'no-restricted-imports': 'off',
-    'playwright/no-standalone-expect': 'off',
+    'playwright/expect-expect': ['error', { assertFunctionPatterns: ['^expect', '^assert$'] }],
     'playwright/no-conditional-in-test': 'off',
     'playwright/no-conditional-expect': 'off',
   },

@@ -28,10 +28,13 @@ export async function startRun(app: App, config: FullConfig): Promise<() => Prom
   };
   try {
     // Projects may test different applications. One with no address may be a project that does not use these fixtures.
-    for (const { use, timeout } of config.filteredProjects) {
+    for (const { use, timeout, webServer } of config.filteredProjects) {
       const baseUrl = baseUrlOf(use);
       if (!baseUrl || ends.has(baseUrl)) continue;
-      ends.set(baseUrl, await join({ app, settings, pool, baseUrl, project: { use, timeout, configFile } }));
+      const target = { app, settings, pool, baseUrl, project: { use, timeout, configFile } };
+      // A project's own webServer, unlike the config's, has not been started yet.
+      if (webServer.length === 0) await checkReachable(target);
+      ends.set(baseUrl, await join(target));
     }
   } catch (error) {
     await endAll();
@@ -42,7 +45,6 @@ export async function startRun(app: App, config: FullConfig): Promise<() => Prom
 
 async function join(target: Target): Promise<() => Promise<void>> {
   const { settings, baseUrl } = target;
-  await checkReachable(target);
   const folder = appFolder(settings.stateDir, baseUrl);
   // Open until the end: it tells other runs that this one is alive.
   const store = await openStore(settings, baseUrl);

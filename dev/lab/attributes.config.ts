@@ -7,7 +7,7 @@ export default defineConfig({
   testDir: 'tests/attributes',
   fullyParallel: true,
   projects: [
-    { name: 'heavy', grep: /heavy/, workers: 2 },
-    { name: 'rest', grepInvert: /heavy/, dependencies: ['heavy'] },
+    { name: 'first', grep: /heavy/, workers: 2 },
+    { name: 'rest', grepInvert: /heavy/, dependencies: ['first'] },
   ],
 });

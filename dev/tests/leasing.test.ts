@@ -113,6 +113,17 @@ for (const store of STORES) {
   });
 }
 
+test('Ctrl-C ends a wait, and takes the waiter out of the queue', async ({ lab, server }) => {
+  const env = { ACCOUNTS: server.pool(1), LAB_TESTS: '1', ACCOUNT_WAIT_SECONDS: '1000' };
+  lab.run('plain', { ...env, LAB_GATE: 'never' });
+  await until(() => server.works.length === 1, 'the holder');
+  const waiter = lab.run('plain', env);
+  await until(() => waiter.output().includes('is waiting'), 'the waiter');
+  waiter.kill('SIGINT');
+  expect((await waiter).code).toBe(130);
+  expect((await lab.accounts([], env)).output).toContain('Awaited: none');
+});
+
 test('a request that can never be met fails at once', async ({ lab, server }) => {
   const run = await lab.run('impossible --workers=2', { ACCOUNTS: server.pool(2), LAB_WITHOUT: 'createUser' });
   expect(errorsOf(run, 'unknown role')).toContain(

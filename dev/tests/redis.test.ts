@@ -11,12 +11,16 @@ test('shards on two machines share the pool, and no password or session goes to 
 }) => {
   const monitor = await redis.monitor();
   const env = { ACCOUNTS: server.pool(1), LAB_GATE: 'hold' };
-  const shards = [1, 2].map((n) => lab.run(`plain --shard=${n}/2`, { ...env, STATE_DIR: `${lab.stateDir}${n}` }));
+  const shards = [1, 2].map((n) =>
+    lab.run(`plain --workers=1 --shard=${n}/2`, { ...env, STATE_DIR: `${lab.stateDir}${n}` }),
+  );
   await until(() => shards.some((run) => /held .* \(worker 0, shard \d\/2, host/.test(run.output())), 'a waiter');
   server.gate('hold').open();
   for (const run of shards) expectPassed(await run, 6);
   expect(server.overlaps()).toEqual([]);
-  await redis.stop();
+  redis.command('ECHO', 'the end');
+  await until(() => monitor.output().includes('the end'), 'the whole log');
+  monitor.kill('SIGKILL');
   const { output } = await monitor;
   expect(output).toContain('customer1');
   for (const secret of ['pool-password', ...server.tokens]) expect(output).not.toContain(secret);

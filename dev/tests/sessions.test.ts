@@ -118,6 +118,7 @@ test('a session that contains the password is not saved', async ({ lab, server }
 for (const store of ['files', 'redis']) {
   test.describe(store, () => {
     test.use({ store });
+
     test('signInGapMs keeps two runs under a rate limit', async ({ lab, server }) => {
       server.signInGapMs = 500;
       // Held back until all four are ready, which without pacing would send them off together.

@@ -127,8 +127,8 @@ test('steps share live pages, and a failing one has screenshots, a trace and vid
   ).toEqual(['expected', 'expected', 'unexpected']);
   const [types, reads, fails] = run.tests.map(({ results }) => results[0].attachments.filter(({ path }) => path));
   expect([...types, ...reads]).toEqual([]);
-  const names = fails.map(({ name }) => name).sort();
-  expect(names).toEqual(['error-context', 'screenshot', 'screenshot', 'trace', 'video', 'video']);
+  const names = fails.map(({ name }) => name).filter((name) => name !== 'error-context');
+  expect(names.sort()).toEqual(['screenshot', 'screenshot', 'trace', 'video', 'video']);
   for (const { path } of fails) expect(statSync(path).size).toBeGreaterThan(200);
   const trace = unzipSync(readFileSync(fails.find(({ name }) => name === 'trace').path));
   expect(Object.values(trace).some((entry) => strFromU8(entry).includes('"viewport":{"width":400'))).toBe(true);

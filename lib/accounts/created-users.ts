@@ -1,12 +1,14 @@
-import type { User } from '../app';
+import type { Identity, User } from '../app';
 import type { Scope } from '../scope';
 import type { Hooks } from '../sessions/hooks';
 import { generateIdentity } from './identity';
 import type { Entry, Ledger } from './ledger';
 
+type Details = { scope: Scope; identity?: Identity };
+
 /** The users that one worker has brought into being, each until its scope ends. */
 export class CreatedUsers {
-  private readonly scopes = new Map<Entry, Scope>();
+  private readonly entries = new Map<Entry, Details>();
 
   constructor(
     private readonly ledger: Ledger,
@@ -15,34 +17,40 @@ export class CreatedUsers {
   ) {}
 
   get isEmpty(): boolean {
-    return this.scopes.size === 0;
+    return this.entries.size === 0;
   }
 
   /** Credentials that a test will register by itself. */
-  async reserve(role: string, scope: Scope): Promise<Entry> {
-    const { run, worker, workerIndex } = this.by;
-    const user = { ...generateIdentity(workerIndex), role };
-    const entry = { id: user.username, run, worker, user };
-    this.scopes.set(entry, scope);
-    await this.ledger.record(entry);
-    return entry;
+  async newIdentity(role: string, scope: Scope): Promise<Identity> {
+    const identity = generateIdentity(this.by.workerIndex);
+    await this.record({ ...identity, role }, { scope, identity });
+    return identity;
   }
 
   async create(role: string, scope: Scope): Promise<User> {
-    const entry = await this.reserve(role, scope);
-    const fields = await this.hooks.createUser(entry.user);
+    const user = { ...generateIdentity(this.by.workerIndex), role };
+    const entry = await this.record(user, { scope });
+    const fields = await this.hooks.createUser(user);
     if (fields) {
-      Object.assign(entry.user, fields, { role });
+      Object.assign(user, fields, { role });
       await this.ledger.record(entry);
     }
-    return entry.user;
+    return user;
   }
 
   async deleteEnded({ all = false } = {}): Promise<void> {
-    for (const [entry, scope] of this.scopes) {
+    for (const [entry, { scope, identity }] of this.entries) {
       if (!all && !scope.ended) continue;
-      this.scopes.delete(entry);
-      await this.ledger.delete(entry);
+      this.entries.delete(entry);
+      // The test may have changed the password, or added an id.
+      await this.ledger.delete({ ...entry, user: { ...entry.user, ...identity } });
     }
+  }
+
+  private async record(user: User, details: Details): Promise<Entry> {
+    const entry = { id: user.username, run: this.by.run, worker: this.by.worker, user };
+    this.entries.set(entry, details);
+    await this.ledger.record(entry);
+    return entry;
   }
 }

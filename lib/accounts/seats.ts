@@ -128,9 +128,12 @@ export class Seats {
   /** Answers false if the account is unusable and another may take its seat. */
   private async prepare(seat: Seat, occupant: Occupant, terms: Terms): Promise<boolean> {
     // It may have been set aside while this worker waited for it.
-    if (occupant.lastUse === 'unknown' && this.journal.reasons().has(occupant.user.username)) return false;
+    if (occupant.lastUse === 'unknown' && this.journal.reasons().has(occupant.user.username)) {
+      this.vacate([seat]);
+      return false;
+    }
     const isDirty = occupant.lastUse !== 'none' && occupant.lastUse !== terms.cleanFor;
-    const mustReset = isDirty && terms.mayReset && this.app.resetUser;
+    const mustReset = isDirty && terms.mayReset && this.app.resetUser !== undefined;
     try {
       if (mustReset) await this.sessions.reset(occupant, terms);
       else if (seat.signIn && occupant.signedInFor !== terms.signedInFor) await this.sessions.signIn(occupant, terms);

@@ -63,8 +63,8 @@ export class Lane {
     return turn.otherSeats.map((seat) => this.parts.seats.at(seat));
   }
 
-  async newIdentity(turn: Turn): Promise<Identity> {
-    return (await this.parts.created.reserve(turn.options.role, turn.identityScope)).user;
+  newIdentity(turn: Turn): Promise<Identity> {
+    return this.parts.created.newIdentity(turn.options.role, turn.identityScope);
   }
 
   /** The worker's user in the default role, held from now until the worker ends. */

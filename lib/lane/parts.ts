@@ -31,10 +31,12 @@ export async function assembleParts(app: App, workerInfo: WorkerInfo, browserOpt
   const folder = appFolder(settings.stateDir, baseUrl);
   const journal = new Journal(folder, run);
 
-  const store = await openStore(settings, baseUrl, journal.storeIsDown ? 1 : Math.max(settings.leaseSeconds, 10)).catch((error) => {
-    journal.storeIsDown = true;
-    throw error;
-  });
+  const store = await openStore(settings, baseUrl, journal.storeIsDown ? 1 : Math.max(settings.leaseSeconds, 10)).catch(
+    (error) => {
+      journal.storeIsDown = true;
+      throw error;
+    },
+  );
   journal.storeIsDown = false;
   const shard = config.shard ? `, shard ${config.shard.current}/${config.shard.total}` : '';
   const leases = new Leases(store, `worker ${workerIndex}${shard}, host ${hostname()}`, settings.accountWaitSeconds);

@@ -31,9 +31,8 @@ export class Sessions {
 
   async signIn(account: Account, asker: Asker): Promise<Session> {
     const { user } = account;
-    const lasts = account.isPooled && this.hooks.app.isSignedIn;
     // The file comes first: another worker may have had the account since.
-    account.session = (lasts && this.saved.load(user)) || account.session;
+    account.session = (this.isSaved(account) && this.saved.load(user)) || account.session;
     const session =
       (account.session && (await this.probe(user, account.session))) ??
       (await this.persevere('signIn', user, asker, () => this.paced(asker, () => this.hooks.signIn(user))));
@@ -42,16 +41,14 @@ export class Sessions {
 
   /** Signs in too, since the hook works in the user's session. */
   reset(account: Account, asker: Asker): Promise<Session> {
-    return this.persevere('resetUser', account.user, asker, async () => {
-      const session = await this.signIn(account, asker);
-      try {
-        return this.keep(account, await this.hooks.resetUser(account.user, session));
-      } catch (error) {
-        // With no probe to ask, a dead session is the likely cause.
-        if (!this.hooks.app.isSignedIn) account.session = undefined;
-        throw error;
-      }
-    });
+    let session: Session;
+    const signIn = async () => (session = await this.signIn(account, asker));
+    const reset = async () => {
+      // Kept only if the reset succeeds: with no probe to ask, a dead session is the likely cause of a failure.
+      if (!this.hooks.app.isSignedIn) account.session = undefined;
+      return this.keep(account, await this.hooks.resetUser(account.user, session));
+    };
+    return this.persevere('resetUser', account.user, asker, reset, signIn);
   }
 
   private async probe(user: User, session: Session): Promise<Session | undefined> {
@@ -65,16 +62,27 @@ export class Sessions {
   }
 
   private keep(account: Account, session: Session): Session {
-    const lasts = account.isPooled && this.hooks.app.isSignedIn;
-    if (lasts && !isDeepStrictEqual(session, account.session)) this.saved.save(account.user, session);
+    if (this.isSaved(account) && !isDeepStrictEqual(session, account.session)) this.saved.save(account.user, session);
     return (account.session = session);
   }
 
+  /** A saved session is of no use without a probe to tell whether it still works. */
+  private isSaved(account: Account): boolean {
+    return account.isPooled && this.hooks.app.isSignedIn !== undefined;
+  }
+
   /** Attempts are counted on disk before they are made, so a worker that dies in one does not start the count again. */
-  private async persevere<Result>(hook: string, user: User, asker: Asker, attempt: () => Promise<Result>) {
+  private async persevere<Result>(
+    hook: string,
+    user: User,
+    asker: Asker,
+    attempt: () => Promise<Result>,
+    beforeEach?: () => Promise<unknown>,
+  ): Promise<Result> {
     let failure = new HookError(`${hook} for ${user.username} (${user.role}) ended its worker.`);
     for (let made = this.journal.attempts(user, hook); made < ATTEMPTS; made++) {
       if (made > 0) await sleep(FIRST_BACK_OFF_MS * 2 ** (made - 1), undefined, { signal: asker.signal });
+      await beforeEach?.();
       this.journal.setAttempts(user, hook, made + 1);
       try {
         const result = await attempt();

@@ -7,7 +7,7 @@ import { createRequire } from 'node:module';
 import { tmpdir } from 'node:os';
 import path from 'node:path';
 import { promisify } from 'node:util';
-import { test, type TestInfo } from '@playwright/test';
+import type { TestInfo } from '@playwright/test';
 import type { JSONReport, JSONReportSuite } from '@playwright/test/reporter';
 import { messageOf, PlainError } from '../messages';
 
@@ -17,14 +17,19 @@ export type Declaration = { title: string; isSkipped: boolean; mayFail: boolean;
 type Location = { file: string; line: number; column: number };
 type Listed = Declaration & { workflow: string; number: number; titlePath: string };
 
-export function markStep(workflow: number, step: number): void {
+/** A file is listed once in a worker, however many workflows it has. */
+const listings = new Map<string, Promise<JSONReport>>();
+
+export function markStep(test: (title: string, body: () => void) => void, workflow: number, step: number): void {
   if (process.env.LANES_LISTING) test(`lanes marker ${workflow} ${step}`, () => {});
 }
 
 /** The steps of the running test's workflow, by their number in it. */
 export async function declarationsFor(testInfo: TestInfo): Promise<Map<number, Declaration>> {
   const file = path.resolve(testInfo.config.rootDir, testInfo.titlePath[0] ?? '');
-  const report = await list(file);
+  const listing = listings.get(file) ?? list(file);
+  listings.set(file, listing);
+  const report = await listing;
   const steps = report.suites.flatMap((suite) => stepsIn(suite, [], path.dirname(file)));
   const titlePath = JSON.stringify(testInfo.titlePath.slice(1));
   const workflow = steps.find((step) => step.titlePath === titlePath)?.workflow;

@@ -40,8 +40,8 @@ export class WorkflowRun implements Scope {
     restartClock();
   }
 
-  /** Last in, first out, and every one of them whatever the others do. */
-  async cleanUp(): Promise<void> {
+  /** Runs the clean-ups, last in first out and each whatever the others do, and then closes the clients. */
+  async end(): Promise<void> {
     const errors: unknown[] = [];
     for (let cleanUp = this.cleanUps.pop(); cleanUp; cleanUp = this.cleanUps.pop()) {
       try {
@@ -50,12 +50,9 @@ export class WorkflowRun implements Scope {
         errors.push(error);
       }
     }
-    if (errors.length > 0) throw new AggregateError(errors, `${errors.length} of the workflow's clean-ups failed.`);
-  }
-
-  async end(): Promise<void> {
     this.ended = true;
     for (const client of this.clients.values()) await client.close();
+    if (errors.length > 0) throw new AggregateError(errors, `${errors.length} of the workflow's clean-ups failed.`);
   }
 
   private async replay(declaration: Declaration, body: () => Promise<void> | void, testInfo: TestInfo): Promise<void> {

@@ -31,7 +31,9 @@ test.describe('stores', () => {
         await one.goto('/');
         await expect(one.getByRole('heading')).toHaveText(owner.username);
         const { value: token } = (await one.context().cookies())[0];
-        expect(await stored(one)).toEqual({ local: { token }, session: { token }, indexed: token });
+        // An expected value goes into the report, which is searched for tokens.
+        const found = JSON.parse(JSON.stringify(await stored(one)).replaceAll(token, 'T'));
+        expect(found).toEqual({ local: { token: 'T' }, session: { token: 'T' }, indexed: 'T' });
       }
       await page.evaluate(() => (sessionStorage.clear(), localStorage.setItem('litter', 'yes')));
       await page.reload();
