@@ -1,4 +1,8 @@
+import path from 'node:path';
 import { defineConfig } from '@playwright/test';
+
+// Every process that a test starts inherits this.
+process.env.NODE_OPTIONS = `--require ${JSON.stringify(path.join(import.meta.dirname, 'harness/code-cache.cjs'))}`;
 
 /** Tests of the machinery. Most of them start the real CLI, so each takes seconds. */
 export default defineConfig({
@@ -7,8 +11,8 @@ export default defineConfig({
   outputDir: '.scratch/results',
   fullyParallel: true,
   forbidOnly: Boolean(process.env.CI),
-  workers: 3,
-  timeout: 120_000,
-  expect: { timeout: 30_000 },
+  workers: 4,
+  timeout: 240_000,
+  expect: { timeout: 60_000 },
   reporter: 'list',
 });

@@ -57,12 +57,3 @@ export function unlessMissing<Result>(read: () => Result): Result | undefined {
     throw error;
   }
 }
-
-/** Undefined for text that a crash or a full disk has torn. */
-export function parseIfWhole<Value>(text: string | undefined): Value | undefined {
-  try {
-    return (JSON.parse(text ?? '') as Value | null) ?? undefined;
-  } catch {
-    return undefined;
-  }
-}

@@ -75,6 +75,7 @@ export async function benchGrowth(): Promise<string> {
         id: `u${n}`,
         run: 'dead',
         worker: 'dead',
+        project: '',
         user: { ...generateIdentity(0), role: 'customer' },
       };
       await store.write('ledger', entry.id, JSON.stringify(entry));

@@ -11,6 +11,7 @@ export default defineConfig({
   use: { baseURL: settings.baseUrl, ...JSON.parse(process.env.LAB_USE ?? '{}') },
   projects: [
     { name: 'parallel', testDir: 'tests/parallel', fullyParallel: true },
+    { name: 'office', default: false, testDir: 'tests/parallel', use: { baseURL: `${settings.baseUrl}/office/` } },
     { name: 'serial', testDir: 'tests/serial', workers: settings.serialWorkers, use: { resetUser: 'per-block' } },
   ],
 });

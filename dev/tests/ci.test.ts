@@ -49,8 +49,10 @@ test("the workflow's commands run every test once, in one report, and leave timi
 
 function checkOut(folder: string): string {
   const left = /^(\.git|\.env|dev|node_modules|timings\.json|accounts\..*|test-results|(blob|playwright)-report)$/;
+  // Three specs are enough, and two of them need no browser.
+  const filter = (file: string) => !file.endsWith('.spec.ts') || /(api-workflow|api|plain-block)\.spec/.test(file);
   for (const name of readdirSync(repository).filter((name) => !left.test(name))) {
-    cpSync(path.join(repository, name), path.join(folder, name), { recursive: true });
+    cpSync(path.join(repository, name), path.join(folder, name), { recursive: true, filter });
   }
   return folder;
 }

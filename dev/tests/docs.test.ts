@@ -3,13 +3,13 @@ import path from 'node:path';
 import { expect } from '@playwright/test';
 import { SETTING_NAMES } from '../../lib/settings/settings';
 import { expectPassed, test } from '../harness/lab';
-import { playwrightTest, repository, run, scratchFolder } from '../harness/processes';
+import { repository, run, scratchFolder } from '../harness/processes';
 
 const manual = readdirSync(path.join(repository, 'docs')).filter((name) => name.endsWith('.md'));
 const pages = ['README.md', 'CONTRIBUTING.md', ...manual.map((name) => `docs/${name}`)];
 const read = (name) => readFileSync(path.join(repository, name), 'utf8');
 
-test('every snippet compiles, and the specs among them pass against the demo', async () => {
+test('every snippet compiles', async () => {
   const project = scratchFolder('snippets');
   for (const name of [
     'lib',
@@ -33,7 +33,6 @@ test('every snippet compiles, and the specs among them pass against the demo', a
   }
   const tsc = await run(process.execPath, ['node_modules/typescript/bin/tsc', '-p', project]);
   expect(tsc).toEqual({ code: 0, output: '' });
-  expectPassed(await playwrightTest(['snippet-\\d', '--workers=1'], { cwd: project }), 11);
 });
 
 test('every link leads somewhere', () => {

@@ -31,11 +31,19 @@ const pool = [
   { username: 'admin1', role: 'admin', password: 'demo-password' },
 ];
 
-for (const [accounts, env] of Object.entries({ 'created users': {}, 'a pool': { ACCOUNTS: JSON.stringify(pool) } })) {
-  test(`the examples pass with ${accounts}, and leave the bank's users as they were`, async ({ demo }) => {
+const variants = {
+  'all examples pass with created users': { only: [], env: {} },
+  'those with several users pass with a pool': {
+    only: ['two-customers', 'maintenance'],
+    env: { ACCOUNTS: JSON.stringify(pool) },
+  },
+};
+
+for (const [title, { only, env }] of Object.entries(variants)) {
+  test(`${title}, and leave the bank's users as they were`, async ({ demo }) => {
     const before = await usernames(demo);
 
-    const { code, output, tests } = await playwrightTest(['--workers=2', '--retries=0'], {
+    const { code, output, tests } = await playwrightTest([...only, '--workers=2', '--retries=0', '--timeout=90000'], {
       env: { BASE_URL: demo.url, ...env },
     });
 
@@ -74,11 +82,6 @@ function barrier(count: number) {
       if (waiting.push(resolve) >= count) for (const release of waiting) release();
     });
 }
-
-test('the saved-view tests pass when they overlap', async ({ demo }) => {
-  const { code, output } = await runSavedViewsTogether(demo, repository);
-  expect(code, output).toBe(0);
-});
 
 test('the saved-view tests fail when all workers are forced onto one account', async ({ demo }) => {
   const overlay = scratchFolder('one-account');

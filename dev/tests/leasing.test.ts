@@ -69,8 +69,8 @@ for (const store of STORES) {
 
     test('no mix of roles, others, locks, blocks and exclusive tests deadlocks', async ({ lab, server }) => {
       const env = { ACCOUNTS: server.pool(2, 1) };
-      const runs = ['1', '2'].map((seed) => lab.run(`mixed --workers=3 --shuffle=${seed}`, { ...env, LAB_RUN: seed }));
-      for (const run of runs) expectPassed(await run, 21);
+      const runs = ['1', '2'].map((seed) => lab.run(`mixed --workers=2 --shuffle=${seed}`, { ...env, LAB_RUN: seed }));
+      for (const run of runs) expectPassed(await run, 23);
       expect(server.overlaps()).toEqual([]);
       expect(server.overlaps(sharesALock)).toEqual([]);
       expect(server.dirtyStarts()).toEqual([]);
@@ -124,14 +124,21 @@ test('Ctrl-C ends a wait, and takes the waiter out of the queue', async ({ lab, 
   expect((await lab.accounts([], env)).output).toContain('Awaited: none');
 });
 
+test('projects with addresses of their own still share the pool', async ({ lab, server }) => {
+  const env = { ACCOUNTS: server.pool(2), LAB_TESTS: '1', LAB_GATE: 'both', LAB_MEET: '2' };
+  expectPassed(await lab.run('plain --workers=2 --project parallel office', env), 2);
+  expect(server.overlaps()).toEqual([]);
+});
+
 test('a request that can never be met fails at once', async ({ lab, server }) => {
-  const run = await lab.run('impossible --workers=2', { ACCOUNTS: server.pool(2), LAB_WITHOUT: 'createUser' });
+  const run = await lab.run('impossible --workers=1', { ACCOUNTS: server.pool(2), LAB_WITHOUT: 'createUser' });
   expect(errorsOf(run, 'unknown role')).toContain(
     'no role "manager". The roles in fixtures/app.ts are: customer, admin',
   );
   expect(errorsOf(run, 'role with no source')).toContain('No "admin" user is to be had. List some in ACCOUNTS_FILE');
   expect(errorsOf(run, 'more than the pool has')).toContain('needs 3 "customer" accounts at once, but the pool has 2');
   expect(errorsOf(run, 'fresh with no hook')).toContain('freshUser needs a createUser hook');
+  expect(errorsOf(run, 'empty storageState')).toContain('use { signedIn: false }');
   expect(errorsOf(run, 'unknown reset')).toContain('Use one of: per-test, per-block, never');
   expect(server.usernames('/sign-in')).toEqual([]);
 });

@@ -79,14 +79,23 @@ const recipes = {
   [POOL_HEADING]: 'DELETE /api/basket 200',
 };
 
+/** One project for all recipes, so that it is compiled once. RECIPE picks the adapter. */
+function project() {
+  const overlay = scratchFolder('recipe');
+  const write = (name: string, code: string) => {
+    mkdirSync(path.dirname(path.join(overlay, name)), { recursive: true });
+    writeFileSync(path.join(overlay, name), code);
+  };
+  for (const code of [...blocks('From the demo to a first test', 'ts'), API_SPEC]) {
+    write(code.slice('// '.length, code.indexOf('\n')), code);
+  }
+  for (const heading of Object.keys(recipes)) write(`fixtures/${heading}.ts`, blocks(heading, 'ts')[0]);
+  write('fixtures/app.ts', 'export const { app } = await import(`./${process.env.RECIPE}.ts`);');
+  return assemble('recipe', overlay);
+}
+
 for (const [heading, exchange] of Object.entries(recipes)) {
   test(`the recipe "${heading}" signs in the manual's first test`, async () => {
-    const overlay = scratchFolder('recipe');
-    for (const code of [...blocks('From the demo to a first test', 'ts'), ...blocks(heading, 'ts'), API_SPEC]) {
-      const file = path.join(overlay, code.slice('// '.length, code.indexOf('\n')));
-      mkdirSync(path.dirname(file), { recursive: true });
-      writeFileSync(file, code);
-    }
     const [ACCOUNTS] = [...blocks(heading, 'csv'), 'username,password\ntester1,first-password'];
     const answered: string[] = [];
     const { fetch } = standIn(heading === 'With a one-time code', answered);
@@ -94,8 +103,8 @@ for (const [heading, exchange] of Object.entries(recipes)) {
     await once(server, 'listening');
 
     const { code, output, tests } = await playwrightTest(['--workers=1', '--retries=0'], {
-      cwd: assemble('recipe', overlay),
-      env: { BASE_URL: `http://127.0.0.1:${(server.address() as AddressInfo).port}`, ACCOUNTS },
+      cwd: project(),
+      env: { BASE_URL: `http://127.0.0.1:${(server.address() as AddressInfo).port}`, ACCOUNTS, RECIPE: heading },
     }).finally(() => server.close());
 
     expect(code, output).toBe(0);

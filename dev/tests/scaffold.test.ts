@@ -56,7 +56,8 @@ test('a new project installs itself, and passes its tests, lint and type check',
   expect(read(project, 'package.json')).not.toMatch(/dev\/|fast-check|actionlint|bench/);
 
   cpSync(path.join(project, '.env.example'), path.join(project, '.env'));
-  expect(await succeed(project, 'npm test -- --workers=2')).toMatch(/\d+ passed/);
+  // A sample of each kind. These files are copies, and the originals run in full in examples.test.ts.
+  expect(await succeed(project, 'npm test -- transfer-limits customer-lifecycle')).toContain('9 passed');
   await Promise.all([succeed(project, 'npm run lint'), succeed(project, 'npm run types')]);
   expect(await succeed(project, 'npm run --silent setup'), 'a second set-up does nothing').toBe('');
 });

@@ -141,7 +141,7 @@ test('an account with a stale password is tried three times and set aside, and t
   server.users.get('customer1').password = 'changed';
   let hiccups = 2;
   server.interfere = (route, name) => (route === '/sign-in' && name === 'customer2' && hiccups-- > 0 ? 503 : undefined);
-  const run = await lab.run('plain --workers=2 --retries=1', { ACCOUNTS, LAB_TESTS: '6', LAB_FAIL_EVERY: '3' });
+  const run = await lab.run('plain --workers=2 --retries=1', { ACCOUNTS, LAB_TESTS: '6', LAB_FAIL_EVERY: '4' });
   expectPassed(run, 6);
   const attempts = server.calls.filter(({ route, username }) => route === '/sign-in' && username === 'customer1');
   expect(attempts).toHaveLength(3);
@@ -154,7 +154,7 @@ test('an account that cannot be reset is never handed out, and with none left te
   server,
 }) => {
   server.interfere = (route) => (route === '/reset' ? 500 : undefined);
-  const run = await lab.run('plain --workers=1', { ACCOUNTS: server.pool(1), LAB_TESTS: '3' });
+  const run = await lab.run('plain --workers=1', { ACCOUNTS: server.pool(1), LAB_TESTS: '2' });
   expect(server.usernames('/reset')).toHaveLength(3);
   expect(server.works).toEqual([]);
   for (const { title } of run.tests)

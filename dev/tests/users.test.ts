@@ -82,12 +82,15 @@ test('a failing hook is reported with its name, the user and the cause', async (
 });
 
 test("hooks follow the project's options, at the worker's end too", async ({ lab, server }) => {
-  const use = { extraHTTPHeaders: { 'x-team': 'blue' }, userAgent: 'lab' };
+  const use = { extraHTTPHeaders: { 'x-team': 'blue' } };
   expectPassed(await lab.run('plain --workers=1', { LAB_TESTS: '2', LAB_USE: JSON.stringify(use) }), 2);
   expect(new Set(server.calls.map(({ route }) => route))).toEqual(
     new Set(['/', '/create', '/sign-in', '/work', '/me', '/reset', '/delete']),
   );
-  for (const { headers } of server.calls) expect(headers).toMatchObject({ 'x-team': 'blue', 'user-agent': 'lab' });
+  for (const { route, headers } of server.calls) {
+    expect(headers['x-team']).toBe('blue');
+    expect(headers['user-agent'] === 'a test', route).toBe(route === '/work');
+  }
 });
 
 test('an application that cannot be reached gives one error, without its password', async ({ lab }) => {

@@ -38,7 +38,7 @@ test('10 workflows over 3 shards stay whole', async ({ lab, server }) => {
 });
 
 test('steps selected by -g first run the earlier ones, gaps included, and no skipped one', async ({ lab, server }) => {
-  const run = await lab.run([SPEC, '-g', 'flow 2 (two|four)'], { LAB_FLOWS: '2' });
+  const run = await lab.run([SPEC, '-g', 'flow 2 (two|four)'], { LAB_FLOWS: '2', LAB_SKIPS: '1' });
   expectPassed(run, 2);
   expect(server.works.map(({ title }) => title)).toEqual(whole(2));
   expect(server.usernames('/note')).toEqual(['2 first deferred']);
@@ -60,7 +60,7 @@ test('a step selected by file:line or --test-list runs alone', async ({ lab, ser
 });
 
 test('a failure at each position ends its workflow cleanly, and --last-failed mends it', async ({ lab, server }) => {
-  const args = [SPEC, '--workers=2', '--last-failed-file', `${lab.stateDir}.json`];
+  const args = [SPEC, '--workers=1', '--last-failed-file', `${lab.stateDir}.json`];
   const LAB_FAIL = STEPS.map((step, index) => `${index + 1} ${step}`).join();
   const failed = await lab.run(args, { LAB_FLOWS: '4', LAB_FAIL });
   expect(
@@ -85,10 +85,11 @@ test('a flake at each position, and --repeat-each, start again with new state an
   server,
 }) => {
   const LAB_FAIL = STEPS.map((step, index) => `${index + 1} ${step}`).join();
-  expectPassed(await lab.run(`${SPEC} --workers=2 --retries=1`, { LAB_FLOWS: '4', LAB_FAIL, LAB_FLAKY: '1' }), 16);
-  expectPassed(await lab.run(`${SPEC} --workers=1 --repeat-each=2`), 8);
+  expectPassed(await lab.run(`${SPEC} --workers=1 --retries=1`, { LAB_FLOWS: '4', LAB_FAIL, LAB_FLAKY: '1' }), 16);
+  expectPassed(await lab.run(`${SPEC} --workers=1 --repeat-each=2`, { LAB_SKIPS: '1' }), 8);
   const starts = server.works.filter(({ title }) => title.endsWith('one'));
   expect(starts.map(({ trail, usedBefore }) => [trail, usedBefore])).toEqual(Array(10).fill(['one', []]));
+  expect(server.usernames('/note').filter((note) => !note.endsWith('deferred'))).toEqual([]);
   expect(new Set(starts.map(({ me }) => me)).size).toBe(10);
   expect(server.users.size).toBe(0);
 });

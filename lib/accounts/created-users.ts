@@ -13,7 +13,8 @@ export class CreatedUsers {
   constructor(
     private readonly ledger: Ledger,
     private readonly hooks: Hooks,
-    private readonly by: { run: string; worker: string; workerIndex: number },
+    private readonly workerIndex: number,
+    private readonly by: Pick<Entry, 'run' | 'worker' | 'project'>,
   ) {}
 
   get isEmpty(): boolean {
@@ -22,13 +23,13 @@ export class CreatedUsers {
 
   /** Credentials that a test will register by itself. */
   async newIdentity(role: string, scope: Scope): Promise<Identity> {
-    const identity = generateIdentity(this.by.workerIndex);
+    const identity = generateIdentity(this.workerIndex);
     await this.record({ ...identity, role }, { scope, identity });
     return identity;
   }
 
   async create(role: string, scope: Scope): Promise<User> {
-    const user = { ...generateIdentity(this.by.workerIndex), role };
+    const user = { ...generateIdentity(this.workerIndex), role };
     const entry = await this.record(user, { scope });
     const fields = await this.hooks.createUser(user);
     if (fields) {
@@ -48,7 +49,7 @@ export class CreatedUsers {
   }
 
   private async record(user: User, details: Details): Promise<Entry> {
-    const entry = { id: user.username, run: this.by.run, worker: this.by.worker, user };
+    const entry = { id: user.username, ...this.by, user };
     this.entries.set(entry, details);
     await this.ledger.record(entry);
     return entry;

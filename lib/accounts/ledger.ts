@@ -2,10 +2,9 @@ import type { User } from '../app';
 import type { Store } from '../leases/store';
 import { messageOf, warn } from '../messages';
 import type { Hooks } from '../sessions/hooks';
-import { parseIfWhole } from '../state-files';
 
 /** A user that may exist in the application. It is recorded before it is created, and until it is deleted. */
-export type Entry = { id: string; run: string; worker: string; user: User; failedAt?: number };
+export type Entry = { id: string; run: string; worker: string; project: string; user: User; failedAt?: number };
 
 export class Ledger {
   constructor(
@@ -39,8 +38,8 @@ export async function findOrphans(store: Store): Promise<Entry[]> {
   const living = new Set(await store.owners());
   const orphans: Entry[] = [];
   for (const [id, text] of texts) {
-    const entry = parseIfWhole<Entry>(text);
-    if (typeof entry?.user?.username !== 'string') {
+    const entry = parseEntry(text);
+    if (!entry) {
       warn(`The ledger's record of ${id} is damaged and was dropped. If that user exists, delete it by hand.`);
       await store.remove('ledger', id);
     } else if (entry.run === store.owner || !(living.has(entry.run) || living.has(entry.worker))) {
@@ -48,4 +47,14 @@ export async function findOrphans(store: Store): Promise<Entry[]> {
     }
   }
   return orphans.sort((a, b) => (a.failedAt ?? 0) - (b.failedAt ?? 0));
+}
+
+/** Undefined for a record that a crash or a full disk has torn. */
+function parseEntry(text: string): Entry | undefined {
+  try {
+    const entry = JSON.parse(text) as Entry;
+    return typeof entry.user.username === 'string' ? entry : undefined;
+  } catch {
+    return undefined;
+  }
 }

@@ -11,13 +11,14 @@ import { nameOf, RUNNING } from '../leases/keys';
 import { openStore } from '../leases/open-store';
 import type { Store } from '../leases/store';
 import { messageOf, publicUrl } from '../messages';
+import { appUrlOf } from '../run-environment';
 import { loadSettings } from '../settings/settings';
 
 async function main([configFile = '', adapterFile = '', ...words]: string[]): Promise<void> {
   const command = words.join(' ');
   if (command !== '' && command !== 'sweep') throw new Error('Use "npm run accounts" or "npm run accounts -- sweep".');
   const target = await loadTarget(path.resolve(configFile), path.resolve(adapterFile));
-  const store = await openStore(target.settings, target.baseUrl);
+  const store = await openStore(target.settings, target.appUrl);
   try {
     if (command === '') return await show(target, store);
     const orphans = await findOrphans(store);
@@ -33,11 +34,12 @@ async function loadTarget(configFile: string, adapterFile: string): Promise<Targ
   const settings = loadSettings(path.dirname(configFile));
   const config = await load<PlaywrightTestConfig>(configFile, 'default');
   const app = await load<App>(adapterFile, 'app');
-  const use = { ...config.use, ...config.projects?.[0]?.use };
-  const baseUrl = settings.baseUrl ?? use.baseURL;
-  if (!baseUrl) throw new Error('Set BASE_URL to the application. The demo keeps nothing after its run.');
-  const project = { use, timeout: config.timeout ?? 30_000, configFile };
-  return { app, settings, project, baseUrl, pool: await readPool(settings, app.roles) };
+  const projects = (config.projects ?? [{}]).map(({ name = '', use, timeout = config.timeout ?? 30_000 }) => {
+    return { name, timeout, use: { ...config.use, ...use } };
+  });
+  const appUrl = appUrlOf(settings, projects);
+  if (!appUrl) throw new Error('Set BASE_URL to the application. The demo keeps nothing after its run.');
+  return { app, settings, appUrl, projects, configFile, pool: await readPool(settings, app.roles) };
 }
 
 /** A CommonJS project's exports arrive wrapped in `default`. */
@@ -49,7 +51,7 @@ async function load<Value>(file: string, name: string): Promise<Value> {
   return value;
 }
 
-async function show({ baseUrl, pool }: Target, store: Store): Promise<void> {
+async function show({ appUrl, pool }: Target, store: Store): Promise<void> {
   const claims = (await store.claims()).sort((a, b) => a.since - b.since);
   const now = await store.now();
   const held = claims.flatMap((claim) =>
@@ -62,7 +64,7 @@ async function show({ baseUrl, pool }: Target, store: Store): Promise<void> {
     ({ user, failedAt }) => `${user.username} (${user.role})${failedAt ? ', deleting it has failed' : ''}`,
   );
   const running = claims.filter(({ holds, wants }) => holds.includes(RUNNING) && wants.length === 0);
-  console.log(`${publicUrl(baseUrl)}\nAccounts in the pool: ${pool.length}\nTests running: ${running.length}`);
+  console.log(`${publicUrl(appUrl)}\nAccounts in the pool: ${pool.length}\nTests running: ${running.length}`);
   for (const [title, lines] of Object.entries({ Held: held, Awaited: awaited, 'Left by ended runs': orphans })) {
     console.log(lines.length > 0 ? `${title}:\n  ${lines.join('\n  ')}` : `${title}: none`);
   }

@@ -7,8 +7,10 @@ import { messageOf, PlainError, warn } from '../messages';
 import type { Scope } from '../scope';
 import type { Account } from '../sessions/sessions';
 import type { Parts } from './parts';
-import { serialBlockOf, whenOutOf } from './serial-block';
+import { currentBlock, serialBlockOf, whenOutOf } from './serial-block';
 import { Turn, type TurnOptions } from './turn';
+
+const CLOSING_WAIT_MS = 5000;
 
 type Block = Scope & { id: object; stopWatching: () => void };
 
@@ -32,7 +34,8 @@ export class Lane {
     return this.inOrder(async () => {
       const { leases, created, seats, journal } = this.parts;
       await this.enterBlock(serialBlockOf(testInfo));
-      const turn = (this.turn = new Turn(testInfo, options, this.block, journal, this.closing.signal));
+      this.closing.signal.throwIfAborted();
+      const turn = (this.turn = new Turn(testInfo, options, this.block, journal));
       const locks = testInfo.locks.map(lockKey).sort((a, b) => Number(b === EXCLUSIVE) - Number(a === EXCLUSIVE));
       const missing = [...locks, RUNNING].filter((key) => !leases.holds.includes(key));
       // A lock that has covered the step before as well as this one is never handed back.
@@ -59,7 +62,7 @@ export class Lane {
   }
 
   async otherAccounts(turn: Turn): Promise<Account[]> {
-    await (turn.options.signedIn ? this.account(turn) : this.inOrder(() => this.fill(turn, turn.otherSeats)));
+    await (turn.usesOwnAccount() ? this.account(turn) : this.inOrder(() => this.fill(turn, turn.otherSeats)));
     return turn.otherSeats.map((seat) => this.parts.seats.at(seat));
   }
 
@@ -72,6 +75,8 @@ export class Lane {
     return this.inOrder(async () => {
       const { app, seats, leases } = this.parts;
       const seat: Seat = { role: app.roles[0], nth: 0, signIn: true };
+      // A beforeAll hook can be the first sign that the block before is over.
+      if (!this.turn) await this.enterBlock(currentBlock());
       const isBetweenTests = !leases.holds.includes(RUNNING);
       const terms = this.termsBetweenTests(this.closing.signal, mayReset);
       if (isBetweenTests) await this.startOutsideTests('workerUser', terms);
@@ -80,7 +85,7 @@ export class Lane {
         seats.pinned = seat;
         return seats.at(seat).user;
       } finally {
-        if (isBetweenTests) await this.letGo();
+        if (isBetweenTests && !this.block) await this.letGo();
       }
     });
   }
@@ -93,6 +98,7 @@ export class Lane {
 
   close(): Promise<void> {
     this.closing.abort(new PlainError('The worker is stopping.'));
+    this.turn?.stop();
     return this.inOrder(async () => {
       const { created, seats, browser, store } = this.parts;
       this.turn = undefined;
@@ -100,10 +106,13 @@ export class Lane {
       seats.pinned = undefined;
       try {
         if (created.isEmpty) return;
-        // Deleting is worth a try even if the store has failed, or an exclusive test goes on and on.
-        await this.letGo().catch(() => {});
-        await this.startOutsideTests('deleting its users', this.termsBetweenTests()).catch(() => {});
-        await created.deleteEnded({ all: true });
+        // Deleting is worth a try even if the store has failed. But after a long exclusive test it is left to a sweep.
+        const patience = AbortSignal.timeout(CLOSING_WAIT_MS);
+        const start = () => this.startOutsideTests('deleting its users', this.termsBetweenTests(patience, false));
+        const failure: unknown = await this.letGo()
+          .then(start)
+          .catch((error: unknown) => error);
+        if (!patience.aborted || failure !== patience.reason) await created.deleteEnded({ all: true });
       } finally {
         await browser.close().finally(() => store.close());
       }
@@ -161,7 +170,7 @@ export class Lane {
     await this.parts.leases.take([wantOf(RUNNING)], terms);
   }
 
-  private termsBetweenTests(signal = new AbortController().signal, mayReset = false): Terms {
+  private termsBetweenTests(signal: AbortSignal, mayReset: boolean): Terms {
     const scope = { ended: true };
     return {
       signal,

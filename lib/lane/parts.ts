@@ -12,7 +12,7 @@ import { type BrowserOptions, LazyBrowser } from '../browser/lazy-browser';
 import { Leases } from '../leases/leases';
 import { openStore } from '../leases/open-store';
 import { PlainError } from '../messages';
-import { baseUrlOf, runIdFor } from '../run-environment';
+import { appUrlOf, baseUrlOf, runId } from '../run-environment';
 import { Hooks } from '../sessions/hooks';
 import { SavedSessions } from '../sessions/saved-sessions';
 import { Sessions } from '../sessions/sessions';
@@ -25,18 +25,19 @@ export type Parts = Awaited<ReturnType<typeof assembleParts>>;
 export async function assembleParts(app: App, workerInfo: WorkerInfo, browserOptions: BrowserOptions) {
   const { config, project, workerIndex } = workerInfo;
   const settings = loadSettings(path.dirname(config.configFile ?? '.'));
-  const baseUrl = baseUrlOf(project.use);
-  if (!baseUrl) throw new PlainError('There is no application to test. Set BASE_URL in .env to its address.');
-  const run = runIdFor(baseUrl);
-  const folder = appFolder(settings.stateDir, baseUrl);
+  const baseUrl = baseUrlOf(project);
+  const appUrl = appUrlOf(settings, config.projects);
+  if (!baseUrl || !appUrl)
+    throw new PlainError('There is no application to test. Set BASE_URL in .env to its address.');
+  const run = runId();
+  const folder = appFolder(settings.stateDir, appUrl);
   const journal = new Journal(folder, run);
 
-  const store = await openStore(settings, baseUrl, journal.storeIsDown ? 1 : Math.max(settings.leaseSeconds, 10)).catch(
-    (error) => {
-      journal.storeIsDown = true;
-      throw error;
-    },
-  );
+  const patience = journal.storeIsDown ? 1 : Math.max(settings.leaseSeconds, 10);
+  const store = await openStore(settings, appUrl, patience).catch((error) => {
+    journal.storeIsDown = true;
+    throw error;
+  });
   journal.storeIsDown = false;
   const shard = config.shard ? `, shard ${config.shard.current}/${config.shard.total}` : '';
   const leases = new Leases(store, `worker ${workerIndex}${shard}, host ${hostname()}`, settings.accountWaitSeconds);
@@ -44,9 +45,10 @@ export async function assembleParts(app: App, workerInfo: WorkerInfo, browserOpt
 
   const needsWindow = Boolean(process.env.PWDEBUG) || config.argv.some((arg) => /^--(ui|debug)\b/.test(arg));
   const browser = new LazyBrowser({ ...browserOptions, browserPath: settings.browserPath, needsWindow });
-  const hooks = new Hooks(app, browser, { ...project, configFile: config.configFile }, baseUrl);
-  const created = new CreatedUsers(new Ledger(store, hooks), hooks, { run, worker: store.owner, workerIndex });
-  const sessions = new Sessions(hooks, new SavedSessions(folder), journal, leases, store);
+  const hooks = new Hooks(app, browser, project, config.configFile, baseUrl);
+  const by = { run, worker: store.owner, project: project.name };
+  const created = new CreatedUsers(new Ledger(store, hooks), hooks, workerIndex, by);
+  const sessions = new Sessions(hooks, new SavedSessions(folder, baseUrl), journal, leases, store);
   const loadRoster = async () =>
     new Roster(await readPool(settings, app.roles), settings.redisUrl ? null : config.shard);
   const seats = new Seats(app, loadRoster, leases, created, sessions, journal);

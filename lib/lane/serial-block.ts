@@ -27,7 +27,7 @@ export function whenOutOf(block: object, ended: () => void): () => void {
   return () => clearInterval(timer);
 }
 
-function currentBlock(): object | undefined {
+export function currentBlock(): object | undefined {
   try {
     return serialBlockOf(test.info());
   } catch {

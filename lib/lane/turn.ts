@@ -4,6 +4,7 @@ import type { Seat, Terms } from '../accounts/seats';
 import type { User } from '../app';
 import { PlainError } from '../messages';
 import type { Scope } from '../scope';
+import { fixtureNames } from '../workflows/fixture-names';
 
 const RESET_MODES = ['per-test', 'per-block', 'never'] as const;
 export type ResetMode = (typeof RESET_MODES)[number];
@@ -27,14 +28,12 @@ export class Turn implements Scope {
   readonly identityScope: Scope;
   private readonly users = new Set<User>();
   private readonly stopping = new AbortController();
-  private readonly stop = () => this.stopping.abort(new PlainError('The test is over.'));
 
   constructor(
     private readonly testInfo: TestInfo,
     readonly options: TurnOptions,
     block: Scope | undefined,
     private readonly journal: Journal,
-    private readonly workerStopping: AbortSignal,
   ) {
     const { role, otherRoles, signedIn, freshUser, resetUser, workflow } = check(options);
     this.seat = { role, nth: freshUser ? 'fresh' : 0, signIn: signedIn };
@@ -52,8 +51,17 @@ export class Turn implements Scope {
       signal: this.stopping.signal,
       waited: (what, ms) => this.annotate('waited', `${(ms / 1000).toFixed(2)} s for ${what}`),
     };
-    workerStopping.addEventListener('abort', this.stop);
     this.annotate('worker', String(testInfo.workerIndex));
+  }
+
+  /** A visitor's test that names `user` after `others` still has to take them together. */
+  usesOwnAccount(): boolean {
+    return this.options.signedIn || fixtureNames(this.testInfo.fn).includes('user');
+  }
+
+  /** Ends any wait of this test's. */
+  stop(): void {
+    this.stopping.abort(new PlainError('The test is over.'));
   }
 
   noteUser(user: User): void {
@@ -66,7 +74,6 @@ export class Turn implements Scope {
   end(): void {
     this.ended = true;
     this.stop();
-    this.workerStopping.removeEventListener('abort', this.stop);
     const { status, expectedStatus, titlePath, line, attachments } = this.testInfo;
     if (status !== expectedStatus && this.users.size > 0) {
       const lists = [...this.users].map((user) => {

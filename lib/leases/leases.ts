@@ -107,6 +107,9 @@ export class Leases {
   private handBack(): Promise<boolean> {
     const { holds, spare, wants } = this.claim;
     const returned = holds.filter((key) => spare.includes(key));
+    const locks = returned.filter((key) => key !== RUNNING).map(wantOf);
+    if (locks.length > 0)
+      warn(`To end a deadlock, "${this.claim.test}" lets go of ${describeWants(locks)} while it waits.`);
     return this.put({ holds: holds.filter((key) => !spare.includes(key)), wants: [...wants, ...returned.map(wantOf)] });
   }
 

@@ -1,27 +1,17 @@
-import path from 'node:path';
-import type { BrowserContextOptions, FullConfig, FullProject } from '@playwright/test';
+import type { BrowserContextOptions, FullProject } from '@playwright/test';
 import type { App, Fields, HookArgs, User } from '../app';
 import type { LazyBrowser } from '../browser/lazy-browser';
 import { messageOf } from '../messages';
 import { within } from '../time-limit';
 import { Client } from './client';
+import { contextOptions } from './context-options';
 import { redact } from './secrets';
 import { type Session, SIGNED_OUT } from './session';
 
 /** A hook of the adapter failed. The message and stack hold no secret. */
 export class HookError extends Error {}
 
-export type ProjectOptions = { use: FullProject['use']; timeout: number; configFile: FullConfig['configFile'] };
-
-/** Hooks follow the project's options, and not what one test has set with `test.use`. */
-export function contextOptions({ use, configFile = '.' }: ProjectOptions, baseURL: string): BrowserContextOptions {
-  const beside = (file?: string) => file && path.resolve(path.dirname(configFile), file);
-  const options = { offline: false, javaScriptEnabled: true, ...use.contextOptions, ...use, baseURL };
-  const clientCertificates = options.clientCertificates?.map((one) => {
-    return { ...one, certPath: beside(one.certPath), keyPath: beside(one.keyPath), pfxPath: beside(one.pfxPath) };
-  });
-  return { ...options, clientCertificates, storageState: undefined };
-}
+export type Project = Pick<FullProject, 'name' | 'use' | 'timeout'>;
 
 /** Calls the adapter: each hook with a client of its own, a time limit, and errors that name it and the user. */
 export class Hooks {
@@ -31,10 +21,11 @@ export class Hooks {
   constructor(
     readonly app: App,
     private readonly browser: LazyBrowser,
-    private readonly project: ProjectOptions,
+    private readonly project: Project,
+    configFile: string | undefined,
     baseUrl: string,
   ) {
-    this.options = contextOptions(project, baseUrl);
+    this.options = contextOptions(project.use, configFile, baseUrl);
     this.limitMs = project.timeout === 0 ? 0 : Math.max(project.timeout, 30_000);
   }
 

@@ -1,18 +1,24 @@
+import { readFileSync } from 'node:fs';
 import path from 'node:path';
 import type { User } from '../app';
-import { digest, parseIfWhole, readIfThere, writePrivate } from '../state-files';
+import { publicUrl } from '../messages';
+import { digest, writePrivate } from '../state-files';
 import { holdsPassword } from './secrets';
 import type { Session } from './session';
 
 /** Pool accounts' sessions, a private file each. Only the holder of an account touches its file. */
 export class SavedSessions {
-  constructor(private readonly appFolder: string) {}
+  constructor(
+    private readonly appFolder: string,
+    private readonly baseUrl: string,
+  ) {}
 
   /** An unreadable file counts as none: the next sign-in replaces it. */
   load(user: User): Session | undefined {
     try {
-      const saved = parseIfWhole<Partial<Session>>(readIfThere(this.fileOf(user)));
-      const { storage, sessionStorage, headers } = saved ?? {};
+      const { storage, sessionStorage, headers } = JSON.parse(
+        readFileSync(this.fileOf(user), 'utf8'),
+      ) as Partial<Session>;
       if (!Array.isArray(storage?.cookies) || !Array.isArray(storage.origins)) return undefined;
       return sessionStorage && headers && { storage, sessionStorage, headers };
     } catch {
@@ -27,6 +33,6 @@ export class SavedSessions {
   }
 
   private fileOf(user: User): string {
-    return path.join(this.appFolder, 'sessions', `${digest(user.username)}.json`);
+    return path.join(this.appFolder, 'sessions', `${digest(`${publicUrl(this.baseUrl)} ${user.username}`)}.json`);
   }
 }

@@ -6,7 +6,7 @@ import type { TestInfo } from '@playwright/test';
 export type Body<Fixtures> = (fixtures: Fixtures, testInfo: TestInfo) => Promise<void> | void;
 
 /** The names in `({ page, others: [payee] }) => …`: `page` and `others`. */
-export function fixtureNames(body: Body<never>): string[] {
+export function fixtureNames(body: { toString(): string }): string[] {
   const source = body.toString().replace(/\/\*.*?\*\/|\/\/[^\n]*/gs, '');
   const parameters = /^[^(=]*\(\s*(.*)/s.exec(source)?.[1] ?? '';
   if (parameters.startsWith(')')) return [];

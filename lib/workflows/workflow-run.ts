@@ -24,7 +24,11 @@ export class WorkflowRun implements Scope {
     if (missed.length === 0) return;
     const { timeout } = testInfo;
     const started = performance.now();
-    const restartClock = () => testInfo.setTimeout(timeout && timeout + Math.ceil(performance.now() - started));
+    // Never less than a prerequisite has asked for: test.slow() works only once in a test.
+    const restartClock = () => {
+      if (timeout > 0)
+        testInfo.setTimeout(Math.max(testInfo.timeout, timeout + Math.ceil(performance.now() - started)));
+    };
 
     testInfo.setTimeout(0);
     const declarations = await declarationsFor(testInfo);

@@ -19,6 +19,12 @@ async function useAll({ request, user, others }) {
   expect(seen).toEqual([user, ...others.map((other) => other.user)].map(({ username }) => username));
 }
 
+test.describe('visitors', () => {
+  test.use({ signedIn: false, otherRoles: ['customer'] });
+  for (const title of ['visitor 1', 'visitor 2'])
+    test(title, ({ others, user }) => expect(others[0].user).not.toBe(user));
+});
+
 for (const [index, [options, details]] of demands.entries()) {
   test.describe(() => {
     test.use(options);

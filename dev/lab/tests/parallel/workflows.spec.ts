@@ -1,8 +1,8 @@
-// LAB_FAIL names the step that throws; with LAB_FLAKY only at the first attempt.
+// LAB_FAIL names the step that throws; with LAB_FLAKY only at the first attempt. LAB_SKIPS adds steps that must never run.
 import { expect, test, workflow } from '../../fixtures';
 import { note, numbers, work } from '../work';
 
-const { LAB_FLOWS = 1, LAB_FAIL = '', LAB_FLAKY } = process.env;
+const { LAB_FLOWS = 1, LAB_FAIL = '', LAB_FLAKY, LAB_SKIPS } = process.env;
 
 for (const flow of numbers(LAB_FLOWS)) {
   test.describe.serial(`flow ${flow}`, () => {
@@ -25,19 +25,21 @@ for (const flow of numbers(LAB_FLOWS)) {
         await visit('one', request, state);
       }),
     );
-    test.skip(
-      'skipped',
-      step(() => note('skipped')),
-    );
+    if (LAB_SKIPS)
+      test.skip(
+        'skipped',
+        step(() => note('skipped')),
+      );
     test(
       'two',
       step(({ request, state }) => visit('two', request, state)),
     );
     test.describe('inner', () => {
-      test.fixme(
-        'broken',
-        step(() => note('fixme')),
-      );
+      if (LAB_SKIPS)
+        test.fixme(
+          'broken',
+          step(() => note('fixme')),
+        );
       test(
         'skips itself',
         step(() => test.skip(true, 'not today')),
