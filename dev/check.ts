@@ -1,4 +1,5 @@
-// npm run check: every check of this repository, after installing the system packages that its tests need.
+// npm run check: this repository's checks, after installing the system packages that its tests need.
+// The tests tagged @full would take it past 10 minutes on two cores, and run only with --full.
 import { spawnSync } from 'node:child_process';
 import { rmSync } from 'node:fs';
 import path from 'node:path';
@@ -36,6 +37,9 @@ if (results.some((code) => code !== 0)) process.exit(1);
 
 // The example suite is among these, run against a demo that is then searched for left-over users.
 const cli = 'node_modules/@playwright/test/cli.js';
-const { status } = spawnSync(process.execPath, [cli, 'test', '-c', 'dev/playwright.config.ts'], { stdio: 'inherit' });
+const filter = process.argv.includes('--full') ? [] : ['--grep-invert=@full'];
+const { status } = spawnSync(process.execPath, [cli, 'test', '-c', 'dev/playwright.config.ts', ...filter], {
+  stdio: 'inherit',
+});
 if (status === 0) rmSync(scratch, { recursive: true, force: true });
 process.exitCode = status ?? 1;

@@ -65,6 +65,11 @@ export const test = base.extend<Fixtures, { project: string }>({
   },
 });
 
+/** Tags one variant of a test for `npm run check -- --full` alone. */
+export function fullOnly(isThisVariant: boolean): { tag: string[] } {
+  return { tag: isThisVariant ? ['@full'] : [] };
+}
+
 /** Fails with the run's output unless it passed exactly `count` tests. */
 export function expectPassed({ code, output, tests }: PlaywrightRun, count: number): void {
   expect(code, output).toBe(0);

@@ -43,9 +43,10 @@ export class Redis {
   }
 
   /** Logs every command from now on. */
-  async monitor(): Promise<Running<Finished>> {
+  async monitor(): Promise<Pick<Running<Finished>, 'output' | 'kill'>> {
     const monitor = run('redis-cli', ['-p', String(this.port), 'MONITOR'], { env: { REDISCLI_AUTH: this.password } });
     await expect.poll(() => monitor.output(), { intervals: [20] }).toContain('OK');
-    return monitor;
+    // Not the process itself: that is a promise, and would be awaited.
+    return { output: () => monitor.output(), kill: (signal) => monitor.kill(signal) };
   }
 }

@@ -30,7 +30,7 @@ test("the workflow's commands run every test once, in one report, and leave timi
   const listed = await playwrightTest(['--list'], { cwd: template });
   const names = listed.tests.map(({ projectName, titlePath }) => timingKey([projectName, ...titlePath]));
   // By an earlier run's timings, one test is worth a shard of its own.
-  const giant = listed.tests.findIndex(({ projectName }) => projectName === 'parallel');
+  const giant = listed.tests.findIndex(({ file }) => file.endsWith('api.spec.ts'));
   const earlier = Object.fromEntries(names.map((name, index) => [name, index === giant ? 1e6 : 100]));
   writeTimings(path.join(github, 'cache/timings.json'), { workers: 1, tests: earlier });
 

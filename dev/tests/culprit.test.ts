@@ -39,22 +39,26 @@ test('finds one culprit among 60 tests, from any folder, and keeps the results o
   );
 });
 
-test('finds a pair in a shuffled CommonJS project, one a serial block and one with an awkward title', async () => {
-  const root = project('commonjs');
-  const args = ['pair (1).spec.ts:12', '--pick=1', '--project=awkward', '--shuffle', '1'];
-  const { code, output } = await culprit(root, ...args);
+test(
+  'finds a pair in a shuffled CommonJS project, one a serial block and one with an awkward title',
+  { tag: '@full' },
+  async () => {
+    const root = project('commonjs');
+    const args = ['pair (1).spec.ts:12', '--pick=1', '--project=awkward', '--shuffle', '1'];
+    const { code, output } = await culprit(root, ...args);
 
-  expect(code, output).toBe(0);
-  expect(blamed(output)?.sort()).toEqual([
-    `[awkward] › awkward/pair (1).spec.ts:15 › "it's" › a > #1 (.*) $HOME \`id\``,
-    '[awkward] › awkward/pair (1).spec.ts:6 › a block › opens',
-    '[awkward] › awkward/pair (1).spec.ts:7 › a block › changes the language',
-  ]);
-  const pasted = await paste(root, output);
-  expect(pasted.output).toMatch(/1 failed\n.* row 1 .*\n.*skipped\n +3 passed/);
-});
+    expect(code, output).toBe(0);
+    expect(blamed(output)?.sort()).toEqual([
+      `[awkward] › awkward/pair (1).spec.ts:15 › "it's" › a > #1 (.*) $HOME \`id\``,
+      '[awkward] › awkward/pair (1).spec.ts:6 › a block › opens',
+      '[awkward] › awkward/pair (1).spec.ts:7 › a block › changes the language',
+    ]);
+    const pasted = await paste(root, output);
+    expect(pasted.output).toMatch(/1 failed\n.* row 1 .*\n.*skipped\n +3 passed/);
+  },
+);
 
-test('says so when the test fails only beside another worker', async () => {
+test('says so when the test fails only beside another worker', { tag: '@full' }, async () => {
   const { code, output } = await culprit(project(), 'crowded.spec.ts:3', '--project=crowded', '--workers=2');
   expect(code).toBe(1);
   expect(output).toContain('Run 2, in the whole suite on 2 workers: fails');

@@ -50,7 +50,7 @@ test('the reference has every setting', () => {
 });
 
 // Tests that must run together wait for each other at the server, so passing shows that they did.
-test("each row of the table for other runners' users does what it says", async ({ lab, server }) => {
+test("each row of the table for other runners' users does what it says", { tag: '@full' }, async ({ lab, server }) => {
   expectPassed(await lab.run('-c attributes.config.ts --workers=3'), 20);
   const kind = ({ title }) => title.split(' ')[0];
   const order = (name) =>

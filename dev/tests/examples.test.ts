@@ -6,6 +6,7 @@ import { serve } from '@hono/node-server';
 import { test as base, expect } from '@playwright/test';
 import { proxy } from 'hono/proxy';
 import { startDemo, type Demo } from '../harness/demo';
+import { fullOnly } from '../harness/lab';
 import { playwrightTest, repository, scratchFolder } from '../harness/processes';
 import { assemble } from '../harness/project';
 
@@ -40,7 +41,7 @@ const variants = {
 };
 
 for (const [title, { only, env }] of Object.entries(variants)) {
-  test(`${title}, and leave the bank's users as they were`, async ({ demo }) => {
+  test(`${title}, and leave the bank's users as they were`, fullOnly(only.length > 0), async ({ demo }) => {
     const before = await usernames(demo);
 
     const { code, output, tests } = await playwrightTest([...only, '--workers=2', '--retries=0', '--timeout=90000'], {

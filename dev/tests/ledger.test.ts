@@ -1,7 +1,7 @@
 import { readdirSync, readFileSync, statSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
 import { expect } from '@playwright/test';
-import { expectPassed, filesIn, STORES, test, until } from '../harness/lab';
+import { expectPassed, filesIn, STORES, test, until, fullOnly } from '../harness/lab';
 
 const ONE = { LAB_TESTS: '1' };
 const ledgerFiles = (lab) => filesIn(lab.stateDir).filter((file) => path.basename(path.dirname(file)) === 'ledger');
@@ -25,19 +25,23 @@ for (const store of STORES) {
   test.describe(store, () => {
     test.use({ store });
 
-    test("the next run deletes a killed run's users, and nobody else's", async ({ lab, server }) => {
-      server.pool(1, 1);
-      const live = await creator(lab, server);
-      const dead = await creator(lab, server, { LEASE_SECONDS: '4' });
-      expect(dead.usernames).toHaveLength(3);
-      await kill(dead, lab);
-      // One of them has since been put in the pool.
-      const promoted = server.users.get(dead.usernames[0]);
-      expectPassed(await lab.run('plain', { ...ONE, ACCOUNTS: JSON.stringify([promoted]) }), 1);
-      expect([...server.users.keys()]).toEqual(['customer1', 'admin1', ...live.usernames, promoted.username]);
-      server.gate('hold').open();
-      expectPassed(await live.run, 1);
-    });
+    test(
+      "the next run deletes a killed run's users, and nobody else's",
+      fullOnly(store === 'redis'),
+      async ({ lab, server }) => {
+        server.pool(1, 1);
+        const live = await creator(lab, server);
+        const dead = await creator(lab, server, { LEASE_SECONDS: '4' });
+        expect(dead.usernames).toHaveLength(3);
+        await kill(dead, lab);
+        // One of them has since been put in the pool.
+        const promoted = server.users.get(dead.usernames[0]);
+        expectPassed(await lab.run('plain', { ...ONE, ACCOUNTS: JSON.stringify([promoted]) }), 1);
+        expect([...server.users.keys()]).toEqual(['customer1', 'admin1', ...live.usernames, promoted.username]);
+        server.gate('hold').open();
+        expectPassed(await live.run, 1);
+      },
+    );
 
     test("a crashed worker's users are deleted when its run ends", async ({ lab, server }) => {
       const run = await lab.run('misbehaving -g crashes');
@@ -46,17 +50,24 @@ for (const store of STORES) {
       expect([...server.users.keys()]).toEqual([]);
     });
 
-    test('a failed delete is reported, fails nothing, and is swept later', async ({ lab, server }) => {
-      server.interfere = (route) => (route === '/delete' ? 500 : undefined);
-      const run = await lab.run('plain', ONE);
-      expectPassed(run, 1);
-      const [username] = server.users.keys();
-      expect(run.output).toContain(`deleteUser failed for ${username} (customer): The server answered 500`);
-      expect((await lab.accounts(['sweep'])).code).toBe(1);
-      server.interfere = () => {};
-      expect(await lab.accounts(['sweep'])).toEqual({ code: 0, output: 'Cleared 1 of 1 users left by ended runs.\n' });
-      expect(server.users.size).toBe(0);
-    });
+    test(
+      'a failed delete is reported, fails nothing, and is swept later',
+      fullOnly(store === 'redis'),
+      async ({ lab, server }) => {
+        server.interfere = (route) => (route === '/delete' ? 500 : undefined);
+        const run = await lab.run('plain', ONE);
+        expectPassed(run, 1);
+        const [username] = server.users.keys();
+        expect(run.output).toContain(`deleteUser failed for ${username} (customer): The server answered 500`);
+        expect((await lab.accounts(['sweep'])).code).toBe(1);
+        server.interfere = () => {};
+        expect(await lab.accounts(['sweep'])).toEqual({
+          code: 0,
+          output: 'Cleared 1 of 1 users left by ended runs.\n',
+        });
+        expect(server.users.size).toBe(0);
+      },
+    );
   });
 }
 
@@ -73,22 +84,26 @@ test('a user is recorded before it is created, in private files', async ({ lab, 
   expect(ledgerFiles(lab)).toEqual([]);
 });
 
-test('a torn record loses no other, and a delete that hangs does not hold up a run', async ({ lab, server }) => {
-  const dead = await creator(lab, server);
-  await kill(dead, lab);
-  const [torn, stuck] = ledgerFiles(lab);
-  writeFileSync(torn, readFileSync(torn).subarray(0, 30));
-  server.interfere = (route, name) => (name === path.basename(stuck) ? server.gate('never').opened : undefined);
-  const run = await lab.run('plain', ONE);
-  expectPassed(run, 1);
-  expect(run.output).toContain(`record of ${path.basename(torn)} is damaged`);
-  expect(run.output).toContain(`deleteUser failed for ${path.basename(stuck)}`);
-  server.interfere = () => {};
-  await lab.accounts(['sweep']);
-  expect([...server.users.keys()]).toEqual([path.basename(torn)]);
-});
+test(
+  'a torn record loses no other, and a delete that hangs does not hold up a run',
+  { tag: '@full' },
+  async ({ lab, server }) => {
+    const dead = await creator(lab, server);
+    await kill(dead, lab);
+    const [torn, stuck] = ledgerFiles(lab);
+    writeFileSync(torn, readFileSync(torn).subarray(0, 30));
+    server.interfere = (route, name) => (name === path.basename(stuck) ? server.gate('never').opened : undefined);
+    const run = await lab.run('plain', ONE);
+    expectPassed(run, 1);
+    expect(run.output).toContain(`record of ${path.basename(torn)} is damaged`);
+    expect(run.output).toContain(`deleteUser failed for ${path.basename(stuck)}`);
+    server.interfere = () => {};
+    await lab.accounts(['sweep']);
+    expect([...server.users.keys()]).toEqual([path.basename(torn)]);
+  },
+);
 
-test('a cancelled job leaves no user once the next has run', async ({ lab, server }) => {
+test('a cancelled job leaves no user once the next has run', { tag: '@full' }, async ({ lab, server }) => {
   const { run } = await creator(lab, server);
   run.kill('SIGTERM');
   await run;

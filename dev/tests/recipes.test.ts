@@ -95,7 +95,7 @@ function project() {
 }
 
 for (const [heading, exchange] of Object.entries(recipes)) {
-  test(`the recipe "${heading}" signs in the manual's first test`, async () => {
+  test(`the recipe "${heading}" signs in the manual's first test`, { tag: '@full' }, async () => {
     const [ACCOUNTS] = [...blocks(heading, 'csv'), 'username,password\ntester1,first-password'];
     const answered: string[] = [];
     const { fetch } = standIn(heading === 'With a one-time code', answered);

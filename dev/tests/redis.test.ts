@@ -21,7 +21,7 @@ test('shards on two machines share the pool, and no password or session goes to 
   redis.command('ECHO', 'the end');
   await until(() => monitor.output().includes('the end'), 'the whole log');
   monitor.kill('SIGKILL');
-  const { output } = await monitor;
+  const output = monitor.output();
   expect(output).toContain('customer1');
   for (const secret of ['pool-password', ...server.tokens]) expect(output).not.toContain(secret);
 });
@@ -61,7 +61,7 @@ test('a test whose lease is lost is stopped and failed, and the run goes on', as
   expect(errorsOf(await run, 'test 1')).toContain("This worker's lease was lost");
 });
 
-test('a Redis that stays away fails the tests with its address', async ({ lab, server, redis }) => {
+test('a Redis that stays away fails the tests with its address', { tag: '@full' }, async ({ lab, server, redis }) => {
   const run = lab.run('plain --workers=1', { LAB_GATE: 'hold', LAB_TESTS: '2', LEASE_SECONDS: '2' });
   await until(() => server.works.length === 1, 'the holder');
   await redis.stop();

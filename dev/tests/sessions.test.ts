@@ -2,7 +2,7 @@ import { readFileSync, statSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
 import { expect } from '@playwright/test';
 import { strFromU8, unzipSync } from 'fflate';
-import { errorsOf, expectPassed, filesIn, test } from '../harness/lab';
+import { errorsOf, expectPassed, filesIn, test, fullOnly } from '../harness/lab';
 
 const sessionFiles = (lab) => filesIn(lab.stateDir).filter((file) => file.includes(`${path.sep}sessions${path.sep}`));
 
@@ -61,7 +61,7 @@ for (const by of ['request', 'page']) {
   });
 }
 
-test('with single-use cookies every test still starts signed in', async ({ lab, server }) => {
+test('with single-use cookies every test still starts signed in', { tag: '@full' }, async ({ lab, server }) => {
   server.rotates = true;
   expectPassed(await lab.run('plain --workers=2', { ACCOUNTS: server.pool(2) }), 12);
 });
@@ -74,7 +74,7 @@ test('a session covers every store, and sessionStorage is restored once per page
   for (const secret of [...server.tokens, 'pool-password']) expect(containing(outputs, secret)).toEqual([]);
 });
 
-test('returned headers go to request and never to a page', async ({ lab, server }) => {
+test('returned headers go to request and never to a page', { tag: '@full' }, async ({ lab, server }) => {
   const { run, outputs } = await runWithAllReports(lab, 'sessions -g headers', { LAB_SIGN_IN: 'token' });
   expectPassed(run, 1);
   expect(server.calls.filter(({ headers }) => headers.authorization).map(({ route }) => route)).toEqual([
@@ -119,7 +119,7 @@ for (const store of ['files', 'redis']) {
   test.describe(store, () => {
     test.use({ store });
 
-    test('signInGapMs keeps two runs under a rate limit', async ({ lab, server }) => {
+    test('signInGapMs keeps two runs under a rate limit', fullOnly(store === 'redis'), async ({ lab, server }) => {
       server.signInGapMs = 500;
       // Held back until all four are ready, which without pacing would send them off together.
       const created = () => server.usernames('/create').length === 4 && server.gate('all').open();
@@ -162,7 +162,7 @@ test('an account that cannot be reset is never handed out, and with none left te
   expect(run.output, 'the cookie in the call log').not.toContain(server.tokens[0]);
 });
 
-test('attempts that end their worker count too', async ({ lab, server }) => {
+test('attempts that end their worker count too', { tag: '@full' }, async ({ lab, server }) => {
   const run = await lab.run('plain --workers=1', { ACCOUNTS: server.pool(1), LAB_TESTS: '4', LAB_SIGN_IN: 'crash' });
   expect(server.usernames('/sign-in')).toHaveLength(3);
   expect(errorsOf(run, 'test 4')).toContain('signIn for customer1 (customer) ended its worker');

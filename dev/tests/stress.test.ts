@@ -2,7 +2,7 @@ import { fork } from 'node:child_process';
 import path from 'node:path';
 import { expect } from '@playwright/test';
 import fc from 'fast-check';
-import { STORES, test, until } from '../harness/lab';
+import { STORES, test, until, fullOnly } from '../harness/lab';
 import { repository, scratchFolder } from '../harness/processes';
 
 const [PROCESSES, ACCOUNTS, KILLS, ROUNDS] = [16, 5, 6, 5];
@@ -11,68 +11,82 @@ for (const store of STORES) {
   test.describe(store, () => {
     test.use({ store });
 
-    test('16 processes on 5 accounts, killed at random: none shared, none lost, nobody starved', async ({ redis }) => {
-      const dice = fc.sample(fc.noBias(fc.nat()), { seed: 7, numRuns: 1000 });
-      let throws = 0;
-      const random = (below) => dice[throws++ % dice.length] % below;
-      const settings = { stateDir: scratchFolder('stress'), redisUrl: store === 'redis' && redis.url, leaseSeconds: 4 };
-      // The observer knows nothing of the store: only what each process says that it is using.
-      const holders = new Map();
-      const rounds = new Map();
-      const faults = [];
-      let takesAll = false;
-      let mostAtOnce = 0;
+    test(
+      '16 processes on 5 accounts, killed at random: none shared, none lost, nobody starved',
+      fullOnly(store === 'redis'),
+      async ({ redis }) => {
+        const dice = fc.sample(fc.noBias(fc.nat()), { seed: 7, numRuns: 1000 });
+        let throws = 0;
+        const random = (below) => dice[throws++ % dice.length] % below;
+        const settings = {
+          stateDir: scratchFolder('stress'),
+          redisUrl: store === 'redis' && redis.url,
+          leaseSeconds: 4,
+        };
+        // The observer knows nothing of the store: only what each process says that it is using.
+        const holders = new Map();
+        const rounds = new Map();
+        const starting = new Set();
+        const faults = [];
+        let takesAll = false;
+        let mostAtOnce = 0;
 
-      function start() {
-        const script = path.join(repository, 'dev/harness/contender.ts');
-        const child = fork(script, [JSON.stringify(settings), ACCOUNTS], {
-          execArgv: ['--import', 'tsx'],
-          silent: true,
-        });
-        rounds.set(child, 0);
-        child.on('error', () => {}).on('exit', (code) => child.killed || faults.push(`a process ended with ${code}`));
-        child.on('message', ({ event, keys }) => {
-          if (child.killed) return;
-          for (const key of keys) {
-            if (event === 'holding' && holders.has(key)) faults.push(`${key} was held twice`);
-            if (event === 'holding') holders.set(key, child);
-            else holders.delete(key);
-          }
-          if (event === 'leaving') rounds.set(child, rounds.get(child) + 1);
-          mostAtOnce = Math.max(mostAtOnce, keys.length);
-          const next = takesAll ? ACCOUNTS : 1 + random(2);
-          setTimeout(() => child.connected && child.send(next), event === 'holding' ? random(30) : 0);
-        });
-      }
-      function kill(child) {
-        child.kill('SIGKILL');
-        rounds.delete(child);
-        for (const [key, holder] of holders) if (holder === child) holders.delete(key);
-      }
-      async function everyoneDoes(more) {
-        const before = new Map(rounds);
-        await until(
-          () => faults.length || [...rounds].every(([child, n]) => n >= before.get(child) + more),
-          'progress',
-        );
-      }
-
-      try {
-        for (let n = 0; n < PROCESSES; n++) start();
-        await everyoneDoes(1);
-        for (let n = 0; n < KILLS; n++) {
-          const victims = [...(n % 2 === 0 && holders.size > 0 ? holders.values() : rounds.keys())];
-          kill(victims[random(victims.length)]);
-          start();
-          await new Promise((resolve) => setTimeout(resolve, random(200)));
+        function start() {
+          const script = path.join(repository, 'dev/harness/contender.ts');
+          const child = fork(script, [JSON.stringify(settings), ACCOUNTS], {
+            execArgv: ['--import', 'tsx'],
+            silent: true,
+          });
+          rounds.set(child, 0);
+          starting.add(child);
+          child.on('error', () => {}).on('exit', (code) => child.killed || faults.push(`a process ended with ${code}`));
+          child.on('message', ({ event, keys }) => {
+            if (child.killed) return;
+            for (const key of keys) {
+              if (event === 'holding' && holders.has(key)) faults.push(`${key} was held twice`);
+              if (event === 'holding') holders.set(key, child);
+              else holders.delete(key);
+            }
+            if (event === 'leaving') rounds.set(child, rounds.get(child) + 1);
+            mostAtOnce = Math.max(mostAtOnce, keys.length);
+            const next = takesAll ? ACCOUNTS : 1 + random(2);
+            const answer = () => child.connected && child.send(next);
+            // While processes are starting, the others hold on for longer and leave them the machine.
+            if (event === 'ready') starting.delete(child);
+            setTimeout(answer, event === 'holding' ? random(starting.size > 0 ? 1000 : 30) : 0);
+          });
         }
-        await everyoneDoes(ROUNDS);
-        takesAll = true;
-        await until(() => mostAtOnce === ACCOUNTS, 'all the accounts in one hand');
-        expect(faults).toEqual([]);
-      } finally {
-        for (const child of rounds.keys()) kill(child);
-      }
-    });
+        function kill(child) {
+          child.kill('SIGKILL');
+          rounds.delete(child);
+          starting.delete(child);
+          for (const [key, holder] of holders) if (holder === child) holders.delete(key);
+        }
+        async function everyoneDoes(more) {
+          const before = new Map(rounds);
+          await until(
+            () => faults.length || [...rounds].every(([child, n]) => n >= before.get(child) + more),
+            'progress',
+          );
+        }
+
+        try {
+          for (let n = 0; n < PROCESSES; n++) start();
+          await everyoneDoes(1);
+          for (let n = 0; n < KILLS; n++) {
+            const victims = [...(n % 2 === 0 && holders.size > 0 ? holders.values() : rounds.keys())];
+            kill(victims[random(victims.length)]);
+            start();
+            await new Promise((resolve) => setTimeout(resolve, random(200)));
+          }
+          await everyoneDoes(ROUNDS);
+          takesAll = true;
+          await until(() => mostAtOnce === ACCOUNTS, 'all the accounts in one hand');
+          expect(faults).toEqual([]);
+        } finally {
+          for (const child of rounds.keys()) kill(child);
+        }
+      },
+    );
   });
 }

@@ -38,7 +38,7 @@ test('a run started in another folder finds the same files, and warns once', asy
   expect(output.match(/Did you mean BASE_URL/g)).toHaveLength(1);
 });
 
-test('a CommonJS project reads tables too', async () => {
+test('a CommonJS project reads tables too', { tag: '@full' }, async () => {
   const { run } = project({ 'package.json': '{ "type": "commonjs" }' });
   const { code, output } = await run(['both-tables', '--workers=1'], { CASES: 'cases.xlsx' });
   expect(code, output).toBe(0);
@@ -52,7 +52,7 @@ test('a failure points to its row', async () => {
   expect(output).toMatch(/1\) .*two › cases.csv, line 3/);
 });
 
-test('a parser is loaded only for a file that needs it', async () => {
+test('a parser is loaded only for a file that needs it', { tag: '@full' }, async () => {
   const { root, run } = project();
   // Packages that fail on load stand in front of the real ones.
   const poison = (name: string, entry: string) => {
@@ -89,7 +89,7 @@ const TOO_LARGE: [file: string, limit: string, content: () => string | Uint8Arra
   ['packed.xlsx', '50 MB when unpacked', () => zipSync({ 'a.xml': strToU8(' '.repeat(51 * 2 ** 20)) }, { level: 1 })],
 ];
 
-test('files over a limit are refused within a heap of 96 MB', async () => {
+test('files over a limit are refused within a heap of 96 MB', { tag: '@full' }, async () => {
   const { root, run } = project(Object.fromEntries(TOO_LARGE.map(([file, , content]) => [file, content()])));
   const env = { CASES: TOO_LARGE.map(([file]) => file).join(), NODE_OPTIONS: '--max-old-space-size=96' };
   const { output } = await run(['both-tables', '--grep=finds the cases', '--workers=1'], env);

@@ -102,7 +102,7 @@ test('an application that cannot be reached gives one error, without its passwor
   expect(tests).toEqual([]);
 });
 
-test('a missing browser, hook or global set-up is named with its remedy', async ({ lab }) => {
+test('a missing browser, hook or global set-up is named with its remedy', { tag: '@full' }, async ({ lab }) => {
   const noBrowser = await lab.run(['misbehaving', '-g', 'names a page'], {
     PATH: '',
     PLAYWRIGHT_BROWSERS_PATH: lab.stateDir,

@@ -30,7 +30,7 @@ test('10 workflows on 4 workers and 3 accounts run each step once, with no brows
   expect(server.users.size).toBe(3);
 });
 
-test('10 workflows over 3 shards stay whole', async ({ lab, server }) => {
+test('10 workflows over 3 shards stay whole', { tag: '@full' }, async ({ lab, server }) => {
   const shards = await Promise.all([1, 2, 3].map((n) => lab.run(`${SPEC} --shard=${n}/3`, { LAB_FLOWS: '10' })));
   expect(shards.map(({ code }) => code)).toEqual([0, 0, 0]);
   expectWholeAndApart(server, 10);
@@ -46,7 +46,7 @@ test('steps selected by -g first run the earlier ones, gaps included, and no ski
   expect(prerequisites(run, 'four')).toEqual(['Prerequisite: skips itself', 'Prerequisite: three']);
 });
 
-test('a step selected by file:line or --test-list runs alone', async ({ lab, server }) => {
+test('a step selected by file:line or --test-list runs alone', { tag: '@full' }, async ({ lab, server }) => {
   const lines = readFileSync(path.join(repository, 'dev/lab/tests', SPEC), 'utf8').split('\n');
   const line = lines.findLastIndex((text) => text.trim() === 'test(') + 1;
   const list = path.join(path.dirname(lab.stateDir), 'list.txt');
@@ -80,19 +80,20 @@ test('a failure at each position ends its workflow cleanly, and --last-failed me
   expect(titles(server, 3).slice(0, 3)).toEqual(whole(3).slice(0, 3));
 });
 
-test('a flake at each position, and --repeat-each, start again with new state and identities', async ({
-  lab,
-  server,
-}) => {
-  const LAB_FAIL = STEPS.map((step, index) => `${index + 1} ${step}`).join();
-  expectPassed(await lab.run(`${SPEC} --workers=1 --retries=1`, { LAB_FLOWS: '4', LAB_FAIL, LAB_FLAKY: '1' }), 16);
-  expectPassed(await lab.run(`${SPEC} --workers=1 --repeat-each=2`, { LAB_SKIPS: '1' }), 8);
-  const starts = server.works.filter(({ title }) => title.endsWith('one'));
-  expect(starts.map(({ trail, usedBefore }) => [trail, usedBefore])).toEqual(Array(10).fill(['one', []]));
-  expect(server.usernames('/note').filter((note) => !note.endsWith('deferred'))).toEqual([]);
-  expect(new Set(starts.map(({ me }) => me)).size).toBe(10);
-  expect(server.users.size).toBe(0);
-});
+test(
+  'a flake at each position, and --repeat-each, start again with new state and identities',
+  { tag: '@full' },
+  async ({ lab, server }) => {
+    const LAB_FAIL = STEPS.map((step, index) => `${index + 1} ${step}`).join();
+    expectPassed(await lab.run(`${SPEC} --workers=1 --retries=1`, { LAB_FLOWS: '4', LAB_FAIL, LAB_FLAKY: '1' }), 16);
+    expectPassed(await lab.run(`${SPEC} --workers=1 --repeat-each=2`, { LAB_SKIPS: '1' }), 8);
+    const starts = server.works.filter(({ title }) => title.endsWith('one'));
+    expect(starts.map(({ trail, usedBefore }) => [trail, usedBefore])).toEqual(Array(10).fill(['one', []]));
+    expect(server.usernames('/note').filter((note) => !note.endsWith('deferred'))).toEqual([]);
+    expect(new Set(starts.map(({ me }) => me)).size).toBe(10);
+    expect(server.users.size).toBe(0);
+  },
+);
 
 test('a failing prerequisite is named', async ({ lab, server }) => {
   const run = await lab.run(`${SPEC} -g four`, { LAB_FAIL: '1 two' });
