@@ -4,7 +4,7 @@ import { findChromium } from '../../lib/browser/find';
 import { repository, run, scratchFolder } from '../harness/processes';
 import { assemble } from '../harness/project';
 
-export const ROUNDS = Number(process.env.BENCH_ROUNDS ?? 5);
+export const ROUNDS = Number(process.env.BENCH_ROUNDS ?? 3);
 
 export type Variant = 'lanes' | 'guide' | 'every-test' | 'plain';
 export type Env = Record<string, string | undefined>;

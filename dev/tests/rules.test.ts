@@ -97,6 +97,7 @@ test('in a true deadlock the latest in the cycle gives up, and no bystander', ()
     claim('a', 1, { holds: ['lock:x'], wants: [single('lock:y')] }),
     claim('b', 2, { holds: ['lock:y'], wants: [single('lock:x')] }),
     claim('bystander', 3, { holds: ['lock:z'], wants: [single('lock:x')] }),
+    claim('behind the bystander', 4, { wants: [single('lock:z')] }),
   ];
-  expect(claims.map(({ owner }) => decide(owner, claims).action)).toEqual(['wait', 'give up', 'wait']);
+  expect(claims.map(({ owner }) => decide(owner, claims).action)).toEqual(['wait', 'give up', 'wait', 'wait']);
 });

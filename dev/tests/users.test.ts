@@ -104,6 +104,8 @@ test('an application that cannot be reached gives one error, without its passwor
 
 test('a missing browser, hook or global set-up is named with its remedy', { tag: '@full' }, async ({ lab }) => {
   const noBrowser = await lab.run(['misbehaving', '-g', 'names a page'], {
+    // A hook is the first to need it.
+    LAB_SIGN_IN: 'storage',
     PATH: '',
     PLAYWRIGHT_BROWSERS_PATH: lab.stateDir,
   });

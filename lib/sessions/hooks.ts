@@ -1,7 +1,7 @@
 import type { BrowserContextOptions, FullProject } from '@playwright/test';
 import type { App, Fields, HookArgs, User } from '../app';
 import type { LazyBrowser } from '../browser/lazy-browser';
-import { messageOf } from '../messages';
+import { messageOf, PlainError } from '../messages';
 import { within } from '../time-limit';
 import { Client } from './client';
 import { contextOptions } from './context-options';
@@ -80,6 +80,8 @@ export class Hooks {
       const work = body({ user, request: await client.request(), newPage }, client);
       return await within(limitMs, work, `It did not finish in ${Math.round(limitMs / 1000)} s.`);
     } catch (cause) {
+      // No browser, for one. That is no fault of the hook or the account.
+      if (cause instanceof PlainError) throw cause;
       // The cause is not attached: reporters would print it, secrets and all.
       const error = new HookError(
         `${hook} failed for ${user.username} (${user.role}): ${redact(messageOf(cause), user, session)}`,

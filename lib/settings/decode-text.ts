@@ -1,4 +1,5 @@
 import { isUtf8 } from 'node:buffer';
+import { PlainError } from '../messages';
 
 /** Reads UTF-8, UTF-16 of either order or Windows-1252. Every line end becomes `\n`. */
 export function decodeText(bytes: Buffer, name: string): string {
@@ -8,7 +9,7 @@ export function decodeText(bytes: Buffer, name: string): string {
   // Western text has no three accented letters in a row, as other scripts would here, and no UTF-8 in between.
   const notWestern = () => /[^\0-\x7f]{3}/.test(text) || /[^\0-\x7f\ufffd]/.test(bytes.toString());
   if (text.includes('\0') || (decoder.encoding === 'windows-1252' && notWestern())) {
-    throw new Error(`${name} is not text in UTF-8, UTF-16 or Windows-1252, or mixes them. Save it as UTF-8.`);
+    throw new PlainError(`${name} is not text in UTF-8, UTF-16 or Windows-1252, or mixes them. Save it as UTF-8.`);
   }
   return text.replace(/\r\n?/g, '\n');
 }

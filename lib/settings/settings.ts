@@ -1,5 +1,6 @@
 import { homedir } from 'node:os';
 import path from 'node:path';
+import { PlainError } from '../messages';
 import { readEnvFile } from './env-file';
 import { isNearMiss, keyOf } from './names';
 
@@ -45,7 +46,7 @@ export function loadSettings(root: string): Settings {
   if (process.env.LANES_ROOT !== root) for (const warning of warnings) console.warn(`Warning: ${warning}`);
   process.env.LANES_ROOT = root;
   if (problems.length > 0) {
-    throw new Error(
+    throw new PlainError(
       `Mend these settings, in the environment or ${path.join(root, '.env')}:\n  ${problems.join('\n  ')}`,
     );
   }
@@ -55,7 +56,8 @@ export function loadSettings(root: string): Settings {
 /** The config file's folder, wherever the command was started. */
 export function projectRoot(): string {
   const root = process.env.LANES_ROOT;
-  if (!root) throw new Error("The project's folder is not known. Call loadSettings(folder) in playwright.config.ts.");
+  if (!root)
+    throw new PlainError("The project's folder is not known. Call loadSettings(folder) in playwright.config.ts.");
   return root;
 }
 

@@ -1,3 +1,5 @@
+import { PlainError } from '../messages';
+
 /** CSV holds only text. JSON and workbooks also hold typed values. An empty cell is `''`. */
 export type Cell = string | number | boolean | Date;
 
@@ -16,7 +18,7 @@ export const HEADER_WITHIN = 100;
 
 export function tooLarge(name: string, limit: number, unit: string): Error {
   const amount = `${limit.toLocaleString('en')} ${unit}`;
-  return new Error(`${name} is over the limit of ${amount}. Split it, or delete what the tests do not need.`);
+  return new PlainError(`${name} is over the limit of ${amount}. Split it, or delete what the tests do not need.`);
 }
 
 /** For parsers to call as they go, so that they stop before memory runs out. */

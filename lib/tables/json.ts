@@ -1,3 +1,4 @@
+import { PlainError } from '../messages';
 import { keyOf } from '../settings/names';
 import { checkSize, isBlank, type Cell, type Grid } from './grid';
 
@@ -10,14 +11,15 @@ export function parseJson(text: string, name: string): Grid {
   const columnOf = new Map<string, number>();
   const rows = entries.map((entry, index) => {
     const place = `${name}, entry ${index + 1}`;
-    if (typeof entry !== 'object' || !entry || Array.isArray(entry)) throw new Error(`${place} is no object. ${SHAPE}`);
+    if (typeof entry !== 'object' || !entry || Array.isArray(entry))
+      throw new PlainError(`${place} is no object. ${SHAPE}`);
     const cells: Cell[] = [];
     for (const [heading, value] of Object.entries(entry)) {
       const key = keyOf(heading);
       const column = columnOf.get(key) ?? header.push(heading) - 1;
       columnOf.set(key, column);
       checkSize(name, entries.length, entries.length * header.length);
-      if (column in cells) throw new Error(`${place} has "${heading}" twice. Delete or rename one.`);
+      if (column in cells) throw new PlainError(`${place} has "${heading}" twice. Delete or rename one.`);
       cells[column] = toCell(value);
     }
     return { number: index + 1, cells };
@@ -41,9 +43,9 @@ function parseList(text: string, name: string): unknown[] {
     const position = /at position (\d+)/.exec(String(error))?.[1];
     const line = position ? `, line ${text.slice(0, Number(position)).split('\n').length}` : '';
     // eslint-disable-next-line preserve-caught-error -- the parser's error quotes the text, which may hold a password
-    throw new Error(`${name}${line} is not valid JSON: check its quotes, commas and backslashes. ${SHAPE}`);
+    throw new PlainError(`${name}${line} is not valid JSON: check its quotes, commas and backslashes. ${SHAPE}`);
   }
-  if (!Array.isArray(list) || list.length === 0) throw new Error(`${name} holds no list of entries. ${SHAPE}`);
+  if (!Array.isArray(list) || list.length === 0) throw new PlainError(`${name} holds no list of entries. ${SHAPE}`);
   return list;
 }
 

@@ -1,4 +1,5 @@
 import { readFile, stat } from 'node:fs/promises';
+import { PlainError } from '../messages';
 import { decodeText } from '../settings/decode-text';
 import { parseCsv } from './csv';
 import { MAX_FILE_MB, tooLarge, type Grid } from './grid';
@@ -22,7 +23,7 @@ export async function readTableFile(file: string, wanted: Wanted): Promise<Table
     start.startsWith('\xd0\xcf\x11\xe0') ||
     start.includes('opendocument')
   ) {
-    throw new Error(`${name} is in a format that cannot be read. Save it as xlsx, with no password, or as CSV.`);
+    throw new PlainError(`${name} is in a format that cannot be read. Save it as xlsx, with no password, or as CSV.`);
   }
   if (!start.startsWith('PK\x03\x04')) return readTableText(bytes, wanted);
   return findTable(chooseSheets(await parseWorkbook(bytes, name), name, sheet), required);
@@ -38,7 +39,9 @@ export async function readTableText(bytes: Buffer, { name, required }: Wanted): 
 async function readBytes(file: string, name: string): Promise<Buffer> {
   const fail = (cause: NodeJS.ErrnoException): never => {
     const fault = cause.code === 'ENOENT' ? 'does not exist' : `cannot be read (${cause.code})`;
-    throw new Error(`${file} ${fault}. Check the path: a relative one starts at the folder of playwright.config.ts.`);
+    throw new PlainError(
+      `${file} ${fault}. Check the path: a relative one starts at the folder of playwright.config.ts.`,
+    );
   };
   if ((await stat(file).catch(fail)).size > MAX_FILE_MB * 2 ** 20) throw tooLarge(name, MAX_FILE_MB, 'MB');
   return readFile(file).catch(fail);
@@ -48,5 +51,7 @@ function chooseSheets(grids: Grid[], name: string, sheet: string | undefined): G
   if (sheet === undefined) return grids;
   const chosen = grids.filter((grid) => grid.sheet?.trim().toLowerCase() === sheet.trim().toLowerCase());
   if (chosen.length > 0) return chosen;
-  throw new Error(`${name} has no sheet "${sheet}". Choose one of: ${grids.map((grid) => grid.sheet).join(', ')}.`);
+  throw new PlainError(
+    `${name} has no sheet "${sheet}". Choose one of: ${grids.map((grid) => grid.sheet).join(', ')}.`,
+  );
 }

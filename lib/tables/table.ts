@@ -1,3 +1,4 @@
+import { PlainError } from '../messages';
 import { keyOf } from '../settings/names';
 import { HEADER_WITHIN, isBlank, MAX_ROWS, tooLarge, type Cell, type Grid, type GridRow } from './grid';
 
@@ -64,7 +65,7 @@ export class Table {
   }
 
   error(row: GridRow, problem: string, column?: string): Error {
-    return new Error(`${this.where(row)}${column ? `, column "${column}"` : ''}: ${problem}`);
+    return new PlainError(`${this.where(row)}${column ? `, column "${column}"` : ''}: ${problem}`);
   }
 }
 
@@ -79,22 +80,22 @@ export function findTable(grids: Grid[], required: string[]): Table {
   });
   const [best, second] = candidates.flat().sort((a, b) => a.missing.length - b.missing.length);
   const start = `Start with a header that has the columns ${required.join(', ')}, and put each row on its own line.`;
-  if (!best) throw new Error(`${grids[0]?.name} is empty. ${start}`);
+  if (!best) throw new PlainError(`${grids[0]?.name} is empty. ${start}`);
   const { grid, header, missing } = best;
   if (second?.missing.length === 0) {
-    throw new Error(
+    throw new PlainError(
       `${grid.name} and sheet "${second.grid.sheet}" both have the columns ${required.join(', ')}. ` +
         'Keep one of them, or give readCases the option sheet.',
     );
   }
-  if (grid.rows.length === 1) throw new Error(`${grid.name} has no rows under a header. ${start}`);
+  if (grid.rows.length === 1) throw new PlainError(`${grid.name} has no rows under a header. ${start}`);
   if (missing.length > 0) {
     // The row is quoted only when it is surely a header: a row of data may hold a password, even "password".
     const isHeader = grid.unit === 'entry' || required.some((name) => name !== 'password' && !missing.includes(name));
     const found = header.cells.map((cell) => String(cell).trim()).filter(Boolean);
     const remedy = isHeader ? `Its columns are: ${found.join(', ')}. Add or rename one.` : start;
-    throw new Error(`${grid.name} has no column ${missing.join(', ')}. ${remedy}`);
+    throw new PlainError(`${grid.name} has no column ${missing.join(', ')}. ${remedy}`);
   }
-  if (header === grid.rows.at(-1)) throw new Error(`${grid.name} has no rows under its header. Add one or more.`);
+  if (header === grid.rows.at(-1)) throw new PlainError(`${grid.name} has no rows under its header. Add one or more.`);
   return new Table(grid, header);
 }

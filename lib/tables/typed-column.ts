@@ -1,3 +1,4 @@
+import { PlainError } from '../messages';
 import type { GridRow } from './grid';
 import { CURRENCY, NOTATIONS, type Value } from './notations';
 import type { Table } from './table';
@@ -11,7 +12,7 @@ export function typedColumn(table: Table, column: string, type: keyof typeof NOT
   const notation = NOTATIONS[type];
   const chosen = notation.option && options[notation.option];
   if (chosen && !notation.styles.includes(chosen)) {
-    throw new Error(`The option ${notation.option} of readCases must be '${notation.styles.join("' or '")}'.`);
+    throw new PlainError(`The option ${notation.option} of readCases must be '${notation.styles.join("' or '")}'.`);
   }
   const readings = (text: string) =>
     (chosen ? [chosen] : notation.styles)
