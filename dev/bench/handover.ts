@@ -24,7 +24,7 @@ async function measure(redisUrl?: string): Promise<string[]> {
   const settings = JSON.stringify({ stateDir: scratchFolder('handover'), redisUrl, leaseSeconds: 30 });
   const script = path.join(repository, 'dev/harness/contender.ts');
   const children = Array.from({ length: WAITERS + 1 }, () =>
-    fork(script, [settings, '1'], { execArgv: ['--import', 'tsx'] }),
+    fork(script, [settings, '1'], { execArgv: ['--import', 'tsx'], silent: true }),
   );
   await Promise.all(children.map((child) => once(child, 'message')));
   const all = new EventEmitter();

@@ -1,3 +1,4 @@
+import { setTimeout as sleep } from 'node:timers/promises';
 import { PlainError, warn } from '../messages';
 import { describeObstacles, describeWants } from './describe';
 import { EXCLUSIVE, isAccount, nameOf, RUNNING } from './keys';
@@ -6,6 +7,7 @@ import type { Store } from './store';
 
 /** How often a waiter looks unprompted. Only a holder's death needs it. */
 const LOOK_MS = 250;
+const STAGGER_MS = 10;
 const SAY_AFTER_MS = 3000;
 
 /** Who is asking: where to note a wait, and when to stop. */
@@ -93,6 +95,7 @@ export class Leases {
         if (elapsed >= SAY_AFTER_MS && !said) warn(`"${this.claim.test}" is waiting for ${what}:\n${obstacles()}`);
         said = elapsed >= SAY_AFTER_MS;
         await bell.rungOrAfter(LOOK_MS);
+        await this.letEarlierWaitersLook(claims);
       }
     } catch (error) {
       // If the store itself has failed, the first error says so.
@@ -102,6 +105,13 @@ export class Leases {
       unwatch();
       if (waited) asker.waited(what, performance.now() - started);
     }
+  }
+
+  /** Every change wakes all waiters. If they all read at once, the one whose turn it is would be held up. */
+  private async letEarlierWaitersLook(claims: Claim[]): Promise<void> {
+    const { since, wants } = this.claim;
+    const earlier = claims.filter((other) => other.since < since && other.wants.at(0)?.what === wants[0].what);
+    if (earlier.length > 0) await sleep(Math.min(earlier.length * STAGGER_MS, LOOK_MS));
   }
 
   private handBack(): Promise<boolean> {
