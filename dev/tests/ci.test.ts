@@ -23,29 +23,33 @@ test("the workflow needs none of the maintainers' files", () => {
   expect(source).not.toMatch(/\bdev\/|\.ci\/|npm run check/);
 });
 
-test("the workflow's commands run every test once, in one report, and leave timings for the next run", async () => {
-  test.setTimeout(400_000);
-  const github = scratchFolder('ci');
-  const template = checkOut(path.join(github, 'listing'));
-  const listed = await playwrightTest(['--list'], { cwd: template });
-  const names = listed.tests.map(({ projectName, titlePath }) => timingKey([projectName, ...titlePath]));
-  // By an earlier run's timings, one test is worth a shard of its own.
-  const giant = listed.tests.findIndex(({ file }) => file.endsWith('api.spec.ts'));
-  const earlier = Object.fromEntries(names.map((name, index) => [name, index === giant ? 1e6 : 100]));
-  writeTimings(path.join(github, 'cache/timings.json'), { workers: 1, tests: earlier });
+test(
+  "the workflow's commands run every test once, in one report, and leave timings for the next run",
+  { tag: '@full' },
+  async () => {
+    test.setTimeout(400_000);
+    const github = scratchFolder('ci');
+    const template = checkOut(path.join(github, 'listing'));
+    const listed = await playwrightTest(['--list'], { cwd: template });
+    const names = listed.tests.map(({ projectName, titlePath }) => timingKey([projectName, ...titlePath]));
+    // By an earlier run's timings, one test is worth a shard of its own.
+    const giant = listed.tests.findIndex(({ file }) => file.endsWith('api.spec.ts'));
+    const earlier = Object.fromEntries(names.map((name, index) => [name, index === giant ? 1e6 : 100]));
+    writeTimings(path.join(github, 'cache/timings.json'), { workers: 1, tests: earlier });
 
-  await runJob(github, 'timings');
-  const shards = await Promise.all(jobs.test.strategy?.matrix.shard.map((n) => runJob(github, 'test', n)) ?? []);
-  await runJob(github, 'report');
+    await runJob(github, 'timings');
+    const shards = await Promise.all(jobs.test.strategy?.matrix.shard.map((n) => runJob(github, 'test', n)) ?? []);
+    await runJob(github, 'report');
 
-  expect(shards[0]).toContain('Running 1 test using');
-  const junit = readFileSync(path.join(github, 'artifacts/junit/junit.xml'), 'utf8');
-  expect(junit).toMatch(new RegExp(`<testsuites [^>]*tests="${names.length}" failures="0"`));
-  expect(testsInHtml(path.join(github, 'artifacts/playwright-report/index.html')).sort()).toEqual(names.toSorted());
-  const next = readTimings(path.join(github, 'cache/timings.json'))?.tests ?? {};
-  expect(Object.keys(next).sort()).toEqual(names.toSorted());
-  expect(next[names[giant]]).toBeLessThan(1e6);
-});
+    expect(shards[0]).toContain('Running 1 test using');
+    const junit = readFileSync(path.join(github, 'artifacts/junit/junit.xml'), 'utf8');
+    expect(junit).toMatch(new RegExp(`<testsuites [^>]*tests="${names.length}" failures="0"`));
+    expect(testsInHtml(path.join(github, 'artifacts/playwright-report/index.html')).sort()).toEqual(names.toSorted());
+    const next = readTimings(path.join(github, 'cache/timings.json'))?.tests ?? {};
+    expect(Object.keys(next).sort()).toEqual(names.toSorted());
+    expect(next[names[giant]]).toBeLessThan(1e6);
+  },
+);
 
 function checkOut(folder: string): string {
   const left = /^(\.git|\.env|dev|node_modules|timings\.json|accounts\..*|test-results|(blob|playwright)-report)$/;

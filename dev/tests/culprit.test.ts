@@ -21,23 +21,27 @@ const blamed = (output: string) => /fails after:\n {2}(.*?)\n\n/s.exec(output)?.
 const commandIn = (output: string) => output.trim().split('\n').at(-1)?.trim() ?? '';
 const paste = (cwd: string, output: string) => run('sh', ['-c', commandIn(output)], { cwd });
 
-test('finds one culprit among 60 tests, from any folder, and keeps the results of the failed run', async () => {
-  const root = project();
-  const trace = path.join(root, 'test-results/trace.zip');
-  mkdirSync(path.dirname(trace));
-  writeFileSync(trace, '');
-  const { code, output } = await culprit(path.join(root, 'awkward'), '../tests/b-late.spec.ts:5');
+test(
+  'finds one culprit among 60 tests, from any folder, and keeps the results of the failed run',
+  { tag: '@full' },
+  async () => {
+    const root = project();
+    const trace = path.join(root, 'test-results/trace.zip');
+    mkdirSync(path.dirname(trace));
+    writeFileSync(trace, '');
+    const { code, output } = await culprit(path.join(root, 'awkward'), '../tests/b-late.spec.ts:5');
 
-  expect(code, output).toBe(0);
-  expect(blamed(output)).toEqual(['[parallel] › tests/a-early.spec.ts:10 › switches the currency']);
-  expect(output).toContain('Run 1, alone: passes\nRun 2, after 58 of them: fails\n');
-  expect(output).not.toContain('Run 14');
-  expect(existsSync(trace)).toBe(true);
-  expect(commandIn(output)).toBe(
-    'npx playwright test --workers=1 --retries=0 --max-failures=0 ' +
-      'tests/a-early.spec.ts:10 tests/b-late.spec.ts:5 --project=parallel',
-  );
-});
+    expect(code, output).toBe(0);
+    expect(blamed(output)).toEqual(['[parallel] › tests/a-early.spec.ts:10 › switches the currency']);
+    expect(output).toContain('Run 1, alone: passes\nRun 2, after 58 of them: fails\n');
+    expect(output).not.toContain('Run 14');
+    expect(existsSync(trace)).toBe(true);
+    expect(commandIn(output)).toBe(
+      'npx playwright test --workers=1 --retries=0 --max-failures=0 ' +
+        'tests/a-early.spec.ts:10 tests/b-late.spec.ts:5 --project=parallel',
+    );
+  },
+);
 
 test(
   'finds a pair in a shuffled CommonJS project, one a serial block and one with an awkward title',

@@ -7,7 +7,7 @@ import { assemble } from '../harness/project';
 const port = () => assemble('dokuwiki', path.join(repository, 'dev/dokuwiki/project'));
 const everyUserOf = (wiki: Wiki) => [...new Set(wiki.history().flatMap((users) => Object.keys(users)))];
 
-test('the DokuWiki port passes the type check', async () => {
+test('the DokuWiki port passes the type check', { tag: '@full' }, async () => {
   const { code, output } = await run(process.execPath, [path.join(repository, 'node_modules/typescript/bin/tsc')], {
     cwd: port(),
   });

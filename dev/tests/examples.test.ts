@@ -84,7 +84,7 @@ function barrier(count: number) {
     });
 }
 
-test('the saved-view tests fail when all workers are forced onto one account', async ({ demo }) => {
+test('the saved-view tests fail when all workers are forced onto one account', { tag: '@full' }, async ({ demo }) => {
   const overlay = scratchFolder('one-account');
   for (const name of ['fixtures/pages.ts', 'pages', 'tests/parallel/saved-view.spec.ts']) {
     cpSync(path.join(repository, name), path.join(overlay, name), { recursive: true });

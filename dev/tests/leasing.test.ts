@@ -75,14 +75,20 @@ for (const store of STORES) {
       },
     );
 
-    test('no mix of roles, others, locks, blocks and exclusive tests deadlocks', async ({ lab, server }) => {
-      const env = { ACCOUNTS: server.pool(2, 1) };
-      const runs = ['1', '2'].map((seed) => lab.run(`mixed --workers=2 --shuffle=${seed}`, { ...env, LAB_RUN: seed }));
-      for (const run of runs) expectPassed(await run, 23);
-      expect(server.overlaps()).toEqual([]);
-      expect(server.overlaps(sharesALock)).toEqual([]);
-      expect(server.dirtyStarts()).toEqual([]);
-    });
+    test(
+      'no mix of roles, others, locks, blocks and exclusive tests deadlocks',
+      fullOnly(store === 'redis'),
+      async ({ lab, server }) => {
+        const env = { ACCOUNTS: server.pool(2, 1) };
+        const runs = ['1', '2'].map((seed) =>
+          lab.run(`mixed --workers=2 --shuffle=${seed}`, { ...env, LAB_RUN: seed }),
+        );
+        for (const run of runs) expectPassed(await run, 23);
+        expect(server.overlaps()).toEqual([]);
+        expect(server.overlaps(sharesALock)).toEqual([]);
+        expect(server.dirtyStarts()).toEqual([]);
+      },
+    );
 
     test(
       'an idle worker does not sit on the account of its last block',
@@ -116,7 +122,7 @@ for (const store of STORES) {
       },
     );
 
-    test("a killed run's account comes back", fullOnly(store === 'redis'), async ({ lab, server }) => {
+    test("a killed run's account comes back", { tag: '@full' }, async ({ lab, server }) => {
       const env = { ACCOUNTS: server.pool(1), LAB_TESTS: '1' };
       const killed = lab.run('plain', { ...env, LAB_GATE: 'never', LEASE_SECONDS: '4' });
       await until(() => server.works.length === 1, 'the holder');

@@ -71,13 +71,19 @@ test('a Redis that stays away fails the tests with its address', { tag: '@full' 
   expect(server.users.size).toBe(0);
 });
 
-test('with a wrong password or no Redis, nothing runs and no password is shown', async ({ lab, server, redis }) => {
-  const wrong = await lab.run('plain', { REDIS_URL: redis.url.replace('s3cret', 's3cret-not') });
-  await redis.stop();
-  const down = await lab.run('plain');
-  expect(wrong.output).toMatch(/Cannot use Redis at redis:\/\/127.0.0.1:\d+: WRONGPASS/);
-  expect(down.output).toMatch(/Cannot use Redis at redis:\/\/127.0.0.1:\d+: connect ECONNREFUSED.*\nStart it or mend/);
-  expect([wrong.code, down.code]).toEqual([1, 1]);
-  expect(wrong.output + down.output).not.toContain('s3cret');
-  expect(server.works).toEqual([]);
-});
+test(
+  'with a wrong password or no Redis, nothing runs and no password is shown',
+  { tag: '@full' },
+  async ({ lab, server, redis }) => {
+    const wrong = await lab.run('plain', { REDIS_URL: redis.url.replace('s3cret', 's3cret-not') });
+    await redis.stop();
+    const down = await lab.run('plain');
+    expect(wrong.output).toMatch(/Cannot use Redis at redis:\/\/127.0.0.1:\d+: WRONGPASS/);
+    expect(down.output).toMatch(
+      /Cannot use Redis at redis:\/\/127.0.0.1:\d+: connect ECONNREFUSED.*\nStart it or mend/,
+    );
+    expect([wrong.code, down.code]).toEqual([1, 1]);
+    expect(wrong.output + down.output).not.toContain('s3cret');
+    expect(server.works).toEqual([]);
+  },
+);

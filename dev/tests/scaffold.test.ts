@@ -47,7 +47,14 @@ const test = base.extend({
 
 test.describe.configure({ timeout: 400_000 });
 
-test('a new project installs itself, and passes its tests, lint and type check', async ({ outside, scaffold }) => {
+test('a new project passes its lint and type check', { tag: '@full' }, async ({ outside, scaffold }) => {
+  expect((await scaffold('new')).code).toBe(0);
+  const project = path.join(outside, 'new');
+  await succeed(project, 'npm run setup');
+  await Promise.all([succeed(project, 'npm run lint'), succeed(project, 'npm run types')]);
+});
+
+test('a new project installs itself and passes its tests', async ({ outside, scaffold }) => {
   expect((await scaffold('my tests')).output).toContain("Next:\n  cd 'my tests'\n  npm test");
   const project = path.join(outside, 'my tests');
   const entries = readdirSync(project);
@@ -58,7 +65,6 @@ test('a new project installs itself, and passes its tests, lint and type check',
   cpSync(path.join(project, '.env.example'), path.join(project, '.env'));
   // A sample of each kind. These files are copies, and the originals run in full in examples.test.ts.
   expect(await succeed(project, 'npm test -- transfer-limits customer-lifecycle')).toContain('9 passed');
-  await Promise.all([succeed(project, 'npm run lint'), succeed(project, 'npm run types')]);
   expect(await succeed(project, 'npm run --silent setup'), 'a second set-up does nothing').toBe('');
 });
 

@@ -47,18 +47,22 @@ test('a session that has expired is replaced', async ({ lab, server }) => {
 });
 
 for (const by of ['request', 'page']) {
-  test(`a cookie that is rotated by a probe through the ${by} is kept`, async ({ lab, server }) => {
-    const env = { ACCOUNTS: server.pool(1), LAB_TESTS: '2', LAB_PROBE_BY_PAGE: by === 'page' ? '1' : '' };
-    server.rotates = true;
-    // The first test's own request spends nothing, so that the second has a live session to probe.
-    server.interfere = (route) => {
-      if (route === '/reset') server.rotates = server.works.length > 0;
-      if (route === '/work') server.rotates = true;
-    };
-    expectPassed(await lab.run('plain --workers=1', env), 2);
-    expect(server.usernames('/sign-in')).toHaveLength(1);
-    expect(server.tokens.length).toBeGreaterThan(4);
-  });
+  test(
+    `a cookie that is rotated by a probe through the ${by} is kept`,
+    fullOnly(by === 'page'),
+    async ({ lab, server }) => {
+      const env = { ACCOUNTS: server.pool(1), LAB_TESTS: '2', LAB_PROBE_BY_PAGE: by === 'page' ? '1' : '' };
+      server.rotates = true;
+      // The first test's own request spends nothing, so that the second has a live session to probe.
+      server.interfere = (route) => {
+        if (route === '/reset') server.rotates = server.works.length > 0;
+        if (route === '/work') server.rotates = true;
+      };
+      expectPassed(await lab.run('plain --workers=1', env), 2);
+      expect(server.usernames('/sign-in')).toHaveLength(1);
+      expect(server.tokens.length).toBeGreaterThan(4);
+    },
+  );
 }
 
 test('with single-use cookies every test still starts signed in', { tag: '@full' }, async ({ lab, server }) => {

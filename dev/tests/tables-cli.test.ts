@@ -44,7 +44,7 @@ test('a CommonJS project reads tables too', { tag: '@full' }, async () => {
   expect(code, output).toBe(0);
 });
 
-test('a failure points to its row', async () => {
+test('a failure points to its row', { tag: '@full' }, async () => {
   const { output } = await project({ 'cases.csv': 'test,title,amount\nsum,one,1\nsum,two,2' }).run([
     'each-row',
     '--workers=1',

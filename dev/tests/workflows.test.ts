@@ -101,13 +101,17 @@ test('a failing prerequisite is named', async ({ lab, server }) => {
   expect(titles(server, 1)).toEqual(['1 one', '1 two', '1 last deferred']);
 });
 
-test('each prerequisite has time of its own, and one that hangs is named', async ({ lab, server }) => {
-  const run = await lab.run(['workflow-edges', '-g', 'slow last|after the hang']);
-  expect(errorsOf(run, 'slow last')).toBe('');
-  expect(prerequisites(run, 'slow last')).toEqual(['Prerequisite: slow start', 'Prerequisite: slow middle']);
-  expect(errorsOf(run, 'after the hang')).toContain('The prerequisite "hangs" did not finish');
-  expect(server.usernames('/note')).toEqual([]);
-});
+test(
+  'each prerequisite has time of its own, and one that hangs is named',
+  { tag: '@full' },
+  async ({ lab, server }) => {
+    const run = await lab.run(['workflow-edges', '-g', 'slow last|after the hang']);
+    expect(errorsOf(run, 'slow last')).toBe('');
+    expect(prerequisites(run, 'slow last')).toEqual(['Prerequisite: slow start', 'Prerequisite: slow middle']);
+    expect(errorsOf(run, 'after the hang')).toContain('The prerequisite "hangs" did not finish');
+    expect(server.usernames('/note')).toEqual([]);
+  },
+);
 
 test('all clean-ups run if one throws, and a workflow outside a serial block is refused', async ({ lab, server }) => {
   const run = await lab.run('workflow-edges -g defers|misplaced');
