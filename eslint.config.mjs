@@ -3,16 +3,15 @@ import playwright from 'eslint-plugin-playwright';
 import { defineConfig, globalIgnores } from 'eslint/config';
 import typescript from 'typescript-eslint';
 
-/** Imports go one way: tests → fixtures → pages, and fixtures → lib. Nothing imports the demo. */
+/** Imports go one way: tests → fixtures → pages. Nothing imports the demo. */
 const mayNotImport = {
-  tests: ['lib', 'demo'],
+  tests: ['demo'],
   fixtures: ['tests', 'demo'],
-  pages: ['tests', 'fixtures', 'lib', 'demo'],
-  lib: ['tests', 'fixtures', 'pages', 'demo'],
+  pages: ['tests', 'fixtures', 'demo'],
 };
 
 export default defineConfig(
-  globalIgnores(['**/test-results', '**/playwright-report', '**/blob-report', '**/.scratch']),
+  globalIgnores(['**/test-results', '**/playwright-report', '**/blob-report']),
   js.configs.recommended,
   typescript.configs.recommendedTypeChecked,
   {
@@ -50,6 +49,19 @@ export default defineConfig(
       'playwright/no-skipped-test': ['error', { allowConditional: true }],
       // It does not see that a workflow's step is a test's body.
       'playwright/no-standalone-expect': 'off',
+    },
+  },
+  // In the playwright-lanes repository, the engine is beside the template, which must use it as a user's project does.
+  globalIgnores(['dist', '**/.scratch']),
+  {
+    files: ['playwright.config.ts', '{fixtures,pages,tests,demo}/**'],
+    rules: {
+      '@typescript-eslint/no-restricted-imports': [
+        'error',
+        {
+          patterns: [{ regex: '^(\\.\\.?/)+(lib|dist|dev)(/|$)', message: "Import the engine as 'playwright-lanes'." }],
+        },
+      ],
     },
   },
 );

@@ -1,26 +1,30 @@
+import { fileURLToPath } from 'node:url';
 import { defineConfig } from '@playwright/test';
+import { loadSettings } from 'playwright-lanes';
 import type { Options } from './fixtures';
-import { loadSettings } from './lib/settings/settings';
 
 const settings = loadSettings(import.meta.dirname);
 const onCI = Boolean(process.env.CI);
+// Playwright looks for a reporter's name only in node_modules, and here the package is the repository itself.
+const lanesReporter = fileURLToPath(import.meta.resolve('playwright-lanes/reporter'));
 
 export default defineConfig<Options>({
   testDir: 'tests',
   globalSetup: './fixtures/global-setup.ts',
   forbidOnly: onCI,
   retries: onCI ? 1 : 0,
-  reporter: [[onCI ? 'dot' : 'list'], onCI ? ['blob'] : ['html', { open: 'never' }], ['./lib/sharding/reporter.ts']],
+  reporter: [[onCI ? 'dot' : 'list'], onCI ? ['blob'] : ['html', { open: 'never' }], [lanesReporter]],
   use: {
     baseURL: settings.baseUrl ?? process.env.LANES_DEMO_URL,
     screenshot: 'only-on-failure',
     trace: 'on-first-retry',
   },
 
-  // Neither depends on the other: one parallel failure would cancel `serial`, and every shard would run all of `parallel`.
+  // Work is handed out in this order. Listed last, `serial` would run alone after all the rest.
+  // Neither depends on the other: one failure would cancel the second, and every shard would run all of the first.
   projects: [
-    { name: 'parallel', testDir: 'tests/parallel', fullyParallel: true, use: { resetUser: 'per-test' } },
     { name: 'serial', testDir: 'tests/serial', workers: settings.serialWorkers, use: { resetUser: 'per-block' } },
+    { name: 'parallel', testDir: 'tests/parallel', fullyParallel: true, use: { resetUser: 'per-test' } },
   ],
 
   // The demo takes a free port and prints it. Playwright puts the named group in the environment, as LANES_DEMO_URL.

@@ -24,6 +24,7 @@ const checks = {
   format: ['prettier/bin/prettier.cjs', '--check', '.'],
   lint: ['eslint/bin/eslint.js', '.'],
   types: ['typescript/bin/tsc'],
+  'types of the engine': ['typescript/bin/tsc', '-p', 'lib'],
   "types of the maintainers' code": ['typescript/bin/tsc', '-p', 'dev'],
 };
 const results = await Promise.all(

@@ -6,9 +6,13 @@ export default defineConfig(
   project,
   // The maintainers' tests, and the projects that they assemble, are linted without type information.
   {
-    files: ['tests/**', 'lab/**', 'dokuwiki/project/**', 'bench/projects/**', 'scaffold/blank/**', '**/*.cjs'],
+    files: ['tests/**', 'lab/**', 'dokuwiki/project/**', 'bench/projects/**', '**/*.cjs'],
     extends: [typescript.configs.disableTypeChecked],
-    rules: { 'no-restricted-imports': 'off', '@typescript-eslint/no-require-imports': 'off' },
+    rules: {
+      'no-restricted-imports': 'off',
+      '@typescript-eslint/no-restricted-imports': 'off',
+      '@typescript-eslint/no-require-imports': 'off',
+    },
   },
   {
     files: ['tests/**'],

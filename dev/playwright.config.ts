@@ -4,10 +4,11 @@ import { defineConfig } from '@playwright/test';
 // Every process that a test starts inherits this.
 process.env.NODE_OPTIONS = `--require ${JSON.stringify(path.join(import.meta.dirname, 'harness/code-cache.cjs'))}`;
 
-/** Tests of the machinery. Most of them start the real CLI, so each takes seconds. */
+/** Tests of the engine. Most of them start the real CLI, so each takes seconds. */
 export default defineConfig({
   testDir: 'tests',
   testMatch: '*.test.ts',
+  globalSetup: './harness/engine.ts',
   outputDir: '.scratch/results',
   fullyParallel: true,
   forbidOnly: Boolean(process.env.CI),

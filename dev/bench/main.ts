@@ -2,15 +2,18 @@
 import { readFileSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
 import { format, resolveConfig } from 'prettier';
+import installEngine from '../harness/engine';
 import { repository } from '../harness/processes';
 import { benchHandover } from './handover';
 import { benchGrowth, benchOverhead } from './overhead';
+import { benchScheduling } from './scheduling';
 import { benchSharding } from './sharding';
 import { benchSuites, benchWorkers } from './suites';
 import { benchTables } from './tables';
 
 const parts: Record<string, () => Promise<string>> = {
   suites: benchSuites,
+  scheduling: benchScheduling,
   overhead: benchOverhead,
   handover: benchHandover,
   workers: benchWorkers,
@@ -22,6 +25,7 @@ const chosen = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(par
 const unknown = chosen.find((name) => !(name in parts));
 if (unknown) throw new Error(`The benchmark has no part "${unknown}". Choose from: ${Object.keys(parts).join(', ')}.`);
 
+installEngine();
 const filepath = path.join(repository, 'docs/performance.md');
 for (const name of chosen) {
   console.log(`Measuring ${name}…`);

@@ -1,8 +1,9 @@
+import { execFileSync } from 'node:child_process';
 import { cpSync } from 'node:fs';
 import path from 'node:path';
 import { findChromium } from '../../lib/browser/find';
+import { scaffolder } from '../harness/engine';
 import { repository, run, scratchFolder } from '../harness/processes';
-import { assemble } from '../harness/project';
 
 export const ROUNDS = Number(process.env.BENCH_ROUNDS ?? 3);
 
@@ -11,15 +12,19 @@ export type Env = Record<string, string | undefined>;
 
 const projects = new Map<Variant, string>();
 
-export function projectOf(variant: Variant): string {
-  let project = projects.get(variant);
-  if (!project) {
-    const overlay = scratchFolder('overlay');
-    for (const part of ['common', variant]) {
-      cpSync(path.join(import.meta.dirname, 'projects', part), overlay, { recursive: true });
-    }
-    projects.set(variant, (project = assemble(variant, overlay)));
-  }
+/** A blank project from the scaffolder, with these folders of projects/ and these files of projects/common on top. */
+export function scaffolded(overlays: string[], commonFiles: string[] = []): string {
+  const project = scratchFolder('bench');
+  execFileSync(process.execPath, [scaffolder, project, '--blank']);
+  const source = (...parts: string[]) => path.join(import.meta.dirname, 'projects', ...parts);
+  for (const name of overlays) cpSync(source(name), project, { recursive: true });
+  for (const name of commonFiles) cpSync(source('common', name), path.join(project, name));
+  return project;
+}
+
+function projectOf(variant: Variant): string {
+  const project = projects.get(variant) ?? scaffolded(['common', variant]);
+  projects.set(variant, project);
   return project;
 }
 

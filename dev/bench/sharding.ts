@@ -1,8 +1,9 @@
 import path from 'node:path';
 import { timingKey, writeTimings } from '../../lib/sharding/timings-file';
 import { playwrightTest, repository, run, scratchFolder, type Finished } from '../harness/processes';
+import { assemble } from '../harness/project';
 
-const cwd = path.join(repository, 'dev/tests/projects/sharding-bench');
+const cwd = assemble('sharding-bench', path.join(repository, 'dev/tests/projects/sharding-bench'));
 const SHARDS = 4;
 const TESTS = 48;
 const PLANNING_ROUNDS = 5;

@@ -54,9 +54,9 @@ export async function benchSuites(): Promise<string> {
     [
       row('Pool, second run, against (a)', 'second', 'everyTest', 0.35),
       row('Pool, second run, against (b)', 'second', 'guide', 0.85),
-      row('Pool, first run, against (b)', 'first', 'guide', 1.05),
+      row('Pool, first run, against (b)', 'first', 'guide', 1.02),
       row('Created users, against (b)', 'created', 'guideCreated', 1.05),
-      row('Pool, first run, every fifth test failing, against (b)', 'failing', 'guideFailing', 1.05),
+      row('Pool, first run, every fifth test failing, against (b)', 'failing', 'guideFailing', 1.02),
     ],
   );
 }

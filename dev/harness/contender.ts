@@ -14,7 +14,7 @@ const want = {
   what: 'an account',
   anyOf: Array.from({ length: Number(process.argv[3]) }, (_, n) => accountKey(`a${n}`)),
 };
-const asker = { signal: new AbortController().signal, waited: () => {} };
+const wait = { signal: new AbortController().signal };
 process.on('disconnect', () => process.exit());
 
 /** The parent answers with the number of accounts to take next. */
@@ -26,7 +26,7 @@ async function report(event: Report['event'], keys: string[] = []): Promise<numb
 
 for (let count = await report('ready'); ;) {
   leases.arrive();
-  const keys = await leases.take(Array<typeof want>(count).fill(want), asker);
+  const keys = await leases.take(Array<typeof want>(count).fill(want), wait);
   await report('holding', keys);
   count = await report('leaving', keys);
   await leases.release(keys);

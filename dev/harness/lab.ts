@@ -12,6 +12,7 @@ import {
   scratchFolder,
 } from './processes';
 import { assemble } from './project';
+import { engineCommand } from './engine';
 import { Redis } from './redis';
 
 type Env = Record<string, string | undefined>;
@@ -52,14 +53,13 @@ export const test = base.extend<Fixtures, { project: string }>({
     });
     const started: Running<Finished>[] = [];
     const track = <One extends Running<Finished>>(one: One) => (started.push(one), one);
-    const command = ['--import', 'tsx', 'lib/cli/accounts.ts', 'playwright.config.ts', 'fixtures/app.ts'];
     await use({
       stateDir,
       run: (args, env) => {
         const words = typeof args === 'string' ? args.split(' ') : args;
         return track(playwrightTest(['--reporter=list', ...words], options(env)));
       },
-      accounts: (args = [], env) => track(run(process.execPath, [...command, ...args], options(env))),
+      accounts: (args = [], env) => track(run(process.execPath, [engineCommand, 'accounts', ...args], options(env))),
     });
     for (const one of started) one.kill('SIGKILL');
   },

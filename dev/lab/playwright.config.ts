@@ -1,5 +1,5 @@
 import { defineConfig } from '@playwright/test';
-import { loadSettings } from './lib/settings/settings';
+import { loadSettings } from 'playwright-lanes';
 
 const settings = loadSettings(import.meta.dirname);
 

@@ -1,10 +1,13 @@
-import { cpSync, mkdirSync, readdirSync, readFileSync, statSync } from 'node:fs';
+import { execFileSync } from 'node:child_process';
+import { cpSync, mkdirSync, readdirSync, readFileSync, rmSync, statSync } from 'node:fs';
 import path from 'node:path';
 import { expect, test } from '@playwright/test';
 import { createLinter } from 'actionlint';
 import { strFromU8, unzipSync } from 'fflate';
 import { parse } from 'yaml';
 import { readTimings, timingKey, writeTimings } from '../../lib/sharding/timings-file';
+import { scaffolder } from '../harness/engine';
+import { filesIn } from '../harness/lab';
 import { playwrightTest, repository, run, scratchFolder } from '../harness/processes';
 
 type Step = { uses?: string; run?: string; with?: Record<string, string>; env?: Record<string, string> };
@@ -51,13 +54,11 @@ test(
   },
 );
 
+/** A scaffolded project. Three specs are enough, and two of them need no browser. */
 function checkOut(folder: string): string {
-  const left = /^(\.git|\.env|dev|node_modules|timings\.json|accounts\..*|test-results|(blob|playwright)-report)$/;
-  // Three specs are enough, and two of them need no browser.
-  const filter = (file: string) => !file.endsWith('.spec.ts') || /(api-workflow|api|plain-block)\.spec/.test(file);
-  for (const name of readdirSync(repository).filter((name) => !left.test(name))) {
-    cpSync(path.join(repository, name), path.join(folder, name), { recursive: true, filter });
-  }
+  execFileSync(process.execPath, [scaffolder, folder]);
+  const isLeftOut = (file: string) => file.endsWith('.spec.ts') && !/(api-workflow|api|plain-block)\.spec/.test(file);
+  for (const file of filesIn(folder).filter(isLeftOut)) rmSync(file);
   return folder;
 }
 
@@ -74,7 +75,7 @@ async function runJob(github: string, name: string, shard = 0): Promise<string> 
   for (const step of jobs[name].steps) {
     const given = Object.fromEntries(Object.entries(step.with ?? {}).map(([key, value]) => [key, fill(String(value))]));
     if (step.uses) act(step.uses.split('@')[0], given, cwd, github);
-    // Installing needs a network. The repository's own node_modules resolves from here instead.
+    // Installing needs a network. The engine and the repository's node_modules resolve from here instead.
     if (!step.run || ['npm ci', 'npm run setup'].includes(step.run)) continue;
     const env = Object.fromEntries(Object.entries(step.env ?? {}).map(([key, value]) => [key, fill(value)]));
     const { code, output } = await run('bash', ['-e', '-c', fill(step.run)], {

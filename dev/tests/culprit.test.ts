@@ -1,4 +1,4 @@
-import { cpSync, existsSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { cpSync, existsSync, mkdirSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
 import { expect, test } from '@playwright/test';
 import type { Seen } from '../../lib/culprit/reporter';
@@ -10,8 +10,7 @@ test.describe.configure({ timeout: 300_000 });
 function project(type: 'module' | 'commonjs' = 'module') {
   const root = scratchFolder('culprit');
   cpSync(path.join(repository, 'dev/tests/projects/culprit'), root, { recursive: true });
-  cpSync(path.join(repository, 'lib'), path.join(root, 'lib'), { recursive: true });
-  const { scripts } = JSON.parse(readFileSync(path.join(repository, 'package.json'), 'utf8'));
+  const scripts = { culprit: 'playwright-lanes culprit' };
   writeFileSync(path.join(root, 'package.json'), JSON.stringify({ type, scripts }));
   return root;
 }

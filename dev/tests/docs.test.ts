@@ -11,18 +11,10 @@ const read = (name) => readFileSync(path.join(repository, name), 'utf8');
 
 test('every snippet compiles', async () => {
   const project = scratchFolder('snippets');
-  for (const name of [
-    'lib',
-    'fixtures',
-    'pages',
-    'tests',
-    'demo',
-    'playwright.config.ts',
-    'tsconfig.json',
-    'package.json',
-  ]) {
+  for (const name of ['fixtures', 'pages', 'tests', 'demo', 'playwright.config.ts', 'tsconfig.json']) {
     cpSync(path.join(repository, name), path.join(project, name), { recursive: true });
   }
+  writeFileSync(path.join(project, 'package.json'), '{ "type": "module" }');
   const snippets = pages.flatMap((page) => [...read(page).matchAll(/^```ts\n(.*?)^```/gms)].map(([, code]) => code));
   for (const [index, code] of snippets.entries()) {
     const file = /^\/\/ (\S+\.ts)\n/.exec(code)?.[1];

@@ -1,10 +1,10 @@
 import { expect, test } from '@playwright/test';
 import fc from 'fast-check';
-import { plan } from '../../lib/sharding/planner';
+import { durationOf, plan } from '../../lib/sharding/planner';
 
 // Shrinking a failure among 200 fractions takes many minutes.
 const seeded = { seed: 7, numRuns: 300, endOnFailure: true };
-const unitsOf = (costs: number[]) => costs.map((cost, id) => ({ id, cost }));
+const unitsOf = (costs: number[]) => costs.map((cost, id) => ({ id, cost, times: [cost] }));
 const sum = (costs: number[]) => costs.reduce((a, b) => a + b, 0);
 const loadsOf = (costs: number[], count: number) =>
   plan(unitsOf(costs), count).map(({ units }) => sum(units.map((unit) => unit.cost)));
@@ -49,4 +49,18 @@ test('where an even split of four or more units a shard exists, the slowest is w
 
 test('a few large units are exchanged until they are even', () => {
   expect(loadsOf([3, 3, 2, 2, 2], 2)).toEqual([6, 6]);
+});
+
+test('with a queue for one worker beside the rest, the slowest shard is within one unit of the best possible', () => {
+  const unit = fc.record({ ms: fc.integer({ min: 1, max: 5000 }), isSerial: fc.boolean() });
+  fc.assert(
+    fc.property(fc.array(unit, { minLength: 1, maxLength: 120, size: 'max' }), anyCount, (tests, count) => {
+      const units = tests.map(({ ms, isSerial }) => ({ times: [ms / 4, isSerial ? ms : 0] }));
+      const best = Math.max(...[0, 1].map((at) => sum(units.map(({ times }) => times[at])) / count));
+      const longest = Math.max(...units.map((one) => durationOf(one)));
+      const slowest = Math.max(...plan(units, count).map((shard) => durationOf(shard)));
+      expect(slowest).toBeLessThanOrEqual(best + longest + 1e-6);
+    }),
+    seeded,
+  );
 });

@@ -1,5 +1,5 @@
 import { expect } from '@playwright/test';
-import { readPool } from '../../lib/accounts/pool';
+import { readPool } from '../../lib/accounts/pool-file';
 import { loadSettings, type Settings } from '../../lib/settings/settings';
 import { errorOf, test } from './tables/clean-process';
 import { dateCell, ENCODINGS, folderWith, sampleFile, workbook } from './tables/samples';

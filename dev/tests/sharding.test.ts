@@ -3,8 +3,9 @@ import path from 'node:path';
 import { expect, test } from '@playwright/test';
 import { timingKey, writeTimings } from '../../lib/sharding/timings-file';
 import { playwrightTest, repository, scratchFolder } from '../harness/processes';
+import { assemble } from '../harness/project';
 
-const cwd = path.join(repository, 'dev/tests/projects/sharding');
+const cwd = assemble('sharding', path.join(repository, 'dev/tests/projects/sharding'));
 const numbered = (name: string, count: number) =>
   Array.from({ length: count }, (_, index) => `[parallel] › parallel/loose.spec.ts › ${name} ${index + 1}`);
 const inGroups = (title: string) => `[parallel] › parallel/groups.spec.ts › ${title}`;
@@ -25,8 +26,11 @@ function timingsFile(tests?: Record<string, number>, workers = 1) {
   return file;
 }
 
-async function shard(which: string, file: string, args: string[] = []) {
-  const run = await playwrightTest(['--list', `--shard=${which}`, ...args], { cwd, env: { TIMINGS_FILE: file } });
+async function shard(which: string, file: string, args: string[] = [], env = {}) {
+  const run = await playwrightTest(['--list', `--shard=${which}`, ...args], {
+    cwd,
+    env: { TIMINGS_FILE: file, ...env },
+  });
   expect(run.code, run.output).toBe(0);
   return run.tests.map(({ projectName, titlePath }) => timingKey([projectName, ...titlePath]));
 }
@@ -45,10 +49,21 @@ test('shards are even, keep ordered groups whole, and each have their set-up', a
   expect(Math.max(...shards.map(loadOf)) / (loadOf(everyTest) / 3)).toBeLessThanOrEqual(1.05);
 });
 
-test('a project with one worker weighs more than one with four', async () => {
+test('a project with one worker that is listed last weighs more than one with four', async () => {
   const file = timingsFile({ ...lasting(100, everyTest), ...lasting(400, serial) }, 4);
   // 800 ms on one worker outlasts the other 2,400 ms on four.
   expect(await shard('1/2', file)).toEqual(serial);
+});
+
+test('listed first, it runs beside the rest, so its shard gets other tests too', async () => {
+  const file = timingsFile({ ...lasting(100, everyTest), ...lasting(200, serial) }, 4);
+  const [first, last] = await Promise.all([shard('1/2', file, [], { SERIAL_FIRST: '1' }), shard('1/2', file)]);
+  const others = (names: string[]) => names.filter((name) => ![...serial, ...setUp, skipped].includes(name)).length;
+  for (const names of [first, last]) expect(names).toEqual(expect.arrayContaining(serial));
+  // Of 2,400 ms of other tests, the other shard can take 1,600 in the 400 ms that the serial file needs.
+  expect(others(first)).toBeGreaterThanOrEqual(8);
+  // After 400 ms of them on four workers, it would end together with the other shard.
+  expect(others(last)).toBe(4);
 });
 
 test('with stale timings, a filter, --repeat-each and --no-deps, each test runs as often as asked', async () => {

@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { expect, test } from '@playwright/test';
 import fc from 'fast-check';
-import { fixtureNames } from '../../lib/workflows/fixture-names';
+import { fixtureNames } from '../../lib/playwright/fixture-names';
 import { orderSteps } from '../../lib/workflows/order-steps';
 
 const titles = (steps) => orderSteps(steps).map(({ title }) => title);

@@ -1,8 +1,9 @@
-import { cpSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { cpSync, mkdirSync, rmSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
 import { expect, test } from '@playwright/test';
 import { strToU8, zipSync } from 'fflate';
-import { playwrightTest, repository } from '../harness/processes';
+import { engineFolder } from '../harness/engine';
+import { playwrightTest } from '../harness/processes';
 import { folderWith, workbook, type SheetCell } from './tables/samples';
 
 const HEADER = ['test', 'title', 'amount'];
@@ -14,17 +15,9 @@ const FILES = {
   'cases.xlsx': workbook({ Cases: [HEADER, ['sum', 'one', 1]] }),
 };
 
-/** A project with a copy of lib/ of its own, so that its package.json decides how lib/ is loaded. */
 function project(files: Record<string, string | Uint8Array> = {}) {
   const root = folderWith({ ...FILES, ...files });
-  const template = path.join(import.meta.dirname, 'tables/project');
-  for (const name of readdirSync(template)) {
-    writeFileSync(
-      path.join(root, name),
-      readFileSync(path.join(template, name), 'utf8').replaceAll('../../../../', './'),
-    );
-  }
-  cpSync(path.join(repository, 'lib'), path.join(root, 'lib'), { recursive: true });
+  cpSync(path.join(import.meta.dirname, 'tables/project'), root, { recursive: true });
   const run = (args: string[], env: Record<string, string> = {}, cwd = root) =>
     playwrightTest(['-c', root, ...args], { cwd, env: { PROJECT_FOLDER: root, CASES: 'cases.csv', ...env } });
   return { root, run };
@@ -52,9 +45,10 @@ test('a failure points to its row', { tag: '@full' }, async () => {
   expect(output).toMatch(/1\) .*two › cases.csv, line 3/);
 });
 
-test('a parser is loaded only for a file that needs it', { tag: '@full' }, async () => {
+test('Redis, the commands and each parser are loaded only when they are needed', { tag: '@full' }, async () => {
   const { root, run } = project();
-  // Packages that fail on load stand in front of the real ones.
+  // Packages that fail on load stand between a copy of the engine and the real ones.
+  cpSync(engineFolder, path.join(root, 'node_modules/playwright-lanes'), { recursive: true });
   const poison = (name: string, entry: string) => {
     const folder = path.join(root, 'node_modules', name);
     mkdirSync(folder, { recursive: true });
@@ -65,11 +59,15 @@ test('a parser is loaded only for a file that needs it', { tag: '@full' }, async
     const names = 'a as default, a as parse, a as CsvError';
     writeFileSync(path.join(folder, 'a.js'), `let a; export { ${names} }; throw new Error('${name} was loaded');`);
   };
+  for (const name of ['redis.cjs', 'cli.mjs', 'create.mjs'])
+    rmSync(path.join(root, 'node_modules/playwright-lanes/dist', name));
   poison('read-excel-file', './universal');
+  poison('redis', '.');
   const withCsv = await run(['--workers=1']);
   expect(withCsv.code, withCsv.output).toBe(0);
   expect((await run(['--list'], { CASES: 'cases.xlsx' })).output).toContain('read-excel-file was loaded');
   poison('csv-parse', './sync');
+  rmSync(path.join(root, 'node_modules/playwright-lanes/dist/tables.cjs'));
   expect((await run(['--list', 'both-tables'])).code).toBe(0);
 });
 

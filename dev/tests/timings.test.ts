@@ -4,12 +4,15 @@ import { expect, test } from '@playwright/test';
 import { checkPlans, stampPlan } from '../../lib/sharding/stamps';
 import { readTimings, timingKey, writeTimings } from '../../lib/sharding/timings-file';
 import { playwrightTest, repository, run, scratchFolder } from '../harness/processes';
+import { assemble } from '../harness/project';
 
-const cwd = path.join(repository, 'dev/tests/projects/timings');
+const cwd = assemble('timings', path.join(repository, 'dev/tests/projects/timings'));
 
 /** A folder in which the user types the command, with the blob reports and the timings file inside it. */
 function workspace() {
   const folder = scratchFolder('timings');
+  const scripts = { timings: 'playwright-lanes timings' };
+  writeFileSync(path.join(folder, 'package.json'), JSON.stringify({ scripts }));
   const TIMINGS_FILE = path.join(folder, 'timings.json');
   let blobs = 0;
   return {

@@ -1,12 +1,12 @@
-import type { Identity, User } from '../app';
-import type { Scope } from '../scope';
+import type { Identity, User } from '../adapter/app';
+import type { Period } from './lifetime';
 import type { Hooks } from '../sessions/hooks';
 import { generateIdentity } from './identity';
 import type { Entry, Ledger } from './ledger';
 
-type Details = { scope: Scope; identity?: Identity };
+type Details = { period: Period; identity?: Identity };
 
-/** The users that one worker has brought into being, each until its scope ends. */
+/** The users that one worker has brought into being, each until its period ends. */
 export class CreatedUsers {
   private readonly entries = new Map<Entry, Details>();
 
@@ -22,15 +22,15 @@ export class CreatedUsers {
   }
 
   /** Credentials that a test will register by itself. */
-  async newIdentity(role: string, scope: Scope): Promise<Identity> {
+  async newIdentity(role: string, period: Period): Promise<Identity> {
     const identity = generateIdentity(this.workerIndex);
-    await this.record({ ...identity, role }, { scope, identity });
+    await this.record({ ...identity, role }, { period, identity });
     return identity;
   }
 
-  async create(role: string, scope: Scope): Promise<User> {
+  async create(role: string, period: Period): Promise<User> {
     const user = { ...generateIdentity(this.workerIndex), role };
-    const entry = await this.record(user, { scope });
+    const entry = await this.record(user, { period });
     const fields = await this.hooks.createUser(user);
     if (fields) {
       Object.assign(user, fields, { role });
@@ -40,8 +40,8 @@ export class CreatedUsers {
   }
 
   async deleteEnded({ all = false } = {}): Promise<void> {
-    for (const [entry, { scope, identity }] of this.entries) {
-      if (!all && !scope.ended) continue;
+    for (const [entry, { period, identity }] of this.entries) {
+      if (!all && !period.ended) continue;
       this.entries.delete(entry);
       // The test may have changed the password, or added an id.
       await this.ledger.delete({ ...entry, user: { ...entry.user, ...identity } });

@@ -1,5 +1,5 @@
 import { randomInt } from 'node:crypto';
-import type { Identity } from '../app';
+import type { Identity } from '../adapter/app';
 
 const LETTERS = 'abcdefghijklmnopqrstuvwxyz';
 const NAME_LENGTH = 20;

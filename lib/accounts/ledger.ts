@@ -1,6 +1,6 @@
-import type { User } from '../app';
+import type { User } from '../adapter/app';
 import type { Store } from '../leases/store';
-import { messageOf, warn } from '../messages';
+import { messageOf, warn } from '../errors/messages';
 import type { Hooks } from '../sessions/hooks';
 
 /** A user that may exist in the application. It is recorded before it is created, and until it is deleted. */

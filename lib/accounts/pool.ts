@@ -1,76 +1,63 @@
-import type { User } from '../app';
-import { isNearMiss, keyOf } from '../settings/names';
-import type { Settings } from '../settings/settings';
-import type { GridRow } from '../tables/grid';
-import { readTableFile, readTableText } from '../tables/read-table';
-import type { Table } from '../tables/table';
+import type { FullConfig } from '@playwright/test';
+import type { User } from '../adapter/app';
+import { accountKey } from '../leases/keys';
+import type { Want } from '../leases/rules';
+import { PlainError } from '../errors/messages';
 
-const REQUIRED = ['username', 'password'];
-const KNOWN = [...REQUIRED, 'email', 'role'];
+/** The part of the pool that this run may lease. */
+export class Pool {
+  private readonly users = new Map<string, User>();
+  private readonly roles = new Map<string, { listed: number; keys: string[] }>();
 
-/** The accounts of `ACCOUNTS_FILE` or `ACCOUNTS`. Errors quote no cell, since any may be a misplaced password. */
-export async function readPool({ accountsFile, accounts }: Settings, roles: readonly string[]): Promise<User[]> {
-  if (!accountsFile && !accounts) return [];
-  const table = accountsFile
-    ? await readTableFile(accountsFile, { name: accountsFile, required: REQUIRED })
-    : await readTableText(Buffer.from(accounts ?? ''), { name: 'ACCOUNTS', required: REQUIRED });
-  const further = table.headings.filter((heading) => !KNOWN.includes(keyOf(heading)));
-  const fields = further.map((heading) => [camelCase(heading), heading] as const);
-  const listed = new Map<string, GridRow>();
-  return table.rows.map((row) => {
-    const username = table.text(row, 'username').trim();
-    if (!username) throw table.error(row, 'the cell is empty. Fill it in, or delete the row.', 'username');
-    const key = username.normalize().toLowerCase();
-    const twin = listed.get(key);
-    if (twin) {
-      const problem = `the same username as ${table.unit} ${twin.number}, so two tests could lease one account.`;
-      throw table.error(row, `${problem} Delete one of them.`);
+  /** Pass `shard` when shards have no store in common: each then gets accounts of its own. */
+  constructor(
+    pool: User[],
+    private readonly shard: FullConfig['shard'],
+  ) {
+    for (const user of pool) this.users.set(accountKey(user.username), user);
+    // By name, so that shards agree even if their lists are in different orders.
+    for (const [key, { role }] of [...this.users].sort(([a], [b]) => (a < b ? -1 : 1))) {
+      const group = this.roles.get(role) ?? { listed: 0, keys: [] };
+      if (!shard || group.listed % shard.total === shard.current - 1) group.keys.push(key);
+      group.listed++;
+      this.roles.set(role, group);
     }
-    listed.set(key, row);
-    return {
-      ...Object.fromEntries(fields.map(([field, heading]) => [field, table.text(row, heading)])),
-      username,
-      password: passwordOf(table, row),
-      email: table.text(row, 'email').trim() || (/^\S+@\S+$/.test(username) ? username : `${username}@example.test`),
-      role: roleOf(table, row, roles),
-    };
-  });
-}
-
-function passwordOf(table: Table, row: GridRow): string {
-  const fail = (problem: string) => table.error(row, problem, 'password');
-  if (typeof table.cell(row, 'password') !== 'string') {
-    const remedy = table.unit === 'entry' ? 'Put it in quotes.' : 'Format the cell as Text and type it again.';
-    throw fail(`stored as a number, date or boolean, which may have changed it. ${remedy}`);
   }
-  const password = table.text(row, 'password');
-  if (!password) throw fail('the cell is empty. Fill it in, or delete the row.');
-  // Under `username, password` the space may be layout, and a password is never trimmed.
-  if (password.startsWith(' ') && table.headings.some((heading) => /^ +password/i.test(heading))) {
-    throw fail("starts with a space, as its heading does. Remove both, or only the heading's if this one is meant.");
+
+  lists(role: string): boolean {
+    return this.roles.has(role);
   }
-  // Two stray quotes swallow the accounts between them.
-  if (password.includes('\n')) throw fail('holds a line break. Remove it, or look for a stray quote.');
-  return password;
-}
 
-function roleOf(table: Table, row: GridRow, roles: readonly string[]): string {
-  const written = table.text(row, 'role').trim();
-  const role =
-    roles.find((role) => role === written) ?? roles.find((role) => !written || keyOf(role) === keyOf(written));
-  if (role !== undefined) return role;
-  const shown = roles.some((role) => isNearMiss(written, role)) ? `"${written}"` : 'the value';
-  throw table.error(
-    row,
-    `${shown} is not a role. Use one of ${roles.join(', ')}, or add it in fixtures/app.ts.`,
-    'role',
-  );
-}
+  user(key = ''): User {
+    const user = this.users.get(key);
+    if (!user) throw new Error(`"${key}" is not in the pool.`);
+    return user;
+  }
 
-/** `Account Number`, `ACCOUNT_NUMBER` and `accountNumber` all give `accountNumber`. */
-function camelCase(heading: string): string {
-  const words = heading.trim().split(/[\s_-]+|(?<=\p{Ll})(?=\p{Lu})/u);
-  return words
-    .map((word, at) => (at ? word.charAt(0).toUpperCase() + word.slice(1).toLowerCase() : word.toLowerCase()))
-    .join('');
+  /** The want of one account of a role. Throws if `count` of them, beside those held, can never be had. */
+  want(role: string, count: number, held: readonly string[], setAside: Map<string, string>): Want {
+    const { listed = 0, keys = [] } = this.roles.get(role) ?? {};
+    const reasonOf = (key: string) => setAside.get(this.user(key).username);
+    const usable = setAside.size > 0 ? keys.filter((key) => !reasonOf(key)) : keys;
+    const anyOf = usable.filter((key) => !held.includes(key));
+    if (anyOf.length >= count) return { what: `an account of role "${role}"`, anyOf };
+
+    const needed = count + usable.length - anyOf.length;
+    const need = `This test needs ${needed} "${role}" account${needed === 1 ? '' : 's'}`;
+    if (keys.length >= needed) {
+      const reasons = keys.flatMap((key) => reasonOf(key) ?? []).join('\n\n');
+      throw new PlainError(
+        `${need}, and ${keys.length - usable.length} of ${keys.length} are set aside for this run:\n\n${reasons}\n\n` +
+          'Mend the account in the pool, or the hook in fixtures/app.ts.',
+      );
+    }
+    if (this.shard && listed >= needed) {
+      const { current, total } = this.shard;
+      throw new PlainError(
+        `${need}, but shard ${current}/${total} has ${keys.length} of the pool's ${listed}: without Redis, shards ` +
+          `divide the pool.\nList ${needed * total} "${role}" accounts, use fewer shards, or set REDIS_URL.`,
+      );
+    }
+    throw new PlainError(`${need} at once, but the pool has ${listed}. Add accounts to ACCOUNTS_FILE or ACCOUNTS.`);
+  }
 }

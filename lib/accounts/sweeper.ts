@@ -1,9 +1,9 @@
 import { selectors } from '@playwright/test';
-import type { App, User } from '../app';
+import type { App, User } from '../adapter/app';
 import { LazyBrowser } from '../browser/lazy-browser';
 import type { Store } from '../leases/store';
-import { warn } from '../messages';
-import { baseUrlOf } from '../run-environment';
+import { warn } from '../errors/messages';
+import { baseUrlOf } from '../settings/run-environment';
 import { Hooks, type Project } from '../sessions/hooks';
 import type { Settings } from '../settings/settings';
 import { type Entry, Ledger } from './ledger';

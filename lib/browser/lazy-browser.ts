@@ -1,5 +1,5 @@
 import { type Browser, chromium, firefox, type PlaywrightWorkerOptions, webkit } from '@playwright/test';
-import { PlainError } from '../messages';
+import { PlainError } from '../errors/messages';
 import { findChromium } from './find';
 
 export type BrowserOptions = Partial<

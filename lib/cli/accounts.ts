@@ -1,77 +1,33 @@
-// npm run accounts [-- sweep]. package.json passes the paths of the config and the adapter first.
-import path from 'node:path';
-import { pathToFileURL } from 'node:url';
-import type { PlaywrightTestConfig } from '@playwright/test';
-import { findOrphans } from '../accounts/ledger';
-import { readPool } from '../accounts/pool';
-import { sweep, type Target } from '../accounts/sweeper';
-import type { App } from '../app';
-import { describeClaim, describeWants } from '../leases/describe';
-import { nameOf, RUNNING } from '../leases/keys';
-import { openStore } from '../leases/open-store';
-import type { Store } from '../leases/store';
-import { messageOf, publicUrl } from '../messages';
-import { appUrlOf } from '../run-environment';
-import { loadSettings } from '../settings/settings';
+// This command needs the project's config and adapter, which are TypeScript. Playwright can load those, so it is asked
+// to list no tests, and a reporter does the work in its process. No global set-up or web server starts for a listing.
+import { parseArgs } from 'node:util';
+import { messageOf } from '../errors/messages';
+import { runPlaywright } from '../playwright/cli';
+import { builtFile } from './built-file';
 
-async function main([configFile = '', adapterFile = '', ...words]: string[]): Promise<void> {
-  const command = words.join(' ');
-  if (command !== '' && command !== 'sweep') throw new Error('Use "npm run accounts" or "npm run accounts -- sweep".');
-  const target = await loadTarget(path.resolve(configFile), path.resolve(adapterFile));
-  const store = await openStore(target.settings, target.appUrl);
+const USAGE = 'Usage: npm run accounts [-- sweep] [--config FILE] [--adapter FILE]';
+
+export type AccountsJob = { sweep: boolean; adapter: string };
+
+export async function accounts(args: string[]): Promise<void> {
+  const { values, positionals } = parse(args);
+  const job: AccountsJob = { sweep: positionals.length > 0, adapter: values.adapter };
+  const config = values.config ? [`--config=${values.config}`] : [];
+  const noTests = ['--list', '--pass-with-no-tests', '^$'];
+  const reporter = `--reporter=${builtFile('accounts-reporter.cjs')}`;
+  const env = { LANES_ACCOUNTS_JOB: JSON.stringify(job) };
+  const { succeeded } = await runPlaywright(['test', ...config, reporter, ...noTests], { env, visible: true });
+  if (!succeeded) process.exitCode = 1;
+}
+
+function parse(args: string[]) {
   try {
-    if (command === '') return await show(target, store);
-    const orphans = await findOrphans(store);
-    const left = await sweep(target, store, orphans);
-    console.log(`Cleared ${orphans.length - left} of ${orphans.length} users left by ended runs.`);
-    if (left > 0) process.exitCode = 1;
-  } finally {
-    await store.close();
+    const options = { config: { type: 'string' }, adapter: { type: 'string', default: 'fixtures/app.ts' } } as const;
+    const parsed = parseArgs({ args, options, allowPositionals: true });
+    const words = parsed.positionals.join(' ');
+    if (words !== '' && words !== 'sweep') throw new Error('Use "npm run accounts" or "npm run accounts -- sweep".');
+    return parsed;
+  } catch (cause) {
+    throw new Error(`${messageOf(cause)}\n${USAGE}`, { cause });
   }
 }
-
-async function loadTarget(configFile: string, adapterFile: string): Promise<Target> {
-  const settings = loadSettings(path.dirname(configFile));
-  const config = await load<PlaywrightTestConfig>(configFile, 'default');
-  const app = await load<App>(adapterFile, 'app');
-  const projects = (config.projects ?? [{}]).map(({ name = '', use, timeout = config.timeout ?? 30_000 }) => {
-    return { name, timeout, use: { ...config.use, ...use } };
-  });
-  const appUrl = appUrlOf(settings, projects);
-  if (!appUrl) throw new Error('Set BASE_URL to the application. The demo keeps nothing after its run.');
-  return { app, settings, appUrl, projects, configFile, pool: await readPool(settings, app.roles) };
-}
-
-/** A CommonJS project's exports arrive wrapped in `default`. */
-async function load<Value>(file: string, name: string): Promise<Value> {
-  type Exports = Record<string, Value | undefined>;
-  const module = (await import(pathToFileURL(file).href)) as Exports & { default?: Exports };
-  const value = module.default?.[name] ?? module[name];
-  if (!value) throw new Error(`${file} must export ${name}.`);
-  return value;
-}
-
-async function show({ appUrl, pool }: Target, store: Store): Promise<void> {
-  const claims = (await store.claims()).sort((a, b) => a.since - b.since);
-  const now = await store.now();
-  const held = claims.flatMap((claim) =>
-    claim.holds.filter((key) => key !== RUNNING).map((key) => `${nameOf(key)}  ${describeClaim(claim, now)}`),
-  );
-  const awaited = claims
-    .filter(({ wants }) => wants.length > 0)
-    .map((claim) => `${describeWants(claim.wants)}  ${describeClaim(claim, now)}`);
-  const orphans = (await findOrphans(store)).map(
-    ({ user, failedAt }) => `${user.username} (${user.role})${failedAt ? ', deleting it has failed' : ''}`,
-  );
-  const running = claims.filter(({ holds, wants }) => holds.includes(RUNNING) && wants.length === 0);
-  console.log(`${publicUrl(appUrl)}\nAccounts in the pool: ${pool.length}\nTests running: ${running.length}`);
-  for (const [title, lines] of Object.entries({ Held: held, Awaited: awaited, 'Left by ended runs': orphans })) {
-    console.log(lines.length > 0 ? `${title}:\n  ${lines.join('\n  ')}` : `${title}: none`);
-  }
-  if (orphans.length > 0) console.log('Delete them now with "npm run accounts -- sweep".');
-}
-
-main(process.argv.slice(2)).catch((error) => {
-  console.error(messageOf(error));
-  process.exitCode = 1;
-});

@@ -1,17 +1,19 @@
-import { mkdtempSync, rmSync } from 'node:fs';
-import { tmpdir } from 'node:os';
-import path from 'node:path';
 import type { Seen } from '../culprit/reporter';
 import { findTest, readRequest } from '../culprit/request';
 import { runUnits, type Run } from '../culprit/runs';
 import { investigate } from '../culprit/search';
-import { EXPLANATIONS, fromRoot, isPlain, nameOf, placeOf } from '../culprit/wording';
+import { EXPLANATIONS, isPlain, nameOf, placeOf } from '../culprit/wording';
+import { inTemporaryFolder } from '../playwright/cli';
+import { builtFile } from './built-file';
 
-const reporter = `./${fromRoot(path.join(process.argv[1] ?? '', '../../culprit/reporter.ts'))}`;
-const REPORTERS = ['--reporter=dot', `--add-reporter=${reporter}`];
+const REPORTERS = ['--reporter=dot', `--add-reporter=${builtFile('culprit-reporter.cjs')}`];
 
-async function main(folder: string): Promise<void> {
-  const request = readRequest(process.argv.slice(2));
+export function culprit(args: string[]): Promise<void> {
+  const request = readRequest(args);
+  return inTemporaryFolder((folder) => search(request, folder));
+}
+
+async function search(request: ReturnType<typeof readRequest>, folder: string): Promise<void> {
   const inOrder = ['--workers=1', '--retries=0', '--max-failures=0'];
   if (request.shuffle) inOrder.push(`--shuffle=${request.shuffle}`);
   const run = (chosen: string[] | 'all', args: string[]) =>
@@ -66,11 +68,3 @@ function failedIn({ seen }: Run, victim: Seen): boolean | undefined {
 }
 
 const idsOf = (tests: Seen[]) => tests.map((test) => test.id).join();
-
-const folder = mkdtempSync(path.join(tmpdir(), 'culprit-'));
-main(folder)
-  .catch((error: unknown) => {
-    console.error(error instanceof Error ? error.message : error);
-    process.exitCode = 1;
-  })
-  .finally(() => rmSync(folder, { recursive: true, force: true }));

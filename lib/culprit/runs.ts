@@ -1,8 +1,6 @@
-import { spawn } from 'node:child_process';
-import { once } from 'node:events';
 import { existsSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
-import { createRequire } from 'node:module';
 import path from 'node:path';
+import { runPlaywright } from '../playwright/cli';
 import type { Seen } from './reporter';
 
 export type Run = { seen: Seen[]; output: string };
@@ -12,23 +10,16 @@ export async function runUnits(folder: string, chosen: string[] | 'all', args: s
   const seenFile = path.join(folder, 'seen.json');
   rmSync(seenFile, { force: true });
   writeFileSync(path.join(folder, 'chosen.json'), JSON.stringify(chosen));
-  const cli = createRequire(path.resolve('package.json')).resolve('@playwright/test/cli');
-  // An output folder of its own keeps the traces of the failure that is being looked into.
-  const child = spawn(process.execPath, [cli, 'test', `--output=${path.join(folder, 'output')}`, ...args], {
-    env: { ...process.env, LANES_CULPRIT_FOLDER: folder },
-    stdio: ['ignore', 'pipe', 'pipe'],
-  });
-  let output = '';
-  for (const stream of [child.stdout, child.stderr]) {
-    stream.setEncoding('utf8').on('data', (text: string) => (output += text));
-  }
   // Ctrl-C reaches Playwright too. Stay until it has given back its accounts.
   let interrupted = false;
   const onInterrupt = () => (interrupted = true);
   process.on('SIGINT', onInterrupt);
-  await once(child, 'close').finally(() => process.off('SIGINT', onInterrupt));
+  // An output folder of its own keeps the traces of the failure that is being looked into.
+  const { output } = await runPlaywright(['test', `--output=${path.join(folder, 'output')}`, ...args], {
+    env: { LANES_CULPRIT_FOLDER: folder },
+  }).finally(() => process.off('SIGINT', onInterrupt));
   if (interrupted) throw new Error('Interrupted.');
 
   const seen = existsSync(seenFile) ? (JSON.parse(readFileSync(seenFile, 'utf8')) as Seen[]) : [];
-  return { seen, output: output.trim() };
+  return { seen, output };
 }

@@ -2,9 +2,9 @@ import { closeSync, fstatSync, openSync, rmSync, watch, writeSync } from 'node:f
 import path from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { tryLock, unlock } from 'fs-native-extensions';
-import { PlainError } from '../messages';
-import { namesIn, privateFolder, readFolder, readIfThere, writePrivate } from '../state-files';
-import { announce, livingOwners } from './presence';
+import { PlainError } from '../errors/messages';
+import { namesIn, privateFolder, readFolder, readIfThere, writePrivate } from '../state/files';
+import { announce, livingOwners } from '../state/presence';
 import { type Claim, isFree } from './rules';
 import { LeaseLost, type Store, type Table } from './store';
 

@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { PlainError, warn } from '../messages';
+import { PlainError, warn } from '../errors/messages';
 import { describeObstacles, describeWants } from './describe';
 import { EXCLUSIVE, isAccount, nameOf, RUNNING } from './keys';
 import { type Claim, decide, type Want } from './rules';
@@ -10,8 +10,8 @@ const LOOK_MS = 250;
 const STAGGER_MS = 10;
 const SAY_AFTER_MS = 3000;
 
-/** Who is asking: where to note a wait, and when to stop. */
-export type Asker = { signal: AbortSignal; waited(what: string, ms: number): void };
+/** `signal` ends a wait early. `onWaited` is told how long it took. */
+export type WaitOptions = { signal: AbortSignal; onWaited?: (what: string, ms: number) => void };
 
 /** The want of a lock's key, or of RUNNING. */
 export function wantOf(key: string): Want {
@@ -53,14 +53,14 @@ export class Leases {
   }
 
   /** Takes one key for each want, all together. List the scarcest first. */
-  async take(wants: Want[], asker: Asker): Promise<string[]> {
+  async take(wants: Want[], wait: WaitOptions): Promise<string[]> {
     const guess: string[] = [];
     for (const { anyOf } of wants) {
       const known = anyOf.length === 1 ? anyOf : this.claim.prefers.filter((key) => anyOf.includes(key));
       guess.push(...known.filter((key) => !guess.includes(key)).slice(0, 1));
     }
     if (guess.length === wants.length && (await this.add(guess, { unlessQueue: wants.length > 0 }))) return guess;
-    const keys = await this.queueFor(wants, asker);
+    const keys = await this.queueFor(wants, wait);
     return keys.filter((key) => wants.some(({ anyOf }) => anyOf.includes(key)));
   }
 
@@ -69,17 +69,22 @@ export class Leases {
     await this.put({ holds: this.claim.holds.filter((key) => !keys.includes(key)), wants: [] });
   }
 
-  private async queueFor(wants: Want[], asker: Asker): Promise<string[]> {
+  /** Throws if the lease has been lost. */
+  confirm(): Promise<void> {
+    return this.release([]);
+  }
+
+  private async queueFor(wants: Want[], wait: WaitOptions): Promise<string[]> {
     const what = describeWants(wants);
     const started = performance.now();
     let waited = false;
     let said = false;
-    const bell = new Bell();
-    const unwatch = this.store.watch(() => bell.ring());
+    const change = new ChangeSignal();
+    const unwatch = this.store.watch(() => change.notify());
     try {
       await this.put({ wants });
       for (;;) {
-        asker.signal.throwIfAborted();
+        wait.signal.throwIfAborted();
         const claims = await this.store.claims();
         const obstacles = () => describeObstacles(this.claim, claims, this.now());
         const decision = decide(this.claim.owner, claims);
@@ -94,7 +99,7 @@ export class Leases {
         if (elapsed >= this.waitSeconds * 1000) throw new PlainError(this.timeoutMessage(what, obstacles()));
         if (elapsed >= SAY_AFTER_MS && !said) warn(`"${this.claim.test}" is waiting for ${what}:\n${obstacles()}`);
         said = elapsed >= SAY_AFTER_MS;
-        await bell.rungOrAfter(LOOK_MS);
+        await change.nextOrAfter(LOOK_MS);
         await this.letEarlierWaitersLook(claims);
       }
     } catch (error) {
@@ -103,7 +108,7 @@ export class Leases {
       throw error;
     } finally {
       unwatch();
-      if (waited) asker.waited(what, performance.now() - started);
+      if (waited) wait.onWaited?.(what, performance.now() - started);
     }
   }
 
@@ -154,20 +159,20 @@ function deadlockMessage(what: string, obstacles: string): string {
   );
 }
 
-/** Remembers a ring that came while nobody was listening. */
-class Bell {
-  private rung = false;
+/** Remembers a change that came while nobody was waiting for one. */
+class ChangeSignal {
+  private hasChanged = false;
   private wake = () => {};
 
-  ring(): void {
-    this.rung = true;
+  notify(): void {
+    this.hasChanged = true;
     this.wake();
   }
 
-  async rungOrAfter(ms: number): Promise<void> {
+  async nextOrAfter(ms: number): Promise<void> {
     let timer: NodeJS.Timeout | undefined;
-    if (!this.rung) await new Promise<void>((wake) => (timer = setTimeout((this.wake = wake), ms)));
+    if (!this.hasChanged) await new Promise<void>((wake) => (timer = setTimeout((this.wake = wake), ms)));
     clearTimeout(timer);
-    this.rung = false;
+    this.hasChanged = false;
   }
 }

@@ -1,9 +1,7 @@
 import { randomBytes } from 'node:crypto';
 import type { Settings } from '../settings/settings';
-import { appFolder } from '../state-files';
+import { appFolder } from '../state/files';
 import { FileStore } from './file-store';
-import { RedisConnection } from './redis-connection';
-import { RedisStore } from './redis-store';
 import type { Store } from './store';
 
 /** With REDIS_URL it is Redis or an error: files would give no protection against other machines. */
@@ -11,8 +9,8 @@ export async function openStore(settings: Settings, baseUrl: string, connectSeco
   const owner = randomBytes(8).toString('hex');
   const folder = appFolder(settings.stateDir, baseUrl);
   if (!settings.redisUrl) return new FileStore(owner, folder);
-  const redis = new RedisConnection(await import('redis'), settings.redisUrl);
-  const store = new RedisStore(owner, folder, redis, settings.leaseSeconds);
+  const { RedisStore } = await import('./redis-store');
+  const store = new RedisStore(owner, folder, settings.redisUrl, settings.leaseSeconds);
   await store.connect(connectSeconds);
   return store;
 }

@@ -1,8 +1,8 @@
 import { once } from 'node:events';
 import { setTimeout as sleep } from 'node:timers/promises';
-import type * as Redis from 'redis';
-import { messageOf, PlainError, publicUrl } from '../messages';
-import { within } from '../time-limit';
+import { createClient, ErrorReply } from 'redis';
+import { messageOf, PlainError, publicUrl } from '../errors/messages';
+import { within } from '../errors/time-limit';
 
 const RETRY_MS = 100;
 
@@ -12,11 +12,7 @@ export class RedisConnection {
   private subscriber?: ReturnType<RedisConnection['open']>;
   private downSince?: number;
 
-  /** The library is passed in, so that only a run that uses Redis loads it. */
-  constructor(
-    private readonly library: Pick<typeof Redis, 'createClient' | 'ErrorReply'>,
-    private readonly url: string,
-  ) {
+  constructor(private readonly url: string) {
     this.client = this.open();
   }
 
@@ -29,7 +25,7 @@ export class RedisConnection {
         this.downSince = undefined;
         return reply;
       } catch (error) {
-        const refused = error instanceof this.library.ErrorReply && !/^(LOADING|READONLY|BUSY)/.test(error.message);
+        const refused = error instanceof ErrorReply && !/^(LOADING|READONLY|BUSY)/.test(error.message);
         // Counted from the start of the outage, so that a worker's clean-up does not wait all over again.
         this.downSince ??= started;
         if (refused || !this.client.isOpen || performance.now() - this.downSince > patienceMs) {
@@ -58,7 +54,7 @@ export class RedisConnection {
   }
 
   private open() {
-    const client = this.library.createClient({
+    const client = createClient({
       url: this.url,
       RESP: 2,
       disableOfflineQueue: true,

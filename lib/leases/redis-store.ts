@@ -1,6 +1,6 @@
 import path from 'node:path';
-import { announce, livingOwners } from './presence';
-import type { RedisConnection } from './redis-connection';
+import { announce, livingOwners } from '../state/presence';
+import { RedisConnection } from './redis-connection';
 import { CLAIMS, KEY_NAMES, LEAVE, NOW, OWNERS, PUT, RENEW } from './redis-scripts';
 import type { Claim } from './rules';
 import { LeaseLost, type Store, type Table } from './store';
@@ -13,6 +13,7 @@ const WHY_LOST = 'Redis lost its data, or was out of reach for LEASE_SECONDS. Ru
  */
 export class RedisStore implements Store {
   onLost?: (error: LeaseLost) => void;
+  private readonly redis: RedisConnection;
   private readonly prefix: string;
   private readonly leaseMs: number;
   private readonly withdraw: () => void;
@@ -25,12 +26,13 @@ export class RedisStore implements Store {
   constructor(
     readonly owner: string,
     private readonly folder: string,
-    private readonly redis: RedisConnection,
+    url: string,
     leaseSeconds: number,
   ) {
     this.prefix = `playwright-lanes:v1:{${path.basename(folder)}}:`;
     this.leaseMs = Math.ceil(leaseSeconds * 1000);
     this.withdraw = announce(folder, owner);
+    this.redis = new RedisConnection(url);
   }
 
   async connect(patienceSeconds: number): Promise<void> {

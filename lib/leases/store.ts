@@ -1,4 +1,4 @@
-import { PlainError } from '../messages';
+import { PlainError } from '../errors/messages';
 import type { Claim } from './rules';
 
 export type Table = 'ledger' | 'clocks';

@@ -5,7 +5,7 @@ import {
   type Page,
   request,
 } from '@playwright/test';
-import type { Film } from '../browser/film';
+import type { VideoRecorder } from '../browser/video-recorder';
 import type { LazyBrowser } from '../browser/lazy-browser';
 import { readSessionStorage, restoreSessionStorage, type Session, SIGNED_OUT } from './session';
 
@@ -23,7 +23,7 @@ export class Client {
     private readonly session: Session | undefined,
     private readonly browser: LazyBrowser,
     private readonly options: BrowserContextOptions,
-    private film?: Film,
+    private recorder?: VideoRecorder,
   ) {}
 
   async request(): Promise<APIRequestContext> {
@@ -40,7 +40,7 @@ export class Client {
 
   async newPage(): Promise<Page> {
     const page = await (await this.context()).newPage();
-    await this.film?.add(page);
+    await this.recorder?.add(page);
     return page;
   }
 
@@ -54,10 +54,10 @@ export class Client {
     return (await this.contextIfOpen())?.pages() ?? [];
   }
 
-  /** Hands the open pages, and those to come, to the next step's film. */
-  async filmWith(film: Film): Promise<void> {
-    this.film = film;
-    for (const page of await this.pages()) await film.add(page);
+  /** Hands the open pages, and those to come, to the next step's video recorder. */
+  async recordWith(recorder: VideoRecorder): Promise<void> {
+    this.recorder = recorder;
+    for (const page of await this.pages()) await recorder.add(page);
   }
 
   /** Gives the pages the cookies that `request` has been sent since it was last called, such as a rotated one. */
@@ -94,8 +94,8 @@ export class Client {
       ...(this.session && { storageState: this.session.storage }),
     });
     restoreSessionStorage(context, this.session ?? SIGNED_OUT);
-    // For pop-ups. A failure surfaces when the film is finished.
-    context.on('page', (page) => void this.film?.add(page).catch(() => {}));
+    // For pop-ups. A failure surfaces when the recorder finishes.
+    context.on('page', (page) => void this.recorder?.add(page).catch(() => {}));
     return context;
   }
 

@@ -1,8 +1,8 @@
 import type { BrowserContextOptions, FullProject } from '@playwright/test';
-import type { App, Fields, HookArgs, User } from '../app';
+import type { App, Fields, HookArgs, User } from '../adapter/app';
 import type { LazyBrowser } from '../browser/lazy-browser';
-import { messageOf, PlainError } from '../messages';
-import { within } from '../time-limit';
+import { messageOf, PlainError } from '../errors/messages';
+import { within } from '../errors/time-limit';
 import { Client } from './client';
 import { contextOptions } from './context-options';
 import { redact } from './secrets';

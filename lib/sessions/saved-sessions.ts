@@ -1,8 +1,8 @@
 import { readFileSync } from 'node:fs';
 import path from 'node:path';
-import type { User } from '../app';
-import { publicUrl } from '../messages';
-import { digest, writePrivate } from '../state-files';
+import type { User } from '../adapter/app';
+import { publicUrl } from '../errors/messages';
+import { digest, writePrivate } from '../state/files';
 import { holdsPassword } from './secrets';
 import type { Session } from './session';
 

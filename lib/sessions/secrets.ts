@@ -1,5 +1,5 @@
 import { stripVTControlCharacters } from 'node:util';
-import type { User } from '../app';
+import type { User } from '../adapter/app';
 import type { Session } from './session';
 
 const SECRET_FIELD = /pass|secret|token|otp|code|key|pin|seed/i;

@@ -1,5 +1,5 @@
 import { isUtf8 } from 'node:buffer';
-import { PlainError } from '../messages';
+import { PlainError } from '../errors/messages';
 
 /** Reads UTF-8, UTF-16 of either order or Windows-1252. Every line end becomes `\n`. */
 export function decodeText(bytes: Buffer, name: string): string {

@@ -1,6 +1,6 @@
 import { homedir } from 'node:os';
 import path from 'node:path';
-import { PlainError } from '../messages';
+import { PlainError } from '../errors/messages';
 import { readEnvFile } from './env-file';
 import { isNearMiss, keyOf } from './names';
 

@@ -19,7 +19,7 @@ export default class ShardsByDuration implements Reporter {
     const timings = readTimings(loadSettings(path.dirname(configFile ?? '.')).timingsFile);
     if (!timings) return stampPlan(metadata, shard, [idsOf(suite.allTests())]);
 
-    const units = changeableProjects(config, suite).flatMap((project) => unitsOf(project, testRun, timings));
+    const units = unitsOf(changeableProjects(config, suite), testRun, timings);
     const shards = plan(units, shard.total).map(({ units }) => units.flatMap((unit) => unit.tests));
     stampPlan(metadata, shard, shards.map(idsOf));
     testRun.skipSharding();
@@ -29,18 +29,33 @@ export default class ShardsByDuration implements Reporter {
 
 const idsOf = (tests: TestCase[]) => tests.map((test) => test.id);
 
-/** The groups of tests that must share a shard, each with the time that it adds to that shard. */
-function unitsOf(project: Suite, testRun: TestRun, timings: Timings) {
+/**
+ * The groups of tests that must share a shard, each with the times that it adds to that shard. Playwright hands out
+ * work in the order of the projects. So a project with a `workers` limit starts when the unlimited ones before it are
+ * done, and then runs beside those after it.
+ */
+function unitsOf(projects: Suite[], testRun: TestRun, timings: Timings) {
+  const workersOf = (project: Suite) => Math.min(timings.workers, project.project()?.workers ?? Infinity);
+  const limited = projects.filter((project) => workersOf(project) < timings.workers);
+  return projects.flatMap((project, position) => {
+    const shares = limited.map((other) => {
+      if (other === project) return 1 / workersOf(project);
+      return !limited.includes(project) && position < projects.indexOf(other) ? 1 / timings.workers : 0;
+    });
+    const duration = durationsIn(project, timings);
+    return groupTests(project, (suite) => testRun.mode(suite) !== 'parallel').map((tests) => {
+      const total = sum(tests.map(duration));
+      return { tests, times: [1 / timings.workers, ...shares].map((share) => total * share) };
+    });
+  });
+}
+
+function durationsIn(project: Suite, timings: Timings): (test: TestCase) => number {
   const recorded = (test: TestCase) => timings.tests[timingKey(test.titlePath().slice(1))];
   const known = project.allTests().flatMap((test) => recorded(test) ?? []);
   const guess = mean(known) ?? mean(Object.values(timings.tests)) ?? 1;
   // Never 0, or tests that were recorded as instant would all land on one shard.
-  const duration = (test: TestCase) => (test.expectedStatus === 'skipped' ? 0 : Math.max(1, recorded(test) ?? guess));
-  const workers = Math.min(timings.workers, project.project()?.workers ?? Infinity);
-  return groupTests(project, (suite) => testRun.mode(suite) !== 'parallel').map((tests) => ({
-    tests,
-    cost: sum(tests.map(duration)) / workers,
-  }));
+  return (test) => (test.expectedStatus === 'skipped' ? 0 : Math.max(1, recorded(test) ?? guess));
 }
 
 const sum = (numbers: number[]) => numbers.reduce((a, b) => a + b, 0);

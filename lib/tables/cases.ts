@@ -2,9 +2,8 @@ import path from 'node:path';
 import { isNearMiss, keyOf } from '../settings/names';
 import { projectRoot } from '../settings/settings';
 import type { GridRow } from './grid';
-import { readTableFile } from './read-table';
 import type { Table } from './table';
-import { typedColumn, type Styles } from './typed-column';
+import type { Styles } from './typed-column';
 
 /** A date is `YYYY-MM-DD`, which is the same day in every time zone and is what a date field takes. */
 type Types = { text: string; number: number; boolean: boolean; date: string };
@@ -40,6 +39,7 @@ export async function readCases<const Declared extends Columns>(
   const columns = declaredColumns(options);
   const fullPath = path.resolve(projectRoot(), file);
   const required = ['test', ...columns.filter((column) => !column.optional).map((column) => column.name)];
+  const [{ readTableFile }, { typedColumn }] = [await import('./read-table'), await import('./typed-column')];
   const table = await readTableFile(fullPath, { name: file, required, sheet: options.sheet });
   const readers = columns.map(({ name, type, optional }) => {
     const read = type === 'text' ? (row: GridRow) => table.text(row, name) : typedColumn(table, name, type, options);

@@ -1,4 +1,4 @@
-import { PlainError } from '../messages';
+import { PlainError } from '../errors/messages';
 import { keyOf } from '../settings/names';
 import { checkSize, HEADER_WITHIN, isBlank, type Grid, type GridRow } from './grid';
 

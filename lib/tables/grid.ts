@@ -1,4 +1,4 @@
-import { PlainError } from '../messages';
+import { PlainError } from '../errors/messages';
 
 /** CSV holds only text. JSON and workbooks also hold typed values. An empty cell is `''`. */
 export type Cell = string | number | boolean | Date;

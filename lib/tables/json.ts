@@ -1,4 +1,4 @@
-import { PlainError } from '../messages';
+import { PlainError } from '../errors/messages';
 import { keyOf } from '../settings/names';
 import { checkSize, isBlank, type Cell, type Grid } from './grid';
 

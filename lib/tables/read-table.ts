@@ -1,14 +1,11 @@
 import { readFile, stat } from 'node:fs/promises';
-import { PlainError } from '../messages';
+import { PlainError } from '../errors/messages';
 import { decodeText } from '../settings/decode-text';
 import { parseCsv } from './csv';
 import { MAX_FILE_MB, tooLarge, type Grid } from './grid';
 import { parseJson } from './json';
 import { findTable, type Table } from './table';
 import { parseWorkbook } from './workbook';
-
-// The parsers import their packages when called. Our own files are imported here, because Playwright on Node 20
-// cannot import() TypeScript in a CommonJS project.
 
 /** `name` is what errors call the source. `required` are the columns that its header must have. */
 export type Wanted = { name: string; required: string[]; sheet?: string };

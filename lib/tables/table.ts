@@ -1,4 +1,4 @@
-import { PlainError } from '../messages';
+import { PlainError } from '../errors/messages';
 import { keyOf } from '../settings/names';
 import { HEADER_WITHIN, isBlank, MAX_ROWS, tooLarge, type Cell, type Grid, type GridRow } from './grid';
 

@@ -1,4 +1,4 @@
-import { PlainError } from '../messages';
+import { PlainError } from '../errors/messages';
 import type { GridRow } from './grid';
 import { CURRENCY, NOTATIONS, type Value } from './notations';
 import type { Table } from './table';

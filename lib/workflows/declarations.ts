@@ -1,15 +1,12 @@
 // `step()` sees only a body, and a worker sees only the tests that it was told to run. To learn the titles of the
 // steps left out, and which are declared with test.skip, Playwright is asked to list the file. In that listing each
 // `step()` declares a marker test, which lands just before the test that it is the body of.
-import { execFile } from 'node:child_process';
-import { mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
-import { createRequire } from 'node:module';
-import { tmpdir } from 'node:os';
+import { readFileSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
-import { promisify } from 'node:util';
 import type { TestInfo } from '@playwright/test';
 import type { JSONReport, JSONReportSuite } from '@playwright/test/reporter';
-import { messageOf, PlainError } from '../messages';
+import { PlainError } from '../errors/messages';
+import { inTemporaryFolder, runPlaywright } from '../playwright/cli';
 
 const MARKER = /^lanes marker (\d+) (\d+)$/;
 
@@ -27,7 +24,7 @@ export function markStep(test: (title: string, body: () => void) => void, workfl
 /** The steps of the running test's workflow, by their number in it. */
 export async function declarationsFor(testInfo: TestInfo): Promise<Map<number, Declaration>> {
   const file = path.resolve(testInfo.config.rootDir, testInfo.titlePath[0] ?? '');
-  const listing = listings.get(file) ?? list(file);
+  const listing = listings.get(file) ?? inTemporaryFolder((folder) => list(file, folder));
   listings.set(file, listing);
   const report = await listing;
   const steps = report.suites.flatMap((suite) => stepsIn(suite, [], path.dirname(file)));
@@ -55,8 +52,7 @@ function stepsIn(suite: JSONReportSuite, titles: string[], folder: string): List
 }
 
 /** With a config of its own, so that the project's filters hide nothing. */
-async function list(file: string): Promise<JSONReport> {
-  const folder = mkdtempSync(path.join(tmpdir(), 'lanes-'));
+async function list(file: string, folder: string): Promise<JSONReport> {
   const configFile = path.join(folder, 'playwright.config.cjs');
   const outputFile = path.join(folder, 'list.json');
   const exactly = `^${file.replace(/[^\w]/g, '\\$&')}$`;
@@ -65,14 +61,8 @@ async function list(file: string): Promise<JSONReport> {
     configFile,
     `module.exports = { ...${JSON.stringify(config)}, testMatch: RegExp(${JSON.stringify(exactly)}) };`,
   );
-  const cli = createRequire(file).resolve('@playwright/test/cli');
-  const env = { ...process.env, LANES_LISTING: '1', PLAYWRIGHT_JSON_OUTPUT_FILE: outputFile, PW_TEST_REPORTER: '' };
-  try {
-    await promisify(execFile)(process.execPath, [cli, 'test', '--list', '-c', configFile], { env, timeout: 120_000 });
-    return JSON.parse(readFileSync(outputFile, 'utf8')) as JSONReport;
-  } catch (error) {
-    throw new PlainError(`The earlier steps of this workflow could not be listed. ${messageOf(error)}`);
-  } finally {
-    rmSync(folder, { recursive: true, force: true });
-  }
+  const env = { LANES_LISTING: '1', PLAYWRIGHT_JSON_OUTPUT_FILE: outputFile, PW_TEST_REPORTER: '' };
+  const { succeeded, output } = await runPlaywright(['test', '--list', '-c', configFile], { env, timeout: 120_000 });
+  if (!succeeded) throw new PlainError(`The earlier steps of this workflow could not be listed. ${output}`);
+  return JSON.parse(readFileSync(outputFile, 'utf8')) as JSONReport;
 }

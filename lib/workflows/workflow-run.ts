@@ -1,16 +1,16 @@
 import { test, type TestInfo } from '@playwright/test';
-import { messageOf, PlainError } from '../messages';
-import type { Scope } from '../scope';
+import { messageOf, PlainError } from '../errors/messages';
+import type { Period } from '../accounts/lifetime';
 import type { Client } from '../sessions/client';
 import { type Declaration, declarationsFor } from './declarations';
 
 /** What the steps of a workflow share, from its first step to its last. A retry gets a new one. */
-export class WorkflowRun implements Scope {
+export class WorkflowRun implements Period {
   ended = false;
   readonly state = {};
   /** By username; the signed-out visitor's is under ''. */
   readonly clients = new Map<string, Client>();
-  /** The numbers of the steps that have had their turn. */
+  /** The numbers of the steps that Playwright has come to, or that have run as prerequisites. */
   readonly reached = new Set<number>();
   /** The title of the prerequisite that is running. */
   replaying?: string;
@@ -18,7 +18,7 @@ export class WorkflowRun implements Scope {
 
   readonly defer = (cleanUp: () => unknown): void => void this.cleanUps.push(cleanUp);
 
-  /** Runs those of the earlier steps that have not had their turn, each with the whole timeout to itself. */
+  /** Runs those of the earlier steps that have not been reached, each with the whole timeout to itself. */
   async catchUp(earlier: (() => Promise<void> | void)[], testInfo: TestInfo): Promise<void> {
     const missed = [...earlier.entries()].filter(([number]) => !this.reached.has(number));
     if (missed.length === 0) return;

@@ -1,6 +1,7 @@
-import { expect, test } from '../../fixtures';
+import { expect, test as base, withOthers } from '../../fixtures';
 
-test.use({ role: 'admin', otherRoles: ['customer'] });
+const test = withOthers(base, ['customer']);
+test.use({ role: 'admin' });
 
 // In a hook, so that the bank reopens even if the test fails.
 test.afterEach(async ({ request }) => {

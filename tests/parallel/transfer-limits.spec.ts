@@ -1,11 +1,11 @@
-import { expect, readCases, test } from '../../fixtures';
+import { expect, readCases, test as base, withOthers } from '../../fixtures';
 
 // One table feeds both tests: its `test` column says which rows are whose.
 const table = 'tests/data/transfer-limits.csv';
 const accepted = await readCases(table, { test: 'within the limits', columns: { dollars: 'number' } });
 const refused = await readCases(table, { test: 'outside the limits', columns: { dollars: 'number', error: 'text' } });
 
-test.use({ otherRoles: ['customer'] });
+const test = withOthers(base, ['customer']);
 
 for (const { title, where, dollars } of accepted) {
   test(`a customer can send ${title}`, async ({ summaryPage, transferPage, others: [recipient] }) => {

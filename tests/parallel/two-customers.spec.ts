@@ -1,8 +1,8 @@
-import { expect, test } from '../../fixtures';
+import { expect, test as base, withOthers } from '../../fixtures';
 import { SummaryPage } from '../../pages/summary-page';
 
 // One further user for each entry, as clean and as private as `user`.
-test.use({ otherRoles: ['customer'] });
+const test = withOthers(base, ['customer']);
 
 test('both customers see a transfer', async ({ summaryPage, transferPage, user, others: [recipient] }) => {
   await transferPage.goto();

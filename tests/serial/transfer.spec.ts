@@ -1,9 +1,9 @@
-import { expect, test, workflow } from '../../fixtures';
+import { expect, type Other, test, workflow } from '../../fixtures';
 
 // A workflow keeps `user` and `others` from its first step to its last, with no reset in between.
 test.describe.serial('a customer pays another', () => {
   test.use({ signedIn: false, otherRoles: ['customer'] });
-  const step = workflow();
+  const step = workflow<object, { others: [Other] }>();
 
   test(
     'signs in',

@@ -1,4 +1,4 @@
-import ShardsByDuration from '../../../../lib/sharding/reporter';
+import ShardsByDuration from 'playwright-lanes/reporter';
 
 export default class Stopwatch extends ShardsByDuration {
   async preprocess(params: Parameters<ShardsByDuration['preprocess']>[0]) {

@@ -1,5 +1,5 @@
 import { defineConfig } from '@playwright/test';
-import { loadSettings } from '../../../../lib/settings/settings';
+import { loadSettings } from 'playwright-lanes';
 
 // The tests copy this folder, as an ES module project or a CommonJS one, and say where the copy is.
 loadSettings(process.env.PROJECT_FOLDER ?? '');

@@ -1,0 +1,33 @@
+import { startDemo } from '../harness/demo';
+import { playwrightTest } from '../harness/processes';
+import { median, poolOf, ROUNDS, scaffolded, spread, table, verdict } from './measure';
+
+const WORKERS = 4;
+const GOAL = 1.1;
+
+/** A suite with a fifth of its work in the serial project, under the template's own config and in the other order. */
+export async function benchScheduling(): Promise<string> {
+  const demo = await startDemo();
+  const cwd = scaffolded(['lanes', 'scheduling'], ['bank.ts']);
+  const overLimit = async (...args: string[]) => {
+    const env = { BASE_URL: demo.url, BENCH_HOOKS: 'none', ACCOUNTS: poolOf(WORKERS) };
+    const started = performance.now();
+    const { code, output, tests } = await playwrightTest(['waiting', `--workers=${WORKERS}`, ...args], { cwd, env });
+    if (code !== 0) throw new Error(`The suite failed:\n${output}`);
+    const testTime = tests.reduce((sum, { results }) => sum + results[0].duration, 0);
+    return (performance.now() - started) / (testTime / WORKERS);
+  };
+  // Unmeasured: it fills the compiler's cache.
+  await overLimit('-g', 'block 1 step 1|test 1$');
+  const first: number[] = [];
+  while (first.length < ROUNDS) first.push(await overLimit());
+  const last = await overLimit('-c', 'serial-last.config.ts');
+  await demo.stop();
+  return table(
+    ['The serial project is listed', 'Run ÷ limit', 'Goal'],
+    [
+      ['first, as in the template', spread(first, 2), `${GOAL.toFixed(2)}: ${verdict(median(first) <= GOAL)}`],
+      ['last (one round)', last.toFixed(2), ''],
+    ],
+  );
+}

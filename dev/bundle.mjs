@@ -1,0 +1,57 @@
+// What dist/ is made of.
+import { renameSync, rmSync, writeFileSync } from 'node:fs';
+import { createRequire } from 'node:module';
+import { build } from 'tsdown';
+
+/** @type {import('tsdown').InlineConfig} */
+const COMMON = {
+  config: false,
+  tsconfig: 'lib/tsconfig.json',
+  clean: false,
+  logLevel: 'error',
+  target: 'node20.19',
+  sourcemap: true,
+  hash: false,
+  dts: false,
+};
+/** The package holds lib/ itself, for the maps to point to. */
+const OUTPUT = { sourcemapExcludeSources: true, dynamicImportInCjs: false };
+
+/** A module goes into the first file that matches it. Only `engine` is loaded by every run. */
+const FILES = [
+  { name: 'redis', test: /lib.leases.redis-/ },
+  { name: 'tables', test: /lib.tables.(?!cases)/ },
+  { name: 'sharding', test: /lib.sharding.(?!reporter)/ },
+  { name: 'engine', test: /^(?!.*(reporter|index|adapter.load|\.d)\.ts$)/ },
+];
+
+export async function bundle() {
+  // All that runs in Playwright's processes is CommonJS, which skips its slower loader for ES modules.
+  const entry = { index: 'lib/index.ts', reporter: 'lib/sharding/reporter.ts' };
+  await build({
+    ...COMMON,
+    format: 'cjs',
+    entry: {
+      ...entry,
+      'accounts-reporter': 'lib/cli/accounts-reporter.ts',
+      'culprit-reporter': 'lib/culprit/reporter.ts',
+    },
+    outputOptions: { ...OUTPUT, codeSplitting: { groups: FILES, includeDependenciesRecursively: false } },
+    inputOptions: { preserveEntrySignatures: 'allow-extension' },
+  });
+  for (const entry of [{ cli: 'lib/cli/main.ts' }, { create: 'lib/scaffold/main.ts' }]) {
+    await build({ ...COMMON, format: 'esm', entry, outputOptions: { ...OUTPUT, codeSplitting: false } });
+  }
+
+  await build({ ...COMMON, format: 'cjs', entry, sourcemap: false, dts: true, outDir: 'dist/types' });
+  for (const name of Object.keys(entry)) renameSync(`dist/types/${name}.d.cts`, `dist/${name}.d.cts`);
+  rmSync('dist/types', { recursive: true });
+
+  // An ES module project gets the same instance as a CommonJS one.
+  /** @type {unknown} */
+  const engine = createRequire(import.meta.url)('../dist/index.cjs');
+  const names = Object.keys(/** @type {object} */ (engine)).join(', ');
+  const source = `export const { ${names} } = createRequire(import.meta.url)('./index.cjs');`;
+  writeFileSync('dist/index.mjs', `import { createRequire } from 'node:module';\n\n${source}\n`);
+  writeFileSync('dist/index.d.mts', "export * from './index.cjs';\n");
+}

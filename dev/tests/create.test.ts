@@ -1,0 +1,97 @@
+import { cpSync, existsSync, readdirSync } from 'node:fs';
+import path from 'node:path';
+import { pathToFileURL } from 'node:url';
+import { expect } from '@playwright/test';
+import { tarball } from '../harness/engine';
+import { repository, run, scratchFolder } from '../harness/processes';
+import { copyRepository, installTool, read, scaffold, snapshot, succeed, test, write } from '../harness/scaffolding';
+
+const npx = (cwd, source, ...args) =>
+  succeed(cwd, ['npx', '--yes', '--package', source, 'create-playwright-lanes', ...args]);
+
+test.describe.configure({ timeout: 400_000 });
+
+test('a new project installs itself and passes its tests', async ({ outside }) => {
+  expect(await npx(outside, tarball, 'my tests')).toContain("Next:\n  cd 'my tests'\n  npm test");
+  const project = path.join(outside, 'my tests');
+  const entries = readdirSync(project);
+  expect(entries).toEqual(expect.arrayContaining(['.gitignore', '.env.example', '.github', 'README.md', 'demo']));
+  expect(entries.filter((name) => ['lib', 'dist', 'docs', 'dev', '.ci', 'CONTRIBUTING.md'].includes(name))).toEqual([]);
+  expect(read(project, 'package.json')).not.toMatch(/dev\/|lib\/|fast-check|actionlint|bench/);
+  expect(
+    Object.values(snapshot(path.join(project, 'fixtures')))
+      .join('')
+      .split('\n').length,
+  ).toBeLessThan(130);
+
+  cpSync(path.join(project, '.env.example'), path.join(project, '.env'));
+  // A sample of each kind. These files are copies, and the originals run in full in examples.test.ts.
+  expect(await succeed(project, 'npm test -- transfer-limits customer-lifecycle worker-user')).toContain('12 passed');
+  expect(await succeed(project, 'npm run --silent setup'), 'a second set-up does nothing').toBe('');
+  for (const [, link] of read(project, 'README.md').matchAll(/\]\((.*?)\)/g)) {
+    expect(existsSync(path.join(project, link)), link).toBe(true);
+  }
+});
+
+test('a new project passes its lint, and its types hold under TypeScript 5.6', { tag: '@full' }, async () => {
+  const project = scratchFolder('new');
+  await scaffold(project, '.');
+  const oldTsc = path.join(await installTool('typescript@5.6'), 'tsc');
+  const strictest = '--noUncheckedIndexedAccess --declaration';
+  await succeed(project, 'npm run lint');
+  await succeed(project, 'npm run types');
+  await succeed(project, `${oldTsc} ${strictest}`);
+
+  write(project, {
+    'tests/too-many.ts': `import { test, withOthers } from '../fixtures';
+      withOthers(test, ['admin'])('a', ({ others: [admin, missing] }) => void [admin, missing]);
+      withOthers(test, ['owner']);`,
+  });
+  const { output } = await run(oldTsc, [], { cwd: project });
+  expect(output).toMatch(/of length '1' has no element at index '1'.*'"owner"' is not assignable/s);
+});
+
+test('a blank project says what to fill in, and passes once that is done', { tag: '@full' }, async ({ server }) => {
+  const project = scratchFolder('blank');
+  const { output } = await scaffold(project, '.', '--blank');
+  expect(output).toMatch(/set BASE_URL to your application.*Fill in signIn in fixtures\/app.ts.*ACCOUNTS_FILE/s);
+  expect(existsSync(path.join(project, 'demo'))).toBe(false);
+  for (const name of ['package.json', 'playwright.config.ts', '.env.example'])
+    expect(read(project, name)).not.toMatch(/demo|hono|tsx/i);
+
+  const unfilled = await run('npx', ['playwright', 'test'], { cwd: project });
+  expect(unfilled).toMatchObject({ code: 1, output: expect.stringContaining('Set BASE_URL in .env') });
+  await Promise.all([succeed(project, 'npm run lint'), succeed(project, 'npm run types')]);
+
+  cpSync(path.join(repository, 'dev/lab/fixtures/app.ts'), path.join(project, 'fixtures/app.ts'));
+  expect(await succeed(project, 'npx playwright test', { BASE_URL: server.url })).toContain('1 passed');
+});
+
+test('a fresh clone, a git URL and a tarball make the same project', { tag: '@full' }, async ({ outside }) => {
+  const clone = copyRepository(path.join(outside, 'clone'));
+  for (const line of ['init -q', 'add -A', '-c user.name=test -c user.email=test@example.test commit -qm source']) {
+    await succeed(clone, `git ${line}`);
+  }
+  const url = `git+${pathToFileURL(clone)}`;
+  await npx(clone, '.', '../a/e2e');
+  await npx(outside, url, 'b/e2e');
+  await scaffold(outside, 'c/e2e');
+  for (const other of ['a', 'b']) await succeed(outside, `git diff --no-index --exit-code ${other} c`);
+
+  await scaffold(outside, 'from-git', '--from', url);
+  const project = path.join(outside, 'from-git');
+  expect(existsSync(path.join(project, 'vendor'))).toBe(false);
+  expect(await succeed(project, 'npm test -- api.spec')).toContain('1 passed');
+});
+
+test('it writes nothing over other files, and answers a wrong command line with its usage', async () => {
+  const taken = write(scratchFolder('taken'), { 'README.md': 'mine', vendor: 'a file' });
+  expect(await scaffold(taken, '.')).toMatchObject({
+    code: 1,
+    output: expect.stringContaining('has: vendor, README.md'),
+  });
+  expect(readdirSync(taken)).toEqual(['README.md', 'vendor']);
+  for (const args of [[], ['a', 'b'], ['a', '--blank', '--upgrade'], ['a', '--from'], ['a', '--force']]) {
+    expect(await scaffold(taken, ...args)).toMatchObject({ code: 1, output: expect.stringContaining('Usage: ') });
+  }
+});

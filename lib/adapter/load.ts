@@ -1,0 +1,28 @@
+import { existsSync, readFileSync } from 'node:fs';
+import { createRequire } from 'node:module';
+import path from 'node:path';
+import { pathToFileURL } from 'node:url';
+import { PlainError } from '../errors/messages';
+import type { App } from './app';
+
+/** Call it in a process of Playwright's, whose loader compiles TypeScript. */
+export async function loadAdapter(file: string): Promise<App> {
+  if (!existsSync(file)) throw new PlainError(`There is no adapter at ${file}. Name yours with --adapter FILE.`);
+  // On Node 20, that loader cannot import() the TypeScript of a CommonJS project.
+  const url = pathToFileURL(file).href;
+  // The annotation keeps the bundler from turning this import() into require().
+  const loaded: unknown = isEsModule(file) ? await import(/* @vite-ignore */ url) : createRequire(file)(file);
+  const { app } = loaded as { app?: App };
+  if (!app) throw new PlainError(`${file} must export app.`);
+  return app;
+}
+
+function isEsModule(file: string): boolean {
+  if (/\.[cm][jt]s$/.test(file)) return /\.m[jt]s$/.test(file);
+  for (let folder = path.dirname(file); folder !== path.dirname(folder); folder = path.dirname(folder)) {
+    const manifest = path.join(folder, 'package.json');
+    if (!existsSync(manifest)) continue;
+    return (JSON.parse(readFileSync(manifest, 'utf8').trimStart()) as { type?: string }).type === 'module';
+  }
+  return false;
+}

@@ -1,0 +1,61 @@
+import { existsSync, rmSync } from 'node:fs';
+import type { Page, PlaywrightWorkerOptions, TestInfo } from '@playwright/test';
+
+/** One test's videos of the pages that Playwright does not record itself: a workflow's, and those of `others`. */
+export class VideoRecorder {
+  private readonly recordings = new Map<Page, Promise<string | undefined>>();
+  private mode: string;
+  private readonly format: { size?: { width: number; height: number }; fps?: number };
+
+  constructor(
+    video: PlaywrightWorkerOptions['video'],
+    private readonly testInfo: TestInfo,
+  ) {
+    this.mode = typeof video === 'string' ? video : video.mode;
+    this.format = typeof video === 'string' ? {} : { size: video.size, fps: video.fps };
+  }
+
+  async add(page: Page): Promise<void> {
+    if (this.isRecording() && !this.recordings.has(page)) this.recordings.set(page, this.start(page));
+    await this.recordings.get(page);
+  }
+
+  /** Attaches or discards the videos, as the `video` option asks. */
+  async finish(): Promise<void> {
+    for (const [page, recording] of this.recordings) {
+      const path = await recording;
+      if (!path) continue;
+      await page.screencast.stop().catch((error: unknown) => this.unlessClosed(page, error));
+      if (!this.isWanted()) rmSync(path, { force: true });
+      else if (existsSync(path)) this.testInfo.attachments.push({ name: 'video', path, contentType: 'video/webm' });
+    }
+    this.mode = 'off';
+  }
+
+  private async start(page: Page): Promise<string | undefined> {
+    const path = this.testInfo.outputPath(`video-page-${this.recordings.size + 1}.webm`);
+    const started = page.screencast.start({ path, ...this.format });
+    return started.then(
+      () => path,
+      (error: unknown) => this.unlessClosed(page, error),
+    );
+  }
+
+  private unlessClosed(page: Page, error: unknown): undefined {
+    if (!page.isClosed()) throw error;
+  }
+
+  private isRecording(): boolean {
+    const { retry } = this.testInfo;
+    if (this.mode === 'on-first-retry' || this.mode === 'retry-with-video') return retry === 1;
+    if (this.mode === 'on-all-retries') return retry > 0;
+    if (this.mode === 'retain-on-first-failure') return retry === 0;
+    return this.mode !== 'off';
+  }
+
+  private isWanted(): boolean {
+    const { status, expectedStatus, retry } = this.testInfo;
+    if (this.mode === 'retain-on-failure-and-retries' && retry > 0) return true;
+    return status !== expectedStatus || !this.mode.startsWith('retain-');
+  }
+}

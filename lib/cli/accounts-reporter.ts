@@ -1,0 +1,72 @@
+import path from 'node:path';
+import type { FullConfig, FullResult, Reporter, TestError } from '@playwright/test/reporter';
+import { findOrphans } from '../accounts/ledger';
+import { readPool } from '../accounts/pool-file';
+import { sweep, type Target } from '../accounts/sweeper';
+import { loadAdapter } from '../adapter/load';
+import { messageOf, publicUrl } from '../errors/messages';
+import { describeClaim, describeWants } from '../leases/describe';
+import { nameOf, RUNNING } from '../leases/keys';
+import { openStore } from '../leases/open-store';
+import type { Store } from '../leases/store';
+import { appUrlOf } from '../settings/run-environment';
+import { loadSettings } from '../settings/settings';
+import type { AccountsJob } from './accounts';
+
+/** The `accounts` command's work, inside Playwright's process. */
+export default class AccountsReporter implements Reporter {
+  private config?: FullConfig;
+
+  onBegin(config: FullConfig) {
+    this.config = config;
+  }
+
+  onError({ message }: TestError) {
+    console.error(message);
+  }
+
+  async onEnd(): Promise<Pick<FullResult, 'status'>> {
+    const job = JSON.parse(process.env.LANES_ACCOUNTS_JOB ?? '') as AccountsJob;
+    const succeeded = this.config && (await run(job, this.config).catch((error) => console.error(messageOf(error))));
+    return { status: succeeded ? 'passed' : 'failed' };
+  }
+}
+
+async function run(job: AccountsJob, { configFile, projects }: FullConfig): Promise<boolean> {
+  if (!configFile) throw new Error('There is no playwright.config in this folder. Name it with --config FILE.');
+  const settings = loadSettings(path.dirname(configFile));
+  const app = await loadAdapter(path.resolve(job.adapter));
+  const appUrl = appUrlOf(settings, projects);
+  if (!appUrl) throw new Error('Set BASE_URL to the application. The demo keeps nothing after its run.');
+  const target = { app, settings, appUrl, projects, configFile, pool: await readPool(settings, app.roles) };
+  const store = await openStore(settings, appUrl);
+  try {
+    if (!job.sweep) return await show(target, store).then(() => true);
+    const orphans = await findOrphans(store);
+    const left = await sweep(target, store, orphans);
+    console.log(`Cleared ${orphans.length - left} of ${orphans.length} users left by ended runs.`);
+    return left === 0;
+  } finally {
+    await store.close();
+  }
+}
+
+async function show({ appUrl, pool }: Target, store: Store): Promise<void> {
+  const claims = (await store.claims()).sort((a, b) => a.since - b.since);
+  const now = await store.now();
+  const held = claims.flatMap((claim) =>
+    claim.holds.filter((key) => key !== RUNNING).map((key) => `${nameOf(key)}  ${describeClaim(claim, now)}`),
+  );
+  const awaited = claims
+    .filter(({ wants }) => wants.length > 0)
+    .map((claim) => `${describeWants(claim.wants)}  ${describeClaim(claim, now)}`);
+  const orphans = (await findOrphans(store)).map(
+    ({ user, failedAt }) => `${user.username} (${user.role})${failedAt ? ', deleting it has failed' : ''}`,
+  );
+  const running = claims.filter(({ holds, wants }) => holds.includes(RUNNING) && wants.length === 0);
+  console.log(`${publicUrl(appUrl)}\nAccounts in the pool: ${pool.length}\nTests running: ${running.length}`);
+  for (const [title, lines] of Object.entries({ Held: held, Awaited: awaited, 'Left by ended runs': orphans })) {
+    console.log(lines.length > 0 ? `${title}:\n  ${lines.join('\n  ')}` : `${title}: none`);
+  }
+  if (orphans.length > 0) console.log('Delete them now with "npm run accounts -- sweep".');
+}

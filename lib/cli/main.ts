@@ -1,0 +1,30 @@
+#!/usr/bin/env node
+// The `playwright-lanes` command.
+import { messageOf } from '../errors/messages';
+import { checkPlaywrightVersion } from '../playwright/version';
+import { accounts } from './accounts';
+import { culprit } from './culprit';
+import { setup } from './setup';
+import { timings } from './timings';
+
+const USAGE = `Usage: playwright-lanes COMMAND, in the folder of playwright.config.ts
+  setup                 installs a browser, unless one is found
+  accounts [sweep]      shows who holds and who waits, or deletes the users that ended runs have left
+  timings DIR           records the durations in a folder of blob reports, for balanced shards
+  culprit FILE:LINE     finds the tests that make this one fail`;
+
+const COMMANDS = new Map(Object.entries({ setup, accounts, timings, culprit }));
+
+const [name = '', ...args] = process.argv.slice(2);
+try {
+  const command = COMMANDS.get(name);
+  if (name === '--help' || name === '-h') console.log(USAGE);
+  else if (!command) throw new Error(name ? `There is no command "${name}".\n${USAGE}` : USAGE);
+  else {
+    checkPlaywrightVersion();
+    await command(args);
+  }
+} catch (error) {
+  console.error(messageOf(error));
+  process.exitCode = 1;
+}

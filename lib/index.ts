@@ -1,0 +1,14 @@
+// The package's main entry: 'playwright-lanes'.
+import { checkPlaywrightVersion } from './playwright/version';
+
+export { type App, defineApp, type Fields, type HookArgs, type Identity, type User } from './adapter/app';
+export { createTest } from './fixtures/create-test';
+export type { LanesTest, Options, Other, TestFixtures, WorkerFixtures } from './fixtures/types';
+export { withOthers } from './fixtures/with-others';
+export { createWorkflow, type FixturesOf, type Step, type StepFixtures, type Workflow } from './fixtures/workflow';
+export { startRun } from './run/start-run';
+export { loadSettings, projectRoot, SETTING_NAMES, type Settings } from './settings/settings';
+export { type Case, type CaseOptions, type Columns, readCases } from './tables/cases';
+export { type Orderable, orderSteps } from './workflows/order-steps';
+
+checkPlaywrightVersion();

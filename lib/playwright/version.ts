@@ -1,0 +1,17 @@
+import { createRequire } from 'node:module';
+import { PlainError } from '../errors/messages';
+
+export const OLDEST_PLAYWRIGHT = '1.66';
+
+export function isTooOld(version: string): boolean {
+  const rank = (text: string) => text.split('.', 2).reduce((sum, part) => sum * 1000 + Number(part), 0);
+  return rank(version) < rank(OLDEST_PLAYWRIGHT);
+}
+
+export function checkPlaywrightVersion(): void {
+  const { version } = createRequire(import.meta.url)('@playwright/test/package.json') as { version: string };
+  if (!isTooOld(version)) return;
+  throw new PlainError(
+    `playwright-lanes needs @playwright/test ${OLDEST_PLAYWRIGHT} or later, but ${version} is installed. Upgrade it.`,
+  );
+}

@@ -1,0 +1,111 @@
+// Adds the fixtures to a project that already has Playwright tests. Its config is left for its owner to edit.
+import { readdirSync } from 'node:fs';
+import { ENGINE, engineSource } from './engine-package';
+import { firstReleaseHome } from './first-release';
+import { dependencyOf, type Manifest, manifestText, readManifest, setDependency } from './manifest';
+import { installStep, isIgnored, numbered, packageManagerOf, tarballSteps } from './next-steps';
+import { readConfig, SERIAL_FIRST } from './playwright-config';
+import { clashesIn, inProjectStyle, listSources, readText, writeFiles } from './project-files';
+import { blankFiles, connectingFixtures, ENGINE_SCRIPTS, locationOptions, placeIn } from './template';
+
+export async function adopt(folder: string, configName: string, from: string | undefined): Promise<void> {
+  const manifest = readManifest(folder);
+  if (dependencyOf(manifest, ENGINE) || firstReleaseHome(folder) !== undefined) {
+    throw new Error(`${folder} already uses playwright-lanes. Add --upgrade to bring it up to this release.`);
+  }
+  const fixtures = new Map([...blankFiles(['fixtures']), ...connectingFixtures()]);
+  // The files import each other, so if one cannot have its place they all move.
+  const clashes = clashesIn(folder, ['fixtures.ts', ...fixtures.keys()].flatMap(withEachExtension));
+  const home = clashes.length > 0 ? 'lanes/' : '';
+  const files = placeIn(folder, home, manifest, fixtures);
+  if (lintNeedsTsconfig(folder, home)) files.set(`${home}fixtures/tsconfig.json`, tsconfigFor(home));
+  const engine = engineSource(folder, from);
+  const inTheWay = clashesIn(folder, [...files.keys(), ...engine.files.keys()]);
+  if (inTheWay.length > 0) throw new Error(`Nothing was written. Move these away first: ${inTheWay.join(', ')}.`);
+
+  const manager = await packageManagerOf(folder);
+  const notes = clashes.map((name) => `${name} exists, so the new files are in lanes/fixtures/.`);
+  const accounts = ENGINE_SCRIPTS.accounts + locationOptions(configName, `${home}fixtures/app.ts`);
+  for (const [name, ours] of Object.entries({ ...ENGINE_SCRIPTS, accounts })) {
+    const theirs = ((manifest.scripts ??= {})[name] ??= ours);
+    if (theirs !== ours && name !== 'test') notes.push(`Your script "${name}" stays. Ours is: ${manager.exec} ${ours}`);
+  }
+  const steps = [
+    installStep(folder, manifest, manager),
+    ...configSteps(folder, configName, home, manifest),
+    `Fill in ${home}fixtures/app.ts. The recipes are in node_modules/${ENGINE}/docs/your-app.md.`,
+    ...specSteps(folder, configName, home),
+    ...(isIgnored(folder, '.env') === false ? ['Have git ignore .env, and any file of accounts.'] : []),
+    ...tarballSteps(folder, engine.spec),
+    `Run the tests:\n  ${manager.exec} playwright test`,
+  ];
+  setDependency(manifest, ENGINE, engine.spec);
+  writeFiles(folder, new Map([...(await inProjectStyle(folder, files)), ...engine.files]));
+  writeFiles(folder, new Map([['package.json', manifestText(folder, manifest)]]));
+  console.log([`Added ${home}fixtures/ and the dependency ${ENGINE} to ${folder}`, ...notes].join('\n'));
+  console.log(`\nNext:\n${numbered(steps)}`);
+}
+
+/** A fixtures.js would hide fixtures/, and our index.ts could hide an index.js. */
+function withEachExtension(name: string): string[] {
+  return ['ts', 'js', 'mts', 'mjs', 'tsx'].map((extension) => name.replace(/ts$/, extension));
+}
+
+function configSteps(folder: string, configName: string, home: string, manifest: Manifest): string[] {
+  const config = readConfig(folder, configName);
+  const setUp = `'./${home}fixtures/global-setup.ts'`;
+  const steps = [
+    config.mentions('globalSetup')
+      ? `In ${configName}, make globalSetup a list, and add this after your own:\n  ${setUp}`
+      : `Add to the config in ${configName}:\n  globalSetup: ${setUp},`,
+  ];
+  if (!config.mentions('baseURL')) {
+    const isModule = /\.m[jt]s$/.test(configName) || (manifest.type === 'module' && !/\.c[jt]s$/.test(configName));
+    const usesRequire = !isModule && configName.endsWith('js') && !config.mentions('import .* from');
+    const load = usesRequire
+      ? `const { loadSettings } = require('${ENGINE}');`
+      : `import { loadSettings } from '${ENGINE}';`;
+    const settings = `const settings = loadSettings(${isModule ? 'import.meta.dirname' : '__dirname'});`;
+    steps.push(
+      `Add to the top of ${configName}:\n  ${load}\n  ${settings}`,
+      'Set BASE_URL to your application in .env, and add to the config\'s "use":\n  baseURL: settings.baseUrl,',
+    );
+  }
+  if (config.listsSerialLate)
+    steps.push(`Move the project with a workers limit to the top of "projects".\n${SERIAL_FIRST}`);
+  return steps;
+}
+
+function specSteps(folder: string, configName: string, home: string): string[] {
+  const sources = listSources(folder).map((name) => readText(folder, name));
+  const testCode = sources.filter((code) => /@playwright\/test|\btest\.describe\b/.test(code)).join('\n');
+  const merge = /\b(test|base\w*)\.extend\b/.test(testCode)
+    ? '\nTo keep your own fixtures, use mergeTests(test, yourTest).'
+    : '';
+  const steps = [`In each spec that needs a user, import { test } from ${home}fixtures.${merge}`];
+  if (/describe\.serial|mode:\s*['"]serial/.test(testCode) && !readConfig(folder, configName).hasSerialProject) {
+    steps.push(
+      "If a serial block builds on its earlier tests, add to it:\n  test.use({ resetUser: 'per-block' });\n" +
+        `If you give the serial blocks a project with workers: 1, list it first.\n${SERIAL_FIRST}`,
+    );
+  }
+  return steps;
+}
+
+/** A linter that uses types refuses a file that no tsconfig.json includes. */
+function lintNeedsTsconfig(folder: string, home: string): boolean {
+  const lintConfigs = readdirSync(folder).filter((name) => /^(eslint\.config\.|\.eslintrc)/.test(name));
+  const usesTypes = lintConfigs.some((name) => /projectService|project"?\s*:\s*true/.test(readText(folder, name)));
+  const included = /"(?:include|files)"\s*:\s*\[([^\]]*)/.exec(readText(folder, 'tsconfig.json'))?.[1];
+  const covers = new RegExp(`"(\\./)?(\\.?"|\\*\\*|${home ? 'lanes' : 'fixtures'})`);
+  return usesTypes && included !== undefined && !covers.test(included);
+}
+
+function tsconfigFor(home: string): string {
+  return `{
+  "extends": "${home && '../'}../tsconfig.json",
+  "compilerOptions": { "rootDir": ".", "noEmit": true },
+  "include": ["."]
+}
+`;
+}

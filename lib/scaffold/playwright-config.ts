@@ -1,0 +1,41 @@
+// What a project's config says, as far as its text shows. It only chooses the advice to print, so it is not run.
+import { existsSync, readdirSync, statSync } from 'node:fs';
+import { readText } from './project-files';
+
+export const SERIAL_FIRST =
+  'Playwright hands out work in the order of the projects, so one with few workers that is listed last runs alone at the end.';
+
+export function findConfig(folder: string): string | undefined {
+  if (!existsSync(folder) || !statSync(folder).isDirectory()) return undefined;
+  return readdirSync(folder).find((name) => /^playwright\.config\.[cm]?[jt]s$/.test(name));
+}
+
+export function readConfig(folder: string, name: string) {
+  // Comments go, and strings stay: an address holds two slashes, and a glob a slash and a star.
+  const code = readText(folder, name).replace(/(['"`])(?:\\.|.)*?\1|\/\/.*|\/\*[^]*?\*\//g, (match, quote) => {
+    return quote ? match : '';
+  });
+  const hasLimit = projectsIn(code).map((project) => /\bworkers\s*:/.test(project));
+  const firstUnlimited = hasLimit.indexOf(false);
+  return {
+    mentions: (word: string) => new RegExp(`\\b${word}\\b`).test(code),
+    /** Some project has a `workers` limit. */
+    hasSerialProject: hasLimit.includes(true),
+    listsSerialLate: firstUnlimited >= 0 && hasLimit.includes(true, firstUnlimited),
+  };
+}
+
+/** The text of each entry of `projects`, without those that others depend on, which run first anyway. */
+function projectsIn(code: string): string[] {
+  const list = /\bprojects\s*:\s*\[([^]*)/.exec(code)?.[1] ?? '';
+  const projects: string[] = [];
+  let depth = 0;
+  for (const character of list) {
+    if (character === '{' && depth === 0) projects.push('');
+    if ('{['.includes(character)) depth++;
+    else if ('}]'.includes(character) && --depth < 0) break;
+    if (depth > 0 && projects.length > 0) projects[projects.length - 1] += character;
+  }
+  const dependencies = (code.match(/\bdependencies\s*:\s*\[[^\]]*/g) ?? []).join();
+  return projects.filter((project) => !dependencies.includes(/\bname\s*:\s*(['"].*?['"])/.exec(project)?.[1] ?? '\0'));
+}

@@ -1,0 +1,90 @@
+// Reading and writing a project's folder. Names are relative to it, with forward slashes.
+import { existsSync, mkdirSync, readdirSync, readFileSync, rmdirSync, rmSync, statSync, writeFileSync } from 'node:fs';
+import { createRequire } from 'node:module';
+import path from 'node:path';
+import type * as Prettier from 'prettier';
+
+/** Contents by name. */
+export type Files = Map<string, string | Uint8Array>;
+
+/** The text of a file, or '' if there is none. */
+export function readText(folder: string, name: string): string {
+  const file = path.join(folder, name);
+  return isFile(file) ? readFileSync(file, 'utf8') : '';
+}
+
+/** The files at or below `start`. Links are not followed. */
+export function listFiles(folder: string, start: string, skips = (_name: string) => false): string[] {
+  const full = path.join(folder, start);
+  if (!existsSync(full)) return [];
+  if (isFile(full)) return [start];
+  return readdirSync(full, { withFileTypes: true })
+    .filter((entry) => (entry.isFile() || entry.isDirectory()) && !skips(entry.name))
+    .flatMap((entry) => listFiles(folder, path.posix.join(start, entry.name), skips))
+    .sort();
+}
+
+/** The code and scripts that people have written, without what is installed or generated. */
+export function listSources(folder: string): string[] {
+  const generated =
+    /^(\.(?!github$|circleci$|gitlab-ci).*|node_modules|dist|coverage|test-results|\w+-report|pnpm-lock.*)$/;
+  return listFiles(folder, '.', (name) => generated.test(name)).filter((name) =>
+    /\.([cm]?[jt]sx?|ya?ml|sh)$/.test(name),
+  );
+}
+
+/** What is in the way: one of the files, or a file where a folder must go. */
+export function clashesIn(folder: string, names: string[]): string[] {
+  const parents = new Set(names.flatMap(parentsOf));
+  return [
+    ...[...parents].filter((name) => isFile(path.join(folder, name))),
+    ...names.filter((name) => existsSync(path.join(folder, name))),
+  ];
+}
+
+export function writeFiles(folder: string, files: Files): void {
+  for (const [name, content] of files) {
+    mkdirSync(path.dirname(path.join(folder, name)), { recursive: true });
+    writeFileSync(path.join(folder, name), content);
+  }
+}
+
+/** Also removes the folders that this leaves empty. */
+export function deleteFiles(folder: string, names: string[]): void {
+  for (const name of names) {
+    rmSync(path.join(folder, name), { force: true });
+    for (const parent of parentsOf(name).map((one) => path.join(folder, one))) {
+      if (existsSync(parent) && readdirSync(parent).length === 0) rmdirSync(parent);
+    }
+  }
+}
+
+/** The files as the project's own Prettier would write them, so that its format check still passes. */
+export async function inProjectStyle(folder: string, files: Map<string, string>): Promise<Map<string, string>> {
+  const styled = new Map(files);
+  try {
+    const prettier = requireFrom(folder, 'prettier') as typeof Prettier;
+    for (const [name, text] of files) {
+      const filepath = path.join(folder, name);
+      const options = await prettier.resolveConfig(filepath, { editorconfig: true });
+      styled.set(name, await prettier.format(text, { ...options, filepath }));
+    }
+  } catch {
+    // It has no Prettier, or one that cannot run here. The files work as they are.
+  }
+  return styled;
+}
+
+/** Loads one of the project's own packages. Throws if it is not installed. */
+export function requireFrom(folder: string, name: string): unknown {
+  return createRequire(path.join(folder, 'package.json'))(name);
+}
+
+function isFile(file: string): boolean {
+  return existsSync(file) && statSync(file).isFile();
+}
+
+/** The nearest first. */
+function parentsOf(name: string): string[] {
+  return [...name.matchAll(/\//g)].map(({ index }) => name.slice(0, index)).reverse();
+}

@@ -1,0 +1,25 @@
+// What Playwright's main process and its workers must agree on. Workers inherit its environment.
+import { PlainError } from '../errors/messages';
+import type { Settings } from './settings';
+
+type Project = { use?: { baseURL?: string } };
+
+/** The config is read before the demo has a port, so in the main process only `webServer.wait` has its address. */
+export function baseUrlOf({ use }: Project): string | undefined {
+  const url = use?.baseURL ?? process.env.LANES_DEMO_URL ?? process.env.PLAYWRIGHT_TEST_BASE_URL;
+  return url && URL.canParse(url) ? url : undefined;
+}
+
+/** The address that leases and the ledger are kept under. Projects may have others, but they share one pool. */
+export function appUrlOf(settings: Settings, projects: Project[]): string | undefined {
+  return settings.baseUrl ?? projects.map(baseUrlOf).find(Boolean);
+}
+
+export function setRunId(run: string): void {
+  process.env.LANES_RUN = run;
+}
+
+export function runId(): string {
+  if (process.env.LANES_RUN) return process.env.LANES_RUN;
+  throw new PlainError("The run was not set up. Add globalSetup: './fixtures/global-setup.ts' to the config.");
+}

@@ -1,0 +1,69 @@
+import { appendFileSync, existsSync, rmSync, writeFileSync } from 'node:fs';
+import path from 'node:path';
+import type { User } from '../adapter/app';
+import { livingOwners } from './presence';
+import { digest, namesIn, privateFolder, readFolder, readIfThere, writePrivate } from './files';
+
+/** What the workers of one run tell each other. An account's notes are written only by its holder. */
+export class RunState {
+  private readonly folder: string;
+
+  constructor(appFolder: string, run: string) {
+    this.folder = privateFolder(appFolder, 'runs', run);
+    privateFolder(this.folder, 'set-aside');
+  }
+
+  /** How often in a row the hook has been tried for this user without success. */
+  attempts(user: User, hook: string): number {
+    const file = this.fileOf(user, hook);
+    return existsSync(file) ? Number(readIfThere(file)) || 0 : 0;
+  }
+
+  setAttempts(user: User, hook: string, count: number): void {
+    if (count === 0) rmSync(this.fileOf(user, hook), { force: true });
+    else writeFileSync(this.fileOf(user, hook), String(count), { mode: 0o600 });
+  }
+
+  setAside(user: User, reason: string): void {
+    writePrivate(path.join(this.folder, 'set-aside', digest(user.username)), JSON.stringify([user.username, reason]));
+  }
+
+  /** The reason for each username that is set aside. */
+  setAsideReasons(): Map<string, string> {
+    const notes = [...readFolder(path.join(this.folder, 'set-aside')).values()];
+    return new Map(notes.map((note) => JSON.parse(note) as [string, string]));
+  }
+
+  addTest(user: User, test: string): void {
+    appendFileSync(this.fileOf(user, 'tests'), `${test.replaceAll('\n', ' ')}\n`, { mode: 0o600 });
+  }
+
+  /** The tests that have used the account in this run, oldest first. */
+  tests(user: User): string[] {
+    return (readIfThere(this.fileOf(user, 'tests')) ?? '').split('\n').slice(0, -1);
+  }
+
+  /** Set while the store cannot be reached, so that not every new worker waits for it in full. */
+  get storeIsDown(): boolean {
+    return existsSync(path.join(this.folder, 'store-is-down'));
+  }
+
+  set storeIsDown(isDown: boolean) {
+    if (isDown) writePrivate(path.join(this.folder, 'store-is-down'), '');
+    else rmSync(path.join(this.folder, 'store-is-down'), { force: true });
+  }
+
+  private fileOf(user: User, topic: string): string {
+    return path.join(this.folder, `${digest(user.username)}.${topic}`);
+  }
+}
+
+/** Removes the state of runs that have ended. */
+export function clearEndedRuns(appFolder: string): void {
+  // Listed first, so that a run that starts in between is not taken for dead.
+  const runs = namesIn(path.join(appFolder, 'runs'));
+  const living = livingOwners(appFolder);
+  for (const run of runs.filter((run) => !living.includes(run))) {
+    rmSync(path.join(appFolder, 'runs', run), { recursive: true, force: true });
+  }
+}

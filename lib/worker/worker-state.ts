@@ -1,0 +1,179 @@
+import type { TestInfo } from '@playwright/test';
+import { lifetimeBetweenTests, type Period, type ResetMode } from '../accounts/lifetime';
+import type { AccountRequest } from '../accounts/worker-accounts';
+import type { Identity, User } from '../adapter/app';
+import { messageOf, PlainError, warn } from '../errors/messages';
+import { EXCLUSIVE, isAccount, lockKey, RUNNING } from '../leases/keys';
+import { wantOf } from '../leases/leases';
+import { currentBlock, serialBlockOf, whenOutOf } from '../playwright/serial-block';
+import type { Account } from '../sessions/sessions';
+import { RunningTest, type TestOptions } from './running-test';
+import type { WorkerServices } from './services';
+
+const CLOSING_WAIT_MS = 5000;
+
+type SerialBlock = Period & { id: object; stopWatching: () => void };
+
+/** Follows one worker from test to test. It takes accounts and locks as a test needs them, and returns them after. */
+export class WorkerState {
+  private test?: RunningTest;
+  private block?: SerialBlock;
+  /** Blocks whose accounts were returned because the worker seemed to have left them. */
+  private readonly abandonedBlocks = new WeakSet<object>();
+  private readonly closing = new AbortController();
+  private queue: Promise<unknown> = Promise.resolve();
+
+  constructor(readonly services: WorkerServices) {
+    // Nobody catches this, so Playwright fails the test and stops it at once.
+    services.store.onLost = (error) => {
+      if (this.test) throw error;
+    };
+  }
+
+  /** Waits for the test's locks, and for the end of any exclusive test. */
+  beginTest(testInfo: TestInfo, options: TestOptions): Promise<RunningTest> {
+    return this.inOrder(async () => {
+      const { leases, created, accounts, runState } = this.services;
+      await this.enterBlock(serialBlockOf(testInfo));
+      this.closing.signal.throwIfAborted();
+      const test = (this.test = new RunningTest(testInfo, options, this.block, runState));
+      const locks = testInfo.locks.map(lockKey).sort((a, b) => Number(b === EXCLUSIVE) - Number(a === EXCLUSIVE));
+      const missing = [...locks, RUNNING].filter((key) => !leases.holds.includes(key));
+      // A lock that has covered the step before as well as this one is never handed back.
+      const spare = [...leases.holds.filter((key) => !isAccount(key) && !locks.includes(key)), ...missing];
+      leases.note({ test: testInfo.title, spare });
+      try {
+        await leases.take(missing.map(wantOf), test.wait);
+        await created.deleteEnded();
+        // Playwright sets workerUser up once, so there is no telling which of the later tests use it.
+        if (accounts.workerUser) await this.acquire(test, [{ ...accounts.workerUser, needsSession: false }]);
+      } catch (error) {
+        test.end();
+        await this.cleanUpAfterTest().catch(() => {});
+        throw error;
+      }
+      return test;
+    });
+  }
+
+  /** The test's own account. Those of `otherRoles` are taken with it. */
+  async ownAccount(test: RunningTest): Promise<Account> {
+    await this.inOrder(() => this.acquire(test, [test.ownAccount, ...test.otherAccounts]));
+    return this.services.accounts.get(test.ownAccount);
+  }
+
+  async otherAccounts(test: RunningTest): Promise<Account[]> {
+    await (test.usesOwnAccount() ? this.ownAccount(test) : this.inOrder(() => this.acquire(test, test.otherAccounts)));
+    return test.otherAccounts.map((request) => this.services.accounts.get(request));
+  }
+
+  newIdentity(test: RunningTest): Promise<Identity> {
+    return this.services.created.newIdentity(test.options.role, test.lifetime.identity);
+  }
+
+  /** The worker's user in the default role, held from now until the worker ends. */
+  workerUser(resetUser: ResetMode): Promise<User> {
+    return this.inOrder(async () => {
+      const { app, accounts, leases } = this.services;
+      const request: AccountRequest = { role: app.roles[0], index: 0, needsSession: true };
+      // A beforeAll hook can be the first sign that the block before is over.
+      if (!this.test) await this.enterBlock(currentBlock());
+      const isBetweenTests = !leases.holds.includes(RUNNING);
+      const { signal } = this.closing;
+      if (isBetweenTests) await this.waitOutExclusiveTests('workerUser', signal);
+      try {
+        if (this.test) await this.acquire(this.test, [request]);
+        else await accounts.acquire([request], lifetimeBetweenTests(this.block, resetUser), { signal });
+        accounts.workerUser = request;
+        return accounts.get(request).user;
+      } finally {
+        if (isBetweenTests && !this.block) await accounts.releaseLeases();
+      }
+    });
+  }
+
+  endTest(test: RunningTest): Promise<void> {
+    // After Ctrl-C or a timeout, one of its fixtures may still be waiting.
+    test.end();
+    return this.inOrder(() => this.cleanUpAfterTest());
+  }
+
+  close(): Promise<void> {
+    this.closing.abort(new PlainError('The worker is stopping.'));
+    this.test?.stopWaiting();
+    return this.inOrder(async () => {
+      const { created, accounts, browser, store } = this.services;
+      this.test = undefined;
+      this.block?.stopWatching();
+      accounts.workerUser = undefined;
+      try {
+        if (created.isEmpty) return;
+        // Deleting is worth a try even if the store has failed. But after a long exclusive test it is left to a sweep.
+        const timeout = AbortSignal.timeout(CLOSING_WAIT_MS);
+        const failure: unknown = await accounts
+          .releaseLeases()
+          .then(() => this.waitOutExclusiveTests('deleting its users', timeout))
+          .catch((error: unknown) => error);
+        if (!timeout.aborted || failure !== timeout.reason) await created.deleteEnded({ all: true });
+      } finally {
+        await browser.close().finally(() => store.close());
+      }
+    });
+  }
+
+  private async acquire(test: RunningTest, requests: AccountRequest[]): Promise<void> {
+    const { accounts } = this.services;
+    await accounts.acquire(requests, test.lifetime, test.wait);
+    for (const request of requests) test.noteUser(accounts.get(request).user);
+  }
+
+  private async cleanUpAfterTest(): Promise<void> {
+    const { created, leases, accounts } = this.services;
+    try {
+      await created.deleteEnded();
+    } finally {
+      this.test = undefined;
+      // A serial block keeps what it has for its next test.
+      await (this.block ? leases.confirm() : accounts.releaseLeases());
+    }
+  }
+
+  /** `id` is undefined for a test that is in no serial block. */
+  private async enterBlock(id: object | undefined): Promise<void> {
+    if (id && id === this.block?.id) return;
+    if (this.block) await this.leaveBlock(this.block);
+    this.services.leases.arrive();
+    if (!id) return;
+    if (this.abandonedBlocks.has(id)) {
+      throw new PlainError('This serial block paused between two tests, so its accounts were returned. Run it again.');
+    }
+    const stopWatching = whenOutOf(id, () => {
+      this.inOrder(() => this.leaveBlock(block, { abandoned: true })).catch((error) => warn(messageOf(error)));
+    });
+    const block = (this.block = { id, ended: false, stopWatching });
+  }
+
+  private async leaveBlock(block: SerialBlock, { abandoned = false } = {}): Promise<void> {
+    if (block.ended) return;
+    block.ended = true;
+    block.stopWatching();
+    if (abandoned) this.abandonedBlocks.add(block.id);
+    this.block = undefined;
+    await this.services.accounts.releaseLeases();
+  }
+
+  /** Hooks use the application too, so between tests they also keep clear of exclusive tests. */
+  private async waitOutExclusiveTests(purpose: string, signal: AbortSignal): Promise<void> {
+    const { leases } = this.services;
+    leases.arrive();
+    leases.note({ test: purpose, spare: [RUNNING] });
+    await leases.take([wantOf(RUNNING)], { signal });
+  }
+
+  /** Playwright does not wait for a fixture that it has interrupted, so calls could otherwise overlap. */
+  private inOrder<Result>(work: () => Promise<Result>): Promise<Result> {
+    const result = this.queue.then(work);
+    this.queue = result.catch(() => {});
+    return result;
+  }
+}
