@@ -2,6 +2,7 @@
 import { renameSync, rmSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { build } from 'tsdown';
+import { splitSourceMap } from './source-maps.mjs';
 
 /** @type {import('tsdown').InlineConfig} */
 const COMMON = {
@@ -39,6 +40,7 @@ export async function bundle() {
     outputOptions: { ...OUTPUT, codeSplitting: { groups: FILES, includeDependenciesRecursively: false } },
     inputOptions: { preserveEntrySignatures: 'allow-extension' },
   });
+  splitSourceMap('dist/engine.cjs.map');
   for (const entry of [{ cli: 'lib/cli/main.ts' }, { create: 'lib/scaffold/main.ts' }]) {
     await build({ ...COMMON, format: 'esm', entry, outputOptions: { ...OUTPUT, codeSplitting: false } });
   }

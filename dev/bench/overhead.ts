@@ -7,6 +7,9 @@ import { scratchFolder } from '../harness/processes';
 import { Redis } from '../harness/redis';
 import { type Env, median, poolOf, ROUNDS, spread, table, timeRun, type Variant, verdict } from './measure';
 
+/** A start is short, and differs from the next by more than the engine adds to it. */
+const START_ROUNDS = 21;
+
 type Measured = { startMs: number; megabytes: number; eachMs: number };
 
 async function empties(variant: Variant, tests: number, env: Env): Promise<Measured> {
@@ -16,9 +19,9 @@ async function empties(variant: Variant, tests: number, env: Env): Promise<Measu
 }
 
 /** What each round's run of ours cost beyond a plain run made just before it. */
-async function extra(tests: number, env: Env): Promise<Measured[]> {
+async function extra(tests: number, env: Env, count = ROUNDS): Promise<Measured[]> {
   const rounds: Measured[] = [];
-  for (let round = 0; round < ROUNDS; round++) {
+  for (let round = 0; round < count; round++) {
     const [plain, ours] = [await empties('plain', tests, env), await empties('lanes', tests, env)];
     const more = (name: keyof Measured) => ours[name] - plain[name];
     rounds.push({ startMs: more('startMs'), megabytes: more('megabytes'), eachMs: more('eachMs') });
@@ -39,7 +42,7 @@ export async function benchOverhead(): Promise<string> {
   };
   for (const [store, env] of Object.entries(stores)) {
     add(`Each test, ${store}`, await extra(1000, env), 'eachMs', store === 'files' ? 3 : 5);
-    const starts = await extra(2, env);
+    const starts = await extra(2, env, START_ROUNDS);
     add(`A worker's start, ${store}`, starts, 'startMs', store === 'files' ? 30 : 120);
     add(`A worker's memory, ${store}`, starts, 'megabytes', 15);
   }

@@ -1,9 +1,9 @@
-import { existsSync, readdirSync } from 'node:fs';
+import { readdirSync } from 'node:fs';
 import path from 'node:path';
 import { expect } from '@playwright/test';
 import { ESLint } from 'eslint';
 import { engineCommand, engineFolder, tarball } from '../harness/engine';
-import { repository, run, scratchFolder } from '../harness/processes';
+import { playwrightTest, repository, run, scratchFolder } from '../harness/processes';
 import { read, scaffold, succeed, test, write } from '../harness/scaffolding';
 
 test('publint finds nothing', async () => {
@@ -21,12 +21,13 @@ test('import and require give the same engine', async () => {
   expect(await succeed(project, 'node main.mjs')).toBe('true\ndefineApp true\n');
 });
 
-test('the source maps lead to files in the package', () => {
-  const dist = path.join(engineFolder, 'dist');
-  const maps = readdirSync(dist).filter((name) => name.endsWith('.map'));
-  const sources = maps.flatMap((name) => JSON.parse(read(dist, name)).sources);
-  expect(sources).toContain('../lib/worker/worker-state.ts');
-  expect(sources.filter((source) => !existsSync(path.join(dist, source)))).toEqual([]);
+test("a stack in Playwright's report leads to the engine's source in the package", async () => {
+  const spec = "import { orderSteps } from 'playwright-lanes';\norderSteps([{ title: 'a' }, { title: 'a' }]);";
+  const cwd = write(scratchFolder('maps'), { 'package.json': {}, 'a.spec.ts': spec });
+  const { output } = await playwrightTest(['--list'], { cwd });
+  const [, file, line] = /at \S*playwright-lanes\/(\S+):(\d+)/.exec(output) ?? [];
+  expect(file, output).toBe('lib/workflows/order-steps.ts');
+  expect(read(engineFolder, file).split('\n')[line - 1]).toContain('Two steps have the title');
 });
 
 test("a project's tarball holds the files of npm pack", async () => {
