@@ -15,7 +15,8 @@ const hash = createHash('sha256');
 for (const entry of readdirSync('lib', { recursive: true, withFileTypes: true })) {
   if (entry.isFile()) hash.update(entry.name).update(readFileSync(path.join(entry.parentPath, entry.name)));
 }
-for (const file of ['package.json', 'dev/build.mjs', 'dev/bundle.mjs', 'dev/source-maps.mjs']) hash.update(readFileSync(file));
+for (const file of ['package.json', 'dev/build.mjs', 'dev/bundle.mjs', 'dev/source-maps.mjs'])
+  hash.update(readFileSync(file));
 const fingerprint = hash.digest('hex');
 
 if (!existsSync('dist') || !existsSync(STAMP) || readFileSync(STAMP, 'utf8') !== fingerprint) {

@@ -14,7 +14,7 @@ export function splitSourceMap(file) {
   const sections = [];
   for (let start = 0; start < lines.length; start += LINES_PER_SECTION) {
     const firsts = lines.slice(start, start + LINES_PER_SECTION).map(([first]) => first?.length > 1 && first);
-    const used = [...new Set(firsts.flatMap((first) => (first ? first[1] ?? [] : [])))];
+    const used = [...new Set(firsts.flatMap((first) => (first ? (first[1] ?? []) : [])))];
     const mappings = encode(
       firsts.map((first) => (first ? [[0, used.indexOf(first[1] ?? 0), first[2] ?? 0, first[3] ?? 0]] : [])),
     );

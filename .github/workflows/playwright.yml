@@ -1,4 +1,4 @@
-# Runs the suite in shards and merges their reports. See docs/ci.md.
+# Runs the suite in shards and merges their reports. See ci.md in the playwright-lanes manual.
 name: Playwright
 
 on:

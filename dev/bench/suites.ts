@@ -13,6 +13,7 @@ export async function benchSuites(): Promise<string> {
   const runs = {
     second: ['lanes', { ...pool, STATE_DIR: scratchFolder('warm') }],
     guide: ['guide', pool],
+    floor: ['guide', { ...pool, BENCH_KEPT_STATE: scratchFolder('kept') }],
     first: ['lanes', pool],
     everyTest: ['every-test', pool],
     created: ['lanes', {}],
@@ -28,8 +29,8 @@ export async function benchSuites(): Promise<string> {
     return (await timeRun(variant, ['pages', '--workers=2'], { BASE_URL: demo.url, ...env }, expected)).seconds;
   };
 
-  // Unmeasured: these fill the compiler's cache, and save the sessions for "second".
-  for (const name of ['second', 'guide', 'everyTest'] as const) await time(name);
+  // Unmeasured: these fill the compiler's cache, and save the sessions for "second" and "floor".
+  for (const name of ['second', 'floor', 'everyTest'] as const) await time(name);
   const seconds = Object.fromEntries(names.map((name) => [name, [] as number[]]));
   for (let round = 0; round < ROUNDS; round++) {
     for (const name of round % 2 === 0 ? names : names.toReversed()) seconds[name].push(await time(name));
@@ -44,16 +45,17 @@ export async function benchSuites(): Promise<string> {
   ];
   writeFileSync(path.join(repository, 'docs/performance.svg'), drawChart('24 page tests on 2 workers', bars));
 
-  const row = (title: string, ours: Name, theirs: Name, goal: number) => {
+  const row = (title: string, ours: Name, theirs: Name, goal?: number) => {
     const ratios = seconds[ours].map((value, round) => value / seconds[theirs][round]);
     const times = [ours, theirs].map((name) => `${median(seconds[name]).toFixed(1)} s`);
-    return [title, ...times, spread(ratios, 2), `${goal}: ${verdict(median(ratios) <= goal)}`];
+    return [title, ...times, spread(ratios, 2), goal ? `${goal}: ${verdict(median(ratios) <= goal)}` : ''];
   };
   return table(
     ['Run', 'Ours', 'Baseline', 'Ratio', 'Goal'],
     [
       row('Pool, second run, against (a)', 'second', 'everyTest', 0.35),
       row('Pool, second run, against (b)', 'second', 'guide', 0.85),
+      row('For comparison: (b) with no sign-in at all, against (b)', 'floor', 'guide'),
       row('Pool, first run, against (b)', 'first', 'guide', 1.02),
       row('Created users, against (b)', 'created', 'guideCreated', 1.05),
       row('Pool, first run, every fifth test failing, against (b)', 'failing', 'guideFailing', 1.02),

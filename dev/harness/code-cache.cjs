@@ -8,10 +8,12 @@ const { isMainThread } = require('node:worker_threads');
 
 const BUNDLE = /playwright(-core)?[\\/]lib[\\/].*(Bundle|expect|runner[\\/]index)\.js$/;
 const folder = path.join(__dirname, '../.scratch/code-cache');
+const modules = path.join(__dirname, '../../node_modules');
 const loadPlainly = Module._extensions['.js'];
 
 Module._extensions['.js'] = (module, filename) => {
-  if (!isMainThread || !BUNDLE.test(filename)) return loadPlainly(module, filename);
+  // The cache holds a file's path, so another installation's stacks would show this one's.
+  if (!isMainThread || !filename.startsWith(modules) || !BUNDLE.test(filename)) return loadPlainly(module, filename);
   const cache = path.join(folder, `${path.basename(filename)}-${statSync(filename).size}`);
   const cachedData = existsSync(cache) ? readFileSync(cache) : undefined;
   const script = new Script(Module.wrap(readFileSync(filename, 'utf8')), { filename, cachedData });

@@ -25,7 +25,7 @@ test("a stack in Playwright's report leads to the engine's source in the package
   const spec = "import { orderSteps } from 'playwright-lanes';\norderSteps([{ title: 'a' }, { title: 'a' }]);";
   const cwd = write(scratchFolder('maps'), { 'package.json': {}, 'a.spec.ts': spec });
   const { output } = await playwrightTest(['--list'], { cwd });
-  const [, file, line] = /at \S*playwright-lanes\/(\S+):(\d+)/.exec(output) ?? [];
+  const [, file, line] = /at .*playwright-lanes\/(\S+?):(\d+)/.exec(output) ?? [];
   expect(file, output).toBe('lib/workflows/order-steps.ts');
   expect(read(engineFolder, file).split('\n')[line - 1]).toContain('Two steps have the title');
 });

@@ -1,4 +1,5 @@
-// How long an account stays held, clean and signed in. Nothing else in the engine decides this.
+// How long an account is held, clean and signed in. The rest of the engine reports when a period begins and ends, and
+// asks this file what that means for an account.
 
 export const RESET_MODES = ['per-test', 'per-block', 'never'] as const;
 export type ResetMode = (typeof RESET_MODES)[number];
@@ -7,84 +8,88 @@ export type ResetMode = (typeof RESET_MODES)[number];
 export type Period = { ended: boolean };
 
 /** Outlasts every test of this process. */
-export const WORKER: Period = { ended: false };
+const WORKER: Period = { ended: false };
 
 export type Lifetime = {
-  /** Within this period the account may not be replaced by another. */
-  held: Period;
-  /** Within this period it is not reset again. Undefined makes it clean for whichever test comes first. */
-  clean: Period | undefined;
-  /** Within this period its session is not checked again. */
-  signedIn: Period;
-  /** A user from `newIdentity()` is deleted when this period ends. */
-  identity: Period;
+  /** A pool account is leased until this period ends, and no account is replaced by another within it. */
+  sameAccountFor: Period;
+  /** Undefined when no test has begun yet: the reset then counts for the first one that does. */
+  resetOncePer: Period | undefined;
   mayReset: boolean;
+  checkSessionOncePer: Period;
+  /** When each kind of created user is deleted. */
+  deleteAfter: { user: Period; freshUser: Period; newIdentity: Period };
 };
 
 type Periods = { test: Period; block?: Period; workflow?: Period };
 
 export function lifetimeInTest({ test, block, workflow }: Periods, resetUser: ResetMode): Lifetime {
+  const resetOncePer = workflow ?? (resetUser === 'per-test' ? test : (block ?? test));
   return {
-    held: block ?? test,
-    clean: workflow ?? (resetUser === 'per-test' ? test : (block ?? test)),
-    // A check between two steps could rotate the cookie under a workflow's open page.
-    signedIn: workflow ?? test,
-    identity: workflow ?? block ?? test,
+    sameAccountFor: block ?? test,
+    resetOncePer,
     mayReset: resetUser !== 'never',
+    // A check between two steps could rotate the cookie under a workflow's open page.
+    checkSessionOncePer: workflow ?? test,
+    deleteAfter: { user: WORKER, freshUser: resetOncePer, newIdentity: workflow ?? block ?? test },
   };
 }
 
-/** For a `workerUser` that is set up before any test has begun, as in a `beforeAll` hook. */
+/**
+ * For a `workerUser` that is set up while no test runs, as in a `beforeAll` hook. Outside a serial block, the first test
+ * needs no further reset. Inside one, that holds only for tests that are reset once for the block.
+ */
 export function lifetimeBetweenTests(block: Period | undefined, resetUser: ResetMode): Lifetime {
-  return { ...lifetimeInTest({ test: { ended: true }, block }, resetUser), clean: block };
+  const noTest = { ended: true };
+  return { ...lifetimeInTest({ test: noTest, block }, resetUser), resetOncePer: block };
 }
 
 /** What has been done to one account, and so what it needs before its next use. */
 export class AccountStatus {
   private constructor(
-    private lastUse: Period | 'unknown' | 'none',
-    private heldFor?: Period,
-    private signedInFor?: Period,
+    private preparedFor: Period | 'just leased' | 'unused',
+    private keptFor?: Period,
+    private sessionCheckedFor?: Period,
   ) {}
 
   /** Whoever had it before may have left it in any state. */
   static leased(): AccountStatus {
-    return new AccountStatus('unknown');
+    return new AccountStatus('just leased');
   }
 
-  /** Held from the start: if a new user cannot sign in, another would do no better. */
-  static created({ held }: Lifetime): AccountStatus {
-    return new AccountStatus('none', held);
+  /** It is not replaced: if a new user cannot sign in, another would do no better. */
+  static created({ sameAccountFor }: Lifetime): AccountStatus {
+    return new AccountStatus('unused', sameAccountFor);
   }
 
-  get isNewlyLeased(): boolean {
-    return this.lastUse === 'unknown';
+  get isJustLeased(): boolean {
+    return this.preparedFor === 'just leased';
   }
 
-  /** Was it made ready in the period that it must be clean for? */
-  isPrepared({ clean }: Lifetime): boolean {
-    return this.lastUse === clean;
+  isPreparedFor({ resetOncePer }: Lifetime): boolean {
+    return this.preparedFor === resetOncePer;
   }
 
-  isDirty(lifetime: Lifetime): boolean {
-    return this.lastUse !== 'none' && !this.isPrepared(lifetime);
+  needsReset(lifetime: Lifetime): boolean {
+    return lifetime.mayReset && this.preparedFor !== 'unused' && !this.isPreparedFor(lifetime);
   }
 
-  isSignedIn({ signedIn }: Lifetime): boolean {
-    return this.signedInFor === signedIn;
+  needsSessionCheck({ checkSessionOncePer }: Lifetime): boolean {
+    return this.sessionCheckedFor !== checkSessionOncePer;
   }
 
-  isHeld({ held }: Lifetime): boolean {
-    return this.heldFor === held;
+  mayBeReplaced({ sameAccountFor }: Lifetime): boolean {
+    return this.keptFor !== sameAccountFor;
   }
 
   markPrepared(lifetime: Lifetime, { wasReset, hasSession }: { wasReset: boolean; hasSession: boolean }): void {
-    if (hasSession) this.signedInFor = lifetime.signedIn;
-    if (lifetime.clean) this.lastUse = lifetime.clean;
-    else if (wasReset) this.lastUse = 'none';
+    if (hasSession) this.sessionCheckedFor = lifetime.checkSessionOncePer;
+    if (lifetime.resetOncePer) this.preparedFor = lifetime.resetOncePer;
+    else if (wasReset) this.preparedFor = 'unused';
   }
 
-  markHeld({ held }: Lifetime): void {
-    this.heldFor = held;
+  /** A test has been given this account. */
+  markInUse({ sameAccountFor }: Lifetime): void {
+    this.keptFor = sameAccountFor;
   }
 }

@@ -2,14 +2,17 @@ import type { App } from '../adapter/app';
 import { PlainError, warn } from '../errors/messages';
 import { accountKey, isAccount } from '../leases/keys';
 import type { Leases, WaitOptions } from '../leases/leases';
-import { type Account, type Sessions, SetAside } from '../sessions/sessions';
+import { type Account, type Sessions, UnusableAccountError } from '../sessions/sessions';
 import type { RunState } from '../state/run-state';
 import type { CreatedUsers } from './created-users';
-import { AccountStatus, type Lifetime, WORKER } from './lifetime';
+import { AccountStatus, type Lifetime } from './lifetime';
 import type { Pool } from './pool';
 
-/** Asks for the worker's first, second… account of a role, or for a user that is created just for this test. */
-export type AccountRequest = { role: string; index: number | 'fresh'; needsSession: boolean };
+/**
+ * Asks for one of the worker's accounts of a role. Slot 0 is `user` and `workerUser`, and `others` take the next free
+ * slots of their roles. 'fresh' is a user that is created for `freshUser`.
+ */
+export type AccountRequest = { role: string; slot: number | 'fresh'; needsSession: boolean };
 
 type HeldAccount = Account & { status: AccountStatus };
 
@@ -39,13 +42,13 @@ export class WorkerAccounts {
     const pool = (this.pool ??= await this.loadPool());
     for (const request of requests) {
       this.check(request, pool);
-      const isPrepared = this.held.get(idOf(request))?.status.isPrepared(lifetime);
-      if (request.index === 'fresh' && !isPrepared) this.forget([request]);
+      const isPrepared = this.held.get(idOf(request))?.status.isPreparedFor(lifetime);
+      if (request.slot === 'fresh' && !isPrepared) this.forget([request]);
     }
-    // Ends, since each round sets aside a pool account or a user that was created before this call.
+    // This loop ends: each failed round discards an account, and a newly created user that fails throws.
     for (;;) {
       const missing = requests.filter((request) => !this.held.has(idOf(request)));
-      const toLease = missing.filter(({ role, index }) => index !== 'fresh' && pool.lists(role));
+      const toLease = missing.filter(({ role, slot }) => slot !== 'fresh' && pool.lists(role));
       await this.lease(toLease, pool, wait);
       const ready: HeldAccount[] = [];
       for (const request of requests) {
@@ -53,7 +56,7 @@ export class WorkerAccounts {
         if (!(await this.prepare(request, account, lifetime, wait))) break;
         ready.push(account);
       }
-      if (ready.length === requests.length) return ready.forEach(({ status }) => status.markHeld(lifetime));
+      if (ready.length === requests.length) return ready.forEach(({ status }) => status.markInUse(lifetime));
       // All together or not at all: nothing of this round is held during the next wait.
       this.forget(toLease);
       await this.leases.release(this.leases.holds.filter((key) => isAccount(key) && !this.leaseKeys().includes(key)));
@@ -70,19 +73,20 @@ export class WorkerAccounts {
   releaseLeases(): Promise<void> {
     for (const [id, { isPooled }] of this.held) if (isPooled && !this.isWorkerUser(id)) this.held.delete(id);
     const kept = this.leaseKeys();
+    // Whatever is still leased is workerUser's, so that is what waiters are told.
     this.leases.note({ test: 'workerUser' });
     return this.leases.release(this.leases.holds.filter((key) => !kept.includes(key)));
   }
 
-  private check({ role, index }: AccountRequest, pool: Pool): void {
+  private check({ role, slot }: AccountRequest, pool: Pool): void {
     if (!this.app.roles.includes(role)) {
       throw new PlainError(
         `There is no role "${role}". The roles in fixtures/app.ts are: ${this.app.roles.join(', ')}.`,
       );
     }
-    if (this.app.createUser || (index !== 'fresh' && pool.lists(role))) return;
+    if (this.app.createUser || (slot !== 'fresh' && pool.lists(role))) return;
     throw new PlainError(
-      index === 'fresh'
+      slot === 'fresh'
         ? 'freshUser needs a createUser hook. Add one to fixtures/app.ts, or leave this test out.'
         : `No "${role}" user is to be had. List some in ACCOUNTS_FILE or ACCOUNTS, or add createUser to fixtures/app.ts.`,
     );
@@ -108,14 +112,15 @@ export class WorkerAccounts {
       const account = { user, isPooled: true, session, status: AccountStatus.leased() };
       this.leasedBefore.set(key, account);
       this.held.set(idOf(request), account);
-      if (request.index === 0) this.preferred.set(request.role, key);
+      if (request.slot === 0) this.preferred.set(request.role, key);
     }
     this.leases.note({ prefers: [...this.preferred.values()] });
   }
 
   private async create(request: AccountRequest, lifetime: Lifetime, wait: WaitOptions): Promise<HeldAccount> {
     wait.signal.throwIfAborted();
-    const user = await this.created.create(request.role, (request.index === 'fresh' && lifetime.clean) || WORKER);
+    const deleteAfter = lifetime.deleteAfter[request.slot === 'fresh' ? 'freshUser' : 'user'];
+    const user = await this.created.create(request.role, deleteAfter);
     const account = { user, isPooled: false, status: AccountStatus.created(lifetime) };
     this.held.set(idOf(request), account);
     return account;
@@ -125,18 +130,19 @@ export class WorkerAccounts {
   private async prepare(request: AccountRequest, account: HeldAccount, lifetime: Lifetime, wait: WaitOptions) {
     const { user, status } = account;
     // It may have been set aside while this worker waited for it.
-    if (status.isNewlyLeased && this.runState.setAsideReasons().has(user.username)) {
+    if (status.isJustLeased && this.runState.setAsideReasons().has(user.username)) {
       this.forget([request]);
       return false;
     }
-    const mustReset = status.isDirty(lifetime) && lifetime.mayReset && this.app.resetUser !== undefined;
+    const mustReset = status.needsReset(lifetime) && this.app.resetUser !== undefined;
     try {
       if (mustReset) await this.sessions.reset(account, wait);
-      else if (request.needsSession && !status.isSignedIn(lifetime)) await this.sessions.signIn(account, wait);
+      else if (request.needsSession && status.needsSessionCheck(lifetime))
+        await this.sessions.ensureSession(account, wait);
     } catch (error) {
-      if (!(error instanceof SetAside)) throw error;
+      if (!(error instanceof UnusableAccountError)) throw error;
       if (account.isPooled) this.runState.setAside(user, error.message);
-      if (status.isHeld(lifetime) || this.isWorkerUser(idOf(request))) throw error;
+      if (!status.mayBeReplaced(lifetime) || this.isWorkerUser(idOf(request))) throw error;
       warn(`${user.username} is set aside for this run. ${error.message}`);
       this.forget([request]);
       return false;
@@ -158,6 +164,6 @@ export class WorkerAccounts {
   }
 }
 
-function idOf({ role, index }: AccountRequest): string {
-  return `${index} ${role}`;
+function idOf({ role, slot }: AccountRequest): string {
+  return `${slot} ${role}`;
 }

@@ -16,8 +16,8 @@ const SIGN_IN_LOCK = lockKey('-sign-in-');
 
 export type Account = { user: User; isPooled: boolean; session?: Session };
 
-/** The account is not used again in this run. The message is the reason. */
-export class SetAside extends Error {}
+/** A hook has kept failing for this account. The message is the reason. */
+export class UnusableAccountError extends Error {}
 
 /** Gets an account signed in and reset, asking as little of the sign-in page as it can. */
 export class Sessions {
@@ -29,7 +29,8 @@ export class Sessions {
     private readonly store: Store,
   ) {}
 
-  async signIn(account: Account, wait: WaitOptions): Promise<Session> {
+  /** The account's session if it still works, or else a new one. */
+  async ensureSession(account: Account, wait: WaitOptions): Promise<Session> {
     const { user } = account;
     // The file comes first: another worker may have had the account since.
     account.session = (this.isSaved(account) && this.saved.load(user)) || account.session;
@@ -42,7 +43,7 @@ export class Sessions {
   /** Signs in too, since the hook works in the user's session. */
   reset(account: Account, wait: WaitOptions): Promise<Session> {
     let session: Session;
-    const signIn = async () => (session = await this.signIn(account, wait));
+    const signIn = async () => (session = await this.ensureSession(account, wait));
     const reset = async () => {
       // Kept only if the reset succeeds: with no probe to ask, a dead session is the likely cause of a failure.
       if (!this.hooks.app.isSignedIn) account.session = undefined;
@@ -96,7 +97,7 @@ export class Sessions {
         failure = error;
       }
     }
-    const error = new SetAside(`After ${ATTEMPTS} attempts, ${failure.message}`);
+    const error = new UnusableAccountError(`After ${ATTEMPTS} attempts, ${failure.message}`);
     error.stack = failure.stack?.replace(failure.message, () => error.message);
     throw error;
   }

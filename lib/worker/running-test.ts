@@ -33,10 +33,10 @@ export class RunningTest implements Period {
     private readonly runState: RunState,
   ) {
     const { role, otherRoles, signedIn, freshUser, resetUser, workflow } = check(options);
-    this.ownAccount = { role, index: freshUser ? 'fresh' : 0, needsSession: signedIn };
+    this.ownAccount = { role, slot: freshUser ? 'fresh' : 0, needsSession: signedIn };
     this.otherAccounts = otherRoles.map((other, position) => {
       const before = [...(freshUser ? [] : [role]), ...otherRoles.slice(0, position)];
-      return { role: other, index: before.filter((one) => one === other).length, needsSession: true };
+      return { role: other, slot: before.filter((one) => one === other).length, needsSession: true };
     });
     this.lifetime = lifetimeInTest({ test: this, block, workflow }, resetUser);
     this.wait = {

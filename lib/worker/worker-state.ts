@@ -39,9 +39,12 @@ export class WorkerState {
       const test = (this.test = new RunningTest(testInfo, options, this.block, runState));
       const locks = testInfo.locks.map(lockKey).sort((a, b) => Number(b === EXCLUSIVE) - Number(a === EXCLUSIVE));
       const missing = [...locks, RUNNING].filter((key) => !leases.holds.includes(key));
-      // A lock that has covered the step before as well as this one is never handed back.
-      const spare = [...leases.holds.filter((key) => !isAccount(key) && !locks.includes(key)), ...missing];
-      leases.note({ test: testInfo.title, spare });
+      // A lock that both the block's previous test and this one need is kept, even in a deadlock.
+      const releasableOnDeadlock = [
+        ...leases.holds.filter((key) => !isAccount(key) && !locks.includes(key)),
+        ...missing,
+      ];
+      leases.note({ test: testInfo.title, spare: releasableOnDeadlock });
       try {
         await leases.take(missing.map(wantOf), test.wait);
         await created.deleteEnded();
@@ -49,7 +52,7 @@ export class WorkerState {
         if (accounts.workerUser) await this.acquire(test, [{ ...accounts.workerUser, needsSession: false }]);
       } catch (error) {
         test.end();
-        await this.cleanUpAfterTest().catch(() => {});
+        await this.cleanUpAfter(test).catch(() => {});
         throw error;
       }
       return test;
@@ -68,14 +71,14 @@ export class WorkerState {
   }
 
   newIdentity(test: RunningTest): Promise<Identity> {
-    return this.services.created.newIdentity(test.options.role, test.lifetime.identity);
+    return this.services.created.newIdentity(test.options.role, test.lifetime.deleteAfter.newIdentity);
   }
 
   /** The worker's user in the default role, held from now until the worker ends. */
   workerUser(resetUser: ResetMode): Promise<User> {
     return this.inOrder(async () => {
       const { app, accounts, leases } = this.services;
-      const request: AccountRequest = { role: app.roles[0], index: 0, needsSession: true };
+      const request: AccountRequest = { role: app.roles[0], slot: 0, needsSession: true };
       // A beforeAll hook can be the first sign that the block before is over.
       if (!this.test) await this.enterBlock(currentBlock());
       const isBetweenTests = !leases.holds.includes(RUNNING);
@@ -95,7 +98,7 @@ export class WorkerState {
   endTest(test: RunningTest): Promise<void> {
     // After Ctrl-C or a timeout, one of its fixtures may still be waiting.
     test.end();
-    return this.inOrder(() => this.cleanUpAfterTest());
+    return this.inOrder(() => this.cleanUpAfter(test));
   }
 
   close(): Promise<void> {
@@ -127,14 +130,13 @@ export class WorkerState {
     for (const request of requests) test.noteUser(accounts.get(request).user);
   }
 
-  private async cleanUpAfterTest(): Promise<void> {
+  private async cleanUpAfter({ lifetime }: RunningTest): Promise<void> {
     const { created, leases, accounts } = this.services;
     try {
       await created.deleteEnded();
     } finally {
       this.test = undefined;
-      // A serial block keeps what it has for its next test.
-      await (this.block ? leases.confirm() : accounts.releaseLeases());
+      await (lifetime.sameAccountFor.ended ? accounts.releaseLeases() : leases.confirm());
     }
   }
 

@@ -1,5 +1,8 @@
 import { defineConfig } from '@playwright/test';
 
+// A worker's start is timed from here: what comes before is Playwright's alone.
+globalThis.configLoadedAt = performance.now();
+
 const isLanes = process.env.BENCH_VARIANT === 'lanes';
 if (isLanes) (await import('playwright-lanes')).loadSettings(import.meta.dirname);
 

@@ -6,9 +6,10 @@ let first;
 
 for (let number = 1; number <= count; number++) {
   test(`empty ${number}`, ({ user }) => {
-    first ??= { startMs: performance.now(), megabytes: process.memoryUsage().rss / 2 ** 20 };
+    const now = performance.now();
+    first ??= { now, startMs: now - globalThis.configLoadedAt, megabytes: process.memoryUsage().rss / 2 ** 20 };
     if (number < count) return;
-    console.log(`measured ${JSON.stringify({ ...first, eachMs: (performance.now() - first.startMs) / (count - 1) })}`);
+    console.log(`measured ${JSON.stringify({ ...first, eachMs: (now - first.now) / (count - 1) })}`);
     expect(user.username).toBeTruthy();
   });
 }
