@@ -41,7 +41,8 @@ export async function bundle() {
     inputOptions: { preserveEntrySignatures: 'allow-extension' },
   });
   splitSourceMap('dist/engine.cjs.map');
-  for (const entry of [{ cli: 'lib/cli/main.ts' }, { create: 'lib/scaffold/main.ts' }]) {
+  for (const [name, file] of Object.entries({ cli: 'lib/cli/main.ts', create: 'lib/scaffold/main.ts' })) {
+    const entry = { [name]: file };
     await build({ ...COMMON, format: 'esm', entry, outputOptions: { ...OUTPUT, codeSplitting: false } });
   }
 

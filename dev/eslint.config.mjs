@@ -17,7 +17,7 @@ export default defineConfig(
   {
     files: ['tests/**'],
     rules: {
-      'playwright/expect-expect': ['error', { assertFunctionPatterns: ['^expect', '^assert$'] }],
+      'playwright/expect-expect': ['error', { assertFunctionPatterns: ['^expect', '^assert$', '^succeed$'] }],
       'playwright/no-conditional-in-test': 'off',
       'playwright/no-conditional-expect': 'off',
     },

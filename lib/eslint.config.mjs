@@ -24,7 +24,7 @@ const outside = (up) => ({
 
 export default defineConfig(
   project,
-  { files: ['**'], rules: { '@typescript-eslint/no-restricted-imports': 'off' } },
+  { files: ['**/*.ts'], rules: { '@typescript-eslint/no-restricted-imports': 'off' } },
   { files: ['*.ts'], rules: restrict(outside('\\.\\./')) },
   { files: ['*/*.ts'], rules: restrict({ regex: '^\\.\\./', message: 'List this folder in lib/eslint.config.mjs.' }) },
   FOLDERS.map((folder, index) => ({

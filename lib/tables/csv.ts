@@ -33,7 +33,7 @@ export async function parseCsv(text: string, name: string, headings: string[]): 
   } catch (error) {
     if (!(error instanceof CsvError)) throw error;
     const fault = error.code === 'CSV_QUOTE_NOT_CLOSED' ? 'is never closed' : 'is out of place or never closed';
-    // eslint-disable-next-line preserve-caught-error -- the parser's error quotes the cell, which may be a password
+    // The parser's error is left out: it quotes the cell, which may be a password.
     throw new PlainError(
       `${name}, line ${startLine(Number(error.empty_lines))}: a quote (") ${fault}. ` +
         'Put the whole value in quotes, with no space outside them, and double each quote inside: "a ""b"" c".',

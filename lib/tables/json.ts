@@ -42,7 +42,7 @@ function parseList(text: string, name: string): unknown[] {
   } catch (error) {
     const position = /at position (\d+)/.exec(String(error))?.[1];
     const line = position ? `, line ${text.slice(0, Number(position)).split('\n').length}` : '';
-    // eslint-disable-next-line preserve-caught-error -- the parser's error quotes the text, which may hold a password
+    // The parser's error is left out: it quotes the text, which may hold a password.
     throw new PlainError(`${name}${line} is not valid JSON: check its quotes, commas and backslashes. ${SHAPE}`);
   }
   if (!Array.isArray(list) || list.length === 0) throw new PlainError(`${name} holds no list of entries. ${SHAPE}`);
