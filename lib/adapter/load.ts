@@ -5,13 +5,14 @@ import { pathToFileURL } from 'node:url';
 import { PlainError } from '../errors/messages';
 import type { App } from './app';
 
+// eslint-disable-next-line @typescript-eslint/no-implied-eval -- The bundler would turn a plain import() into require().
+const importModule = new Function('url', 'return import(url)') as (url: string) => Promise<unknown>;
+
 /** Call it in a process of Playwright's, whose loader compiles TypeScript. */
 export async function loadAdapter(file: string): Promise<App> {
   if (!existsSync(file)) throw new PlainError(`There is no adapter at ${file}. Name yours with --adapter FILE.`);
   // On Node 20, that loader cannot import() the TypeScript of a CommonJS project.
-  const url = pathToFileURL(file).href;
-  // The annotation keeps the bundler from turning this import() into require().
-  const loaded: unknown = isEsModule(file) ? await import(/* @vite-ignore */ url) : createRequire(file)(file);
+  const loaded: unknown = isEsModule(file) ? await importModule(pathToFileURL(file).href) : createRequire(file)(file);
   const { app } = loaded as { app?: App };
   if (!app) throw new PlainError(`${file} must export app.`);
   return app;
