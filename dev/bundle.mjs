@@ -22,6 +22,7 @@ const OUTPUT = { sourcemapExcludeSources: true, dynamicImportInCjs: false };
 const FILES = [
   { name: 'redis', test: /lib.leases.redis-/ },
   { name: 'tables', test: /lib.tables.(?!cases)/ },
+  { name: 'traces', test: /lib.traces.redact-trace\.ts/ },
   { name: 'sharding', test: /lib.sharding.(?!reporter)/ },
   { name: 'engine', test: /^(?!.*(reporter|index|adapter.load|\.d)\.ts$)/ },
 ];

@@ -1,12 +1,15 @@
 import type { Identity, User } from '../adapter/app';
-import type { Period } from './lifetime';
+import type { WaitOptions } from '../leases/leases';
 import type { Hooks } from '../sessions/hooks';
+import { withRetries } from '../sessions/retries';
+import type { Site } from '../sessions/site';
 import { generateIdentity } from './identity';
 import type { Entry, Ledger } from './ledger';
+import type { Period } from './lifetime';
 
-type Details = { period: Period; identity?: Identity };
+type Details = { site: Site; deleteAfter: Period; identity?: Identity };
 
-/** The users that one worker has brought into being, each until its period ends. */
+/** The users that one worker has created, each until its period ends. */
 export class CreatedUsers {
   private readonly entries = new Map<Entry, Details>();
 
@@ -22,34 +25,42 @@ export class CreatedUsers {
   }
 
   /** Credentials that a test will register by itself. */
-  async newIdentity(role: string, period: Period): Promise<Identity> {
-    const identity = generateIdentity(this.workerIndex);
-    await this.record({ ...identity, role }, { period, identity });
-    return identity;
+  async newIdentity(role: string, site: Site, deleteAfter: Period): Promise<Identity> {
+    const details: Details = { site, deleteAfter };
+    const identity: Identity & { role?: string } = { ...(await this.recordNew(role, details)).user };
+    delete identity.role;
+    return (details.identity = identity);
   }
 
-  async create(role: string, period: Period): Promise<User> {
-    const user = { ...generateIdentity(this.workerIndex), role };
-    const entry = await this.record(user, { period });
-    const fields = await this.hooks.createUser(user);
-    if (fields) {
-      Object.assign(user, fields, { role });
-      await this.ledger.record(entry);
-    }
-    return user;
+  /** A failed attempt may have left its user half made, so it stays recorded and the next has a new identity. */
+  create(role: string, site: Site, deleteAfter: Period, wait: WaitOptions): Promise<User> {
+    let entry: Entry;
+    const beforeEach = async () => (entry = await this.recordNew(role, { site, deleteAfter }));
+    return withRetries({ hook: 'createUser', site, wait, beforeEach }, async () => {
+      const fields = await this.hooks.createUser({ user: entry.user, site }, wait);
+      if (fields) {
+        Object.assign(entry.user, fields, { role });
+        await this.ledger.record(entry);
+      }
+      return entry.user;
+    });
   }
 
   async deleteEnded({ all = false } = {}): Promise<void> {
-    for (const [entry, { period, identity }] of this.entries) {
-      if (!all && !period.ended) continue;
+    for (const [entry, { site, deleteAfter, identity }] of this.entries) {
+      if (!all && !deleteAfter.ended) continue;
       this.entries.delete(entry);
       // The test may have changed the password, or added an id.
-      await this.ledger.delete({ ...entry, user: { ...entry.user, ...identity } });
+      await this.ledger.delete({ ...entry, user: { ...entry.user, ...identity } }, site);
     }
   }
 
-  private async record(user: User, details: Details): Promise<Entry> {
-    const entry = { id: user.username, ...this.by, user };
+  private async recordNew(role: string, details: Details): Promise<Entry> {
+    const generated = generateIdentity(this.workerIndex);
+    const user = await this.hooks.identity({ ...generated, role });
+    const { address, differsFromProject } = details.site;
+    // The generated name is the id, since it is safe in a path whatever the hook has made of it.
+    const entry = { id: generated.username, ...this.by, ...(differsFromProject.address && { address }), user };
     this.entries.set(entry, details);
     await this.ledger.record(entry);
     return entry;

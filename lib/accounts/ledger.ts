@@ -1,10 +1,23 @@
 import type { User } from '../adapter/app';
-import type { Store } from '../leases/store';
+import type { Store, Table } from '../leases/store';
 import { messageOf, warn } from '../errors/messages';
-import type { Hooks } from '../sessions/hooks';
+import { HookError, type Hooks } from '../sessions/hooks';
+import type { Site } from '../sessions/site';
 
 /** A user that may exist in the application. It is recorded before it is created, and until it is deleted. */
-export type Entry = { id: string; run: string; worker: string; project: string; user: User; failedAt?: number };
+export type Entry = {
+  id: string;
+  run: string;
+  worker: string;
+  project: string;
+  /** Where it was made, if not at its project's address. */
+  address?: string;
+  user: User;
+  failedAt?: number;
+};
+
+/** Release 0.1 would delete any user at its project's address, so it must not see those of another. */
+const tableOf = ({ address }: Entry): Table => (address ? 'ledger-by-address' : 'ledger');
 
 export class Ledger {
   constructor(
@@ -13,35 +26,44 @@ export class Ledger {
   ) {}
 
   async record(entry: Entry): Promise<void> {
-    if (this.hooks.app.deleteUser) await this.store.write('ledger', entry.id, JSON.stringify(entry));
+    if (this.hooks.app.deleteUser) await this.store.write(tableOf(entry), entry.id, JSON.stringify(entry));
   }
 
   /** Answers whether the user is gone. A failure is reported and stays recorded for a later sweep. */
-  async delete(entry: Entry, limitMs?: number): Promise<boolean> {
+  async delete(entry: Entry, site: Site, limitMs?: number): Promise<boolean> {
     if (!this.hooks.app.deleteUser) return false;
     try {
-      await this.hooks.deleteUser(entry.user, limitMs);
+      await this.hooks.deleteUser({ user: entry.user, site }, limitMs);
     } catch (error) {
-      warn(`${messageOf(error)}\nIt will be tried again by the next run, or by "npm run accounts -- sweep".`);
+      const cause =
+        error instanceof HookError ? error.message : `${entry.user.username} was not deleted: ${messageOf(error)}`;
+      warn(`${cause}\nIt will be tried again by the next run, or by "npm run accounts -- sweep".`);
       await this.record({ ...entry, failedAt: Date.now() });
       return false;
     }
-    await this.store.remove('ledger', entry.id);
+    await this.forget(entry);
     return true;
+  }
+
+  forget(entry: Entry): Promise<void> {
+    return this.store.remove(tableOf(entry), entry.id);
   }
 }
 
 /** The users of the caller's own run, and those whose run and worker have both ended. The untried come first. */
 export async function findOrphans(store: Store): Promise<Entry[]> {
   // Read first, so that the owner of any entry here had already joined when the living are listed.
-  const texts = await store.read('ledger');
+  const tables = ['ledger', 'ledger-by-address'] as const;
+  const records = await Promise.all(
+    tables.map(async (table) => [...(await store.read(table))].map((pair) => [table, ...pair] as const)),
+  );
   const living = new Set(await store.owners());
   const orphans: Entry[] = [];
-  for (const [id, text] of texts) {
+  for (const [table, id, text] of records.flat()) {
     const entry = parseEntry(text);
     if (!entry) {
       warn(`The ledger's record of ${id} is damaged and was dropped. If that user exists, delete it by hand.`);
-      await store.remove('ledger', id);
+      await store.remove(table, id);
     } else if (entry.run === store.owner || !(living.has(entry.run) || living.has(entry.worker))) {
       orphans.push({ ...entry, id });
     }

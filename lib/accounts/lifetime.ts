@@ -47,7 +47,7 @@ export function lifetimeBetweenTests(block: Period | undefined, resetUser: Reset
 /** What has been done to one account, and so what it needs before its next use. */
 export class AccountStatus {
   private constructor(
-    private preparedFor: Period | 'just leased' | 'unused',
+    private preparedFor: Period | 'just leased' | 'just created' | 'reset',
     private keptFor?: Period,
     private sessionCheckedFor?: Period,
   ) {}
@@ -57,9 +57,9 @@ export class AccountStatus {
     return new AccountStatus('just leased');
   }
 
-  /** It is not replaced: if a new user cannot sign in, another would do no better. */
+  /** It is reset too, since that hook may seed data. It is not replaced: if a new user cannot sign in, another would do no better. */
   static created({ sameAccountFor }: Lifetime): AccountStatus {
-    return new AccountStatus('unused', sameAccountFor);
+    return new AccountStatus('just created', sameAccountFor);
   }
 
   get isJustLeased(): boolean {
@@ -71,7 +71,7 @@ export class AccountStatus {
   }
 
   needsReset(lifetime: Lifetime): boolean {
-    return lifetime.mayReset && this.preparedFor !== 'unused' && !this.isPreparedFor(lifetime);
+    return lifetime.mayReset && this.preparedFor !== 'reset' && !this.isPreparedFor(lifetime);
   }
 
   needsSessionCheck({ checkSessionOncePer }: Lifetime): boolean {
@@ -85,7 +85,7 @@ export class AccountStatus {
   markPrepared(lifetime: Lifetime, { wasReset, hasSession }: { wasReset: boolean; hasSession: boolean }): void {
     if (hasSession) this.sessionCheckedFor = lifetime.checkSessionOncePer;
     if (lifetime.resetOncePer) this.preparedFor = lifetime.resetOncePer;
-    else if (wasReset) this.preparedFor = 'unused';
+    else if (wasReset) this.preparedFor = 'reset';
   }
 
   /** A test has been given this account. */

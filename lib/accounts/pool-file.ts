@@ -1,21 +1,23 @@
 import type { User } from '../adapter/app';
+import { PlainError } from '../errors/messages';
 import { isNearMiss, keyOf } from '../settings/names';
 import type { Settings } from '../settings/settings';
 import type { GridRow } from '../tables/grid';
 import type { Table } from '../tables/table';
 
-const REQUIRED = ['username', 'password'];
-const KNOWN = [...REQUIRED, 'email', 'role'];
+const COLUMNS = { required: ['username', 'password'], mayLack: ['password'] };
+const KNOWN = [...COLUMNS.required, 'email', 'role'];
 
 /** The accounts of `ACCOUNTS_FILE` or `ACCOUNTS`. Errors quote no cell, since any may be a misplaced password. */
 export async function readPool({ accountsFile, accounts }: Settings, roles: readonly string[]): Promise<User[]> {
   if (!accountsFile && !accounts) return [];
   const { readTableFile, readTableText } = await import('../tables/read-table');
   const table = accountsFile
-    ? await readTableFile(accountsFile, { name: accountsFile, required: REQUIRED })
-    : await readTableText(Buffer.from(accounts ?? ''), { name: 'ACCOUNTS', required: REQUIRED });
+    ? await readTableFile(accountsFile, { name: accountsFile, ...COLUMNS })
+    : await readTableText(Buffer.from(accounts ?? ''), { name: 'ACCOUNTS', ...COLUMNS });
   const further = table.headings.filter((heading) => !KNOWN.includes(keyOf(heading)));
   const fields = further.map((heading) => [camelCase(heading), heading] as const);
+  const needsPasswords = !signsInByMail(table);
   const listed = new Map<string, GridRow>();
   return table.rows.map((row) => {
     const username = table.text(row, 'username').trim();
@@ -30,11 +32,29 @@ export async function readPool({ accountsFile, accounts }: Settings, roles: read
     return {
       ...Object.fromEntries(fields.map(([field, heading]) => [field, table.text(row, heading)])),
       username,
-      password: passwordOf(table, row),
-      email: table.text(row, 'email').trim() || (/^\S+@\S+$/.test(username) ? username : `${username}@example.test`),
+      password: needsPasswords ? passwordOf(table, row) : '',
+      email: emailOf(table, row) ?? `${username}@example.test`,
       role: roleOf(table, row, roles),
     };
   });
+}
+
+/** A pool with no password at all is taken to be meant only if every account has an address for its link. */
+function signsInByMail(table: Table): boolean {
+  const isMisnamed = table.headings.some(
+    (heading) => /^(pass|pwd?$)/.test(keyOf(heading)) || isNearMiss(heading, 'password'),
+  );
+  const isByMail = table.rows.every((row) => table.cell(row, 'password') === '' && emailOf(table, row));
+  if (table.has('password') || (isByMail && !isMisnamed)) return isByMail;
+  const columns = table.headings.map((heading) => heading.trim()).join(', ');
+  throw new PlainError(
+    `${table.name} has no column password. Its columns are: ${columns}. Add or rename one.\n` +
+      'Accounts that sign in by a mailed link need no password, but each needs an email.',
+  );
+}
+
+function emailOf(table: Table, row: GridRow): string | undefined {
+  return table.text(row, 'email').trim() || /^\S+@\S+$/.exec(table.text(row, 'username').trim())?.[0];
 }
 
 function passwordOf(table: Table, row: GridRow): string {

@@ -1,10 +1,13 @@
 import { selectors } from '@playwright/test';
 import type { App, User } from '../adapter/app';
 import { LazyBrowser } from '../browser/lazy-browser';
-import type { Store } from '../leases/store';
 import { warn } from '../errors/messages';
-import { baseUrlOf } from '../settings/run-environment';
+import { Leases } from '../leases/leases';
+import type { Store } from '../leases/store';
 import { Hooks, type Project } from '../sessions/hooks';
+import { whyUnreachable } from '../sessions/reachable';
+import { SignInPacer } from '../sessions/sign-in-pacer';
+import { Sites } from '../sessions/site';
 import type { Settings } from '../settings/settings';
 import { type Entry, Ledger } from './ledger';
 
@@ -17,33 +20,54 @@ export type Target = {
   configFile?: string;
 };
 
-/** Deletes users that ended runs have left, each as the project that created it would. Answers how many are left. */
+/**
+ * Deletes users that ended runs have left, each at its own address and as the project that created it would. Answers how
+ * many are left. With a budget, it is a run that sweeps in passing.
+ */
 export async function sweep(target: Target, store: Store, orphans: Entry[], budgetMs?: number): Promise<number> {
-  const { app, settings, pool, appUrl, projects, configFile } = target;
+  if (orphans.length === 0) return 0;
+  const { app, settings, pool, projects } = target;
   const pooled = new Set(pool.map(({ username }) => username.toLowerCase()));
   const deadline = performance.now() + (budgetMs ?? Infinity);
-  // There is no worker here to bring a browser.
-  const browsers = new Map<Project, LazyBrowser>();
+  const leases = new Leases(store, 'a sweep', settings.accountWaitSeconds);
+  await leases.setClock();
+  leases.note({ test: 'deleting left-over users' });
+  const pacer = new SignInPacer(app.signInGapMs, leases, store);
+  const tools = new Map(projects.map((project) => [project, toolsFor(target, project, store, pacer)]));
+  const isDown = new Map<string, boolean>();
   let left = orphans.length;
   try {
     for (const entry of orphans) {
       const leftMs = deadline - performance.now();
-      if (leftMs <= 0) break;
       const project = projects.find(({ name }) => name === entry.project) ?? projects[0];
-      const { defaultBrowserType, browserName = defaultBrowserType, testIdAttribute = 'data-testid' } = project.use;
-      const browser =
-        browsers.get(project) ?? new LazyBrowser({ ...project.use, browserName, browserPath: settings.browserPath });
-      browsers.set(project, browser);
-      selectors.setTestIdAttribute(testIdAttribute);
-      const ledger = new Ledger(store, new Hooks(app, browser, project, configFile, baseUrlOf(project) ?? appUrl));
-
+      const { ledger, sites } = tools.get(project) ?? {};
+      if (leftMs <= 0 || !ledger || !sites) break;
+      selectors.setTestIdAttribute(project.use.testIdAttribute ?? 'data-testid');
+      const site = sites.of(entry.address ? { baseURL: entry.address } : {});
+      // A server that one worker started has gone with that worker. The record stays, in case it comes back.
+      if (budgetMs && entry.address && /^https?:\/\/(localhost|127\.|\[::1\])/.test(entry.address)) {
+        if (!isDown.has(entry.address)) isDown.set(entry.address, Boolean(await whyUnreachable(site.own.options)));
+        if (isDown.get(entry.address)) {
+          left--;
+          continue;
+        }
+      }
+      leases.arrive();
       const isPooled = pooled.has(entry.user.username.toLowerCase());
-      if (isPooled) await store.remove('ledger', entry.id);
-      if (isPooled || (await ledger.delete(entry, budgetMs && Math.max(leftMs, 1000)))) left--;
+      if (isPooled) await ledger.forget(entry);
+      if (isPooled || (await ledger.delete(entry, site, budgetMs && Math.max(Math.ceil(leftMs), 1000)))) left--;
     }
   } finally {
-    for (const browser of browsers.values()) await browser.close();
+    for (const { browser } of tools.values()) await browser.close();
   }
   if (left > 0) warn(`Users of ended runs not yet deleted: ${left}. "npm run accounts" lists them.`);
   return left;
+}
+
+/** There is no worker here to bring a browser and options. */
+function toolsFor({ app, settings, appUrl, configFile }: Target, project: Project, store: Store, pacer: SignInPacer) {
+  const { defaultBrowserType, browserName = defaultBrowserType } = project.use;
+  const browser = new LazyBrowser({ ...project.use, browserName }, settings.browserPath);
+  const sites = new Sites(project, browser.options, configFile, appUrl);
+  return { browser, sites, ledger: new Ledger(store, new Hooks(app, browser, project, pacer)) };
 }

@@ -1,8 +1,11 @@
-import type { App } from '../adapter/app';
+import type { App, User } from '../adapter/app';
 import { PlainError, warn } from '../errors/messages';
 import { accountKey, isAccount } from '../leases/keys';
 import type { Leases, WaitOptions } from '../leases/leases';
-import { type Account, type Sessions, UnusableAccountError } from '../sessions/sessions';
+import type { Account } from '../sessions/kept-sessions';
+import { UnusableAccountError } from '../sessions/retries';
+import type { Sessions } from '../sessions/sessions';
+import type { Site } from '../sessions/site';
 import type { RunState } from '../state/run-state';
 import type { CreatedUsers } from './created-users';
 import { AccountStatus, type Lifetime } from './lifetime';
@@ -14,19 +17,22 @@ import type { Pool } from './pool';
  */
 export type AccountRequest = { role: string; slot: number | 'fresh'; needsSession: boolean };
 
-type HeldAccount = Account & { status: AccountStatus };
+/** For what time and at which address accounts are wanted, and how to wait for them. */
+export type Occasion = { lifetime: Lifetime; site: Site; wait: WaitOptions };
+
+type HeldAccount = { account: Account; status: AccountStatus };
 
 /** The accounts that one worker has: leased when the pool lists their role, and otherwise created. */
 export class WorkerAccounts {
-  /** By `idOf` the request that each answers. */
+  /** By the `idOf` the request that each answers. */
   private readonly held = new Map<string, HeldAccount>();
-  /** Pool accounts that this worker has had, so that it can use their sessions again. */
+  /** Pool accounts that this worker has had, by address and username, so that it can use their sessions again. */
   private readonly leasedBefore = new Map<string, Account>();
   /** For each role, the key of the pool account to come back to. */
   private readonly preferred = new Map<string, string>();
   private pool?: Pool;
   /** Set once `workerUser` has been asked for. That account is not returned until the worker ends. */
-  workerUser?: AccountRequest;
+  workerUser?: { request: AccountRequest; site: Site };
 
   constructor(
     private readonly app: App,
@@ -38,40 +44,41 @@ export class WorkerAccounts {
   ) {}
 
   /** Gets all the accounts together, ready for use. One that cannot be made ready is replaced, if it may be. */
-  async acquire(requests: AccountRequest[], lifetime: Lifetime, wait: WaitOptions): Promise<void> {
+  async acquire(requests: AccountRequest[], occasion: Occasion): Promise<Account[]> {
+    const { lifetime, site } = occasion;
     const pool = (this.pool ??= await this.loadPool());
+    const idOf = (request: AccountRequest) => this.idOf(request, site);
     for (const request of requests) {
       this.check(request, pool);
       const isPrepared = this.held.get(idOf(request))?.status.isPreparedFor(lifetime);
-      if (request.slot === 'fresh' && !isPrepared) this.forget([request]);
+      if (request.slot === 'fresh' && !isPrepared) this.held.delete(idOf(request));
     }
     // This loop ends: each failed round discards an account, and a newly created user that fails throws.
     for (;;) {
-      const missing = requests.filter((request) => !this.held.has(idOf(request)));
-      const toLease = missing.filter(({ role, slot }) => slot !== 'fresh' && pool.lists(role));
-      await this.lease(toLease, pool, wait);
+      const toLease = requests.filter((request) => this.isLeased(request) && !this.held.has(idOf(request)));
+      await this.lease(toLease, pool, occasion);
       const ready: HeldAccount[] = [];
       for (const request of requests) {
-        const account = this.held.get(idOf(request)) ?? (await this.create(request, lifetime, wait));
-        if (!(await this.prepare(request, account, lifetime, wait))) break;
-        ready.push(account);
+        const held = this.held.get(idOf(request)) ?? (await this.create(request, occasion));
+        if (await this.prepare(request, held, occasion)) ready.push(held);
+        else {
+          this.held.delete(idOf(request));
+          break;
+        }
       }
-      if (ready.length === requests.length) return ready.forEach(({ status }) => status.markInUse(lifetime));
+      if (ready.length === requests.length) {
+        for (const { status } of ready) status.markInUse(lifetime);
+        return ready.map(({ account }) => account);
+      }
       // All together or not at all: nothing of this round is held during the next wait.
-      this.forget(toLease);
+      for (const request of toLease) this.held.delete(idOf(request));
       await this.leases.release(this.leases.holds.filter((key) => isAccount(key) && !this.leaseKeys().includes(key)));
     }
   }
 
-  get(request: AccountRequest): Account {
-    const account = this.held.get(idOf(request));
-    if (!account) throw new Error(`The "${request.role}" account has been returned: its test is over.`);
-    return account;
-  }
-
   /** Ends the leases of all locks and pool accounts, except that of `workerUser`. Created users stay. */
   releaseLeases(): Promise<void> {
-    for (const [id, { isPooled }] of this.held) if (isPooled && !this.isWorkerUser(id)) this.held.delete(id);
+    for (const [id, { account }] of this.held) if (account.isPooled && !this.isWorkerUser(id)) this.held.delete(id);
     const kept = this.leaseKeys();
     // Whatever is still leased is workerUser's, so that is what waiters are told.
     this.leases.note({ test: 'workerUser' });
@@ -92,9 +99,9 @@ export class WorkerAccounts {
     );
   }
 
-  private async lease(requests: AccountRequest[], pool: Pool, wait: WaitOptions): Promise<void> {
+  private async lease(requests: AccountRequest[], pool: Pool, { site, wait }: Occasion): Promise<void> {
     if (requests.length === 0) return;
-    const setAside = this.runState.setAsideReasons();
+    const setAside = this.runState.setAsideReasons(site.address);
     const count = (role: string) => requests.filter((request) => request.role === role).length;
     const asks = requests.map((request) => {
       return { request, want: pool.want(request.role, count(request.role), this.leaseKeys(), setAside) };
@@ -107,63 +114,72 @@ export class WorkerAccounts {
     const keys = await this.leases.take(wants, wait);
     for (const [position, { request }] of asks.entries()) {
       const user = pool.user(keys[position]);
-      const key = accountKey(user.username);
-      const session = this.leasedBefore.get(key)?.session;
-      const account = { user, isPooled: true, session, status: AccountStatus.leased() };
-      this.leasedBefore.set(key, account);
-      this.held.set(idOf(request), account);
-      if (request.slot === 0) this.preferred.set(request.role, key);
+      this.held.set(this.idOf(request, site), {
+        account: this.poolAccount(user, site),
+        status: AccountStatus.leased(),
+      });
+      if (request.slot === 0) this.preferred.set(request.role, accountKey(user.username));
     }
     this.leases.note({ prefers: [...this.preferred.values()] });
   }
 
-  private async create(request: AccountRequest, lifetime: Lifetime, wait: WaitOptions): Promise<HeldAccount> {
+  private async create(request: AccountRequest, { lifetime, site, wait }: Occasion): Promise<HeldAccount> {
     wait.signal.throwIfAborted();
     const deleteAfter = lifetime.deleteAfter[request.slot === 'fresh' ? 'freshUser' : 'user'];
-    const user = await this.created.create(request.role, deleteAfter);
-    const account = { user, isPooled: false, status: AccountStatus.created(lifetime) };
-    this.held.set(idOf(request), account);
-    return account;
+    const user = await this.created.create(request.role, site, deleteAfter, wait);
+    const held = { account: { user, site, isPooled: false }, status: AccountStatus.created(lifetime) };
+    this.held.set(this.idOf(request, site), held);
+    return held;
   }
 
   /** Resets and signs in as needed. Answers false if the account is unusable and another may replace it. */
-  private async prepare(request: AccountRequest, account: HeldAccount, lifetime: Lifetime, wait: WaitOptions) {
-    const { user, status } = account;
+  private async prepare(request: AccountRequest, held: HeldAccount, { lifetime, site, wait }: Occasion) {
+    const { status } = held;
+    const hasMoved = held.account.site !== site;
+    if (held.account.isPooled) held.account = this.poolAccount(held.account.user, site);
+    const account = Object.assign(held.account, { site });
+    const { user } = account;
     // It may have been set aside while this worker waited for it.
-    if (status.isJustLeased && this.runState.setAsideReasons().has(user.username)) {
-      this.forget([request]);
-      return false;
-    }
+    if (status.isJustLeased && this.runState.setAsideReasons(site.address).has(user.username)) return false;
     const mustReset = status.needsReset(lifetime) && this.app.resetUser !== undefined;
+    const mustCheck = request.needsSession && (status.needsSessionCheck(lifetime) || (hasMoved && !account.session));
     try {
       if (mustReset) await this.sessions.reset(account, wait);
-      else if (request.needsSession && status.needsSessionCheck(lifetime))
-        await this.sessions.ensureSession(account, wait);
+      else if (mustCheck) await this.sessions.ensureSession(account, wait);
     } catch (error) {
       if (!(error instanceof UnusableAccountError)) throw error;
-      if (account.isPooled) this.runState.setAside(user, error.message);
-      if (!status.mayBeReplaced(lifetime) || this.isWorkerUser(idOf(request))) throw error;
+      if (account.isPooled) this.runState.setAside(user, site.address, error.message);
+      if (!status.mayBeReplaced(lifetime) || this.isWorkerUser(this.idOf(request, site))) throw error;
       warn(`${user.username} is set aside for this run. ${error.message}`);
-      this.forget([request]);
       return false;
     }
     status.markPrepared(lifetime, { wasReset: mustReset, hasSession: mustReset || request.needsSession });
     return true;
   }
 
-  private forget(requests: AccountRequest[]): void {
-    for (const request of requests) this.held.delete(idOf(request));
+  private poolAccount(user: User, site: Site): Account {
+    const key = `${site.address} ${user.username}`;
+    const account = this.leasedBefore.get(key) ?? { user, site, isPooled: true };
+    this.leasedBefore.set(key, account);
+    return account;
   }
 
   private leaseKeys(): string[] {
-    return [...this.held.values()].filter(({ isPooled }) => isPooled).map(({ user }) => accountKey(user.username));
+    return [...this.held.values()].flatMap(({ account }) =>
+      account.isPooled ? accountKey(account.user.username) : [],
+    );
+  }
+
+  private isLeased({ role, slot }: AccountRequest): boolean {
+    return slot !== 'fresh' && Boolean(this.pool?.lists(role));
   }
 
   private isWorkerUser(id: string): boolean {
-    return this.workerUser !== undefined && idOf(this.workerUser) === id;
+    return this.workerUser !== undefined && this.idOf(this.workerUser.request, this.workerUser.site) === id;
   }
-}
 
-function idOf({ role, slot }: AccountRequest): string {
-  return `${slot} ${role}`;
+  /** A pool account is one account at every address. A created user exists only where it was made. */
+  private idOf(request: AccountRequest, site: Site): string {
+    return `${request.slot} ${request.role} ${this.isLeased(request) ? '' : site.address}`;
+  }
 }

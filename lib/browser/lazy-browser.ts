@@ -1,16 +1,23 @@
 import { type Browser, chromium, firefox, type PlaywrightWorkerOptions, webkit } from '@playwright/test';
 import { PlainError } from '../errors/messages';
+import { isInspecting } from './debugger';
 import { findChromium } from './find';
 
 export type BrowserOptions = Partial<
   Pick<PlaywrightWorkerOptions, 'browserName' | 'launchOptions' | 'connectOptions' | 'headless' | 'channel'>
-> & { browserPath?: string; needsWindow?: boolean };
+>;
 
-/** The one browser of a process, for tests and hooks alike. It starts when it is first asked for. */
+/**
+ * The one browser of a process, for tests and hooks alike. It starts when it is first asked for, which Playwright's
+ * `browser` fixture cannot do: a fixture that depends on that one starts it for every test. Keep `start` in step with it.
+ */
 export class LazyBrowser {
   private started?: Promise<Browser>;
 
-  constructor(private readonly options: BrowserOptions) {}
+  constructor(
+    readonly options: BrowserOptions,
+    private readonly browserPath: string | undefined,
+  ) {}
 
   get(): Promise<Browser> {
     return (this.started ??= this.start());
@@ -23,16 +30,23 @@ export class LazyBrowser {
   }
 
   private async start(): Promise<Browser> {
-    const { browserName = 'chromium', launchOptions, connectOptions, browserPath } = this.options;
-    const { headless = launchOptions?.headless ?? true, channel = launchOptions?.channel } = this.options;
+    const { browserName = 'chromium', connectOptions } = this.options;
     const type = { chromium, firefox, webkit }[browserName];
-    if (connectOptions) return type.connect(connectOptions.wsEndpoint, connectOptions);
+    if (!type) throw new PlainError(`browserName is "${browserName}". Use chromium, firefox or webkit.`);
+    const given = this.options.launchOptions;
+    const { headless = given?.headless ?? true, channel = given?.channel } = this.options;
+    const launchOptions = { handleSIGINT: false, ...given, headless, channel };
+    if (connectOptions) return type.connect(connectOptions.wsEndpoint, { ...connectOptions, launchOptions });
 
-    const options = { handleSIGINT: false, ...launchOptions, headless, channel };
-    if (browserName !== 'chromium' || channel || options.executablePath) return type.launch(options);
-    const needsWindow = !headless || Boolean(this.options.needsWindow);
-    const found = findChromium(browserPath, needsWindow);
-    if (found) return type.launch({ ...options, executablePath: found.playwrightsOwn ? undefined : found.file });
+    const isChosen = browserName !== 'chromium' || channel || launchOptions.executablePath;
+    const browser = await type.launch({ ...launchOptions, ...(!isChosen && this.find(!headless || isInspecting())) });
+    if (process.env.PLAYWRIGHT_DASHBOARD) await browser.bind(`worker-${process.env.TEST_PARALLEL_INDEX}`);
+    return browser;
+  }
+
+  private find(needsWindow: boolean): { executablePath?: string } {
+    const found = findChromium(this.browserPath, needsWindow);
+    if (found) return { executablePath: found.playwrightsOwn ? undefined : found.file };
     throw new PlainError(
       needsWindow
         ? 'No browser with a window was found: run "npx playwright install chromium", or set BROWSER_PATH.'

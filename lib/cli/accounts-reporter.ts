@@ -36,8 +36,9 @@ async function run(job: AccountsJob, { configFile, projects }: FullConfig): Prom
   if (!configFile) throw new Error('There is no playwright.config in this folder. Name it with --config FILE.');
   const settings = loadSettings(path.dirname(configFile));
   const app = await loadAdapter(path.resolve(job.adapter));
-  const appUrl = appUrlOf(settings, projects);
-  if (!appUrl) throw new Error('Set BASE_URL to the application. The demo keeps nothing after its run.');
+  const appUrl = appUrlOf(settings, { projects, configFile });
+  if (appUrl.startsWith('file:'))
+    console.log('BASE_URL is not set, so this covers only tests that set their own address.');
   const target = { app, settings, appUrl, projects, configFile, pool: await readPool(settings, app.roles) };
   const store = await openStore(settings, appUrl);
   try {
@@ -61,7 +62,8 @@ async function show({ appUrl, pool }: Target, store: Store): Promise<void> {
     .filter(({ wants }) => wants.length > 0)
     .map((claim) => `${describeWants(claim.wants)}  ${describeClaim(claim, now)}`);
   const orphans = (await findOrphans(store)).map(
-    ({ user, failedAt }) => `${user.username} (${user.role})${failedAt ? ', deleting it has failed' : ''}`,
+    ({ user, address, failedAt }) =>
+      `${user.username} (${user.role})${address ? ` at ${address}` : ''}${failedAt ? ', deleting it has failed' : ''}`,
   );
   const running = claims.filter(({ holds, wants }) => holds.includes(RUNNING) && wants.length === 0);
   console.log(`${publicUrl(appUrl)}\nAccounts in the pool: ${pool.length}\nTests running: ${running.length}`);

@@ -1,7 +1,7 @@
 import { PlainError } from '../errors/messages';
 import type { Claim } from './rules';
 
-export type Table = 'ledger' | 'clocks';
+export type Table = 'ledger' | 'ledger-by-address' | 'clocks';
 
 /** One process's connection to what all runs against an application share. A dead process's claim vanishes. */
 export interface Store {

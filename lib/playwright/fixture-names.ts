@@ -26,8 +26,11 @@ export function fixtureNames(body: { toString(): string }): string[] {
 }
 
 /** A function whose first parameter names exactly these fixtures, and which passes them on. */
-export function askingFor<Fixtures>(names: Iterable<string>, body: Body<Fixtures>): Body<object> {
+export function askingFor<Fixtures, Second, Result>(
+  names: Iterable<string>,
+  body: (fixtures: Fixtures, second: Second) => Result,
+) {
   const pattern = `{ ${[...names].join(', ')} }`;
-  const source = `(body) => (${pattern}, testInfo) => body(${pattern}, testInfo)`;
-  return (runInThisContext(source) as (body: Body<Fixtures>) => Body<object>)(body);
+  const source = `(body) => (${pattern}, second) => body(${pattern}, second)`;
+  return (runInThisContext(source) as (inner: typeof body) => (fixtures: object, second: Second) => Result)(body);
 }

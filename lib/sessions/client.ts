@@ -1,46 +1,65 @@
 import {
   type APIRequestContext,
+  type Browser,
   type BrowserContext,
   type BrowserContextOptions,
   type Page,
   request,
 } from '@playwright/test';
-import type { VideoRecorder } from '../browser/video-recorder';
-import type { LazyBrowser } from '../browser/lazy-browser';
-import { readSessionStorage, restoreSessionStorage, type Session, SIGNED_OUT } from './session';
+import { aroundRequests } from './around-requests';
+import { RequestCookies } from './request-cookies';
+import { type Item, itemsOf, layOver, type Session, sessionOf, withItems, without } from './session';
+import { pagesByOrigin, restoreSessionStorage } from './session-storage';
 
-/**
- * One person's way into the application: a `request` and a browser context, each opened at first use. Inside a test,
- * Playwright fills in the test's `use` options. With no session, that includes its `storageState`.
- */
+export type ClientSetup = {
+  /** The test's `storageState`, and the user's session that is laid over it. */
+  base: Session;
+  session: Session;
+  /** Inside a test, Playwright fills in the rest from the test's own. */
+  options: BrowserContextOptions;
+  browser: () => Promise<Browser>;
+  /** Runs once for its context, before the first page. */
+  prepare: (context: BrowserContext) => Promise<void>;
+  onPage?: (page: Page) => Promise<void>;
+  /** Which cookies `request` and the pages pass to each other, and which sessionStorage a new tab takes from an open one. */
+  isShared?: (item: Item) => boolean;
+};
+
+/** One person's way into the application: a `request` and a browser context, each opened at first use. */
 export class Client {
-  private api?: APIRequestContext;
-  private opened?: Promise<BrowserContext>;
+  private readonly start: Session;
+  private api?: Promise<{ request: APIRequestContext; cookies: RequestCookies }>;
+  private opening?: Promise<BrowserContext>;
+  /** The context, from when it is ready until it closes. */
+  private open?: BrowserContext;
+  private isAdopted = false;
   private mainPage?: Page;
-  private shared?: Session['storage']['cookies'];
 
-  constructor(
-    private readonly session: Session | undefined,
-    private readonly browser: LazyBrowser,
-    private readonly options: BrowserContextOptions,
-    private recorder?: VideoRecorder,
-  ) {}
+  constructor(private readonly setup: ClientSetup) {
+    this.start = layOver(setup.base, setup.session);
+  }
 
   async request(): Promise<APIRequestContext> {
-    return (this.api ??= await request.newContext({
-      ...this.options,
-      ...(this.session && { storageState: this.session.storage }),
-      extraHTTPHeaders: { ...this.options.extraHTTPHeaders, ...this.session?.headers },
-    }));
+    return (await (this.api ??= this.openRequest())).request;
   }
 
   context(): Promise<BrowserContext> {
-    return (this.opened ??= this.openContext());
+    return (this.opening ??= this.openContext());
+  }
+
+  /** Takes a context that Playwright has opened with the base, and will close, as this client's. */
+  async adopt(context: BrowserContext): Promise<void> {
+    this.isAdopted = true;
+    const { storage } = this.setup.session;
+    // Replacing the whole state costs a page. Another fixture may have added cookies already.
+    if (storage.origins.length === 0 && !storage.credentials) await context.addCookies(storage.cookies);
+    else await context.setStorageState(layOver(sessionOf({ cookies: await context.cookies() }), this.start).storage);
+    await (this.opening = this.ready(context));
   }
 
   async newPage(): Promise<Page> {
     const page = await (await this.context()).newPage();
-    await this.recorder?.add(page);
+    await this.setup.onPage?.(page);
     return page;
   }
 
@@ -50,57 +69,83 @@ export class Client {
     return this.mainPage;
   }
 
-  async pages(): Promise<Page[]> {
-    return (await this.contextIfOpen())?.pages() ?? [];
+  pages(): Page[] {
+    return this.open?.pages() ?? [];
   }
 
-  /** Hands the open pages, and those to come, to the next step's video recorder. */
-  async recordWith(recorder: VideoRecorder): Promise<void> {
-    this.recorder = recorder;
-    for (const page of await this.pages()) await recorder.add(page);
-  }
-
-  /** Gives the pages the cookies that `request` has been sent since it was last called, such as a rotated one. */
-  async shareCookies(): Promise<void> {
-    const cookies = (await this.api?.cookies()) ?? [];
-    const known = this.shared ?? this.session?.storage.cookies ?? [];
-    this.shared = cookies;
-    const changed = cookies.filter((one) => !known.some(({ name, value }) => name === one.name && value === one.value));
-    await (await this.context()).addCookies(changed);
-  }
-
-  /** The session as it is now: the page's if one was opened, otherwise that of `request`. */
-  async capture(): Promise<Session> {
-    const before = this.session ?? SIGNED_OUT;
-    const context = await this.contextIfOpen();
-    if (!context) return { ...before, storage: { ...before.storage, cookies: await (await this.request()).cookies() } };
-    if (before !== SIGNED_OUT) await this.shareCookies();
-    return {
-      headers: before.headers,
-      storage: await context.storageState({ indexedDB: true }),
-      sessionStorage: { ...before.sessionStorage, ...(await readSessionStorage(context.pages())) },
-    };
+  /**
+   * The session that it holds now. Reading all of a context's storage can cost a page, so `quick` reads only its cookies and the web
+   * storage of its open pages, and takes the rest to be unchanged.
+   */
+  async read(depth: 'all' | 'quick'): Promise<Session> {
+    const { start } = this;
+    const held = this.opening ? await readContext(await this.opening, start, depth) : start;
+    const whole = this.api ? withItems(held, await (await this.api).cookies.appliedTo(itemsOf(held))) : held;
+    return without(this.setup.base, whole);
   }
 
   async close(): Promise<void> {
-    await this.api?.dispose();
-    await (await this.contextIfOpen())?.close();
+    // A failure to open has gone to whoever asked.
+    const api = await this.api?.catch(() => undefined);
+    await api?.request.dispose({ reason: 'The test or hook that this request belongs to has ended.' });
+    if (!this.isAdopted) await (await this.opening?.catch(() => undefined))?.close();
+  }
+
+  private async openRequest() {
+    const { start } = this;
+    const { options, isShared } = this.setup;
+    const extraHTTPHeaders = { ...options.extraHTTPHeaders, ...start.headers };
+    const api = await request.newContext({ ...options, storageState: start.storage, extraHTTPHeaders });
+    const cookies = new RequestCookies(api, start.storage.cookies);
+    if (!isShared) return { request: api, cookies };
+    const share = async () => this.open && cookies.share(this.open, isShared);
+    const sharing = aroundRequests(api, () => this.open && (async (send) => (await share(), send().finally(share))));
+    return { request: sharing, cookies };
   }
 
   private async openContext(): Promise<BrowserContext> {
-    const browser = await this.browser.get();
-    const context = await browser.newContext({
-      ...this.options,
-      ...(this.session && { storageState: this.session.storage }),
+    const { browser, options, onPage } = this.setup;
+    const context = await (await browser()).newContext({ ...options, storageState: this.start.storage });
+    // For pop-ups. A failure surfaces when the videos are finished.
+    context.on('page', (page) => void onPage?.(page).catch(() => {}));
+    return this.ready(context).catch(async (error: unknown) => {
+      await context.close();
+      throw error;
     });
-    restoreSessionStorage(context, this.session ?? SIGNED_OUT);
-    // For pop-ups. A failure surfaces when the recorder finishes.
-    context.on('page', (page) => void this.recorder?.add(page).catch(() => {}));
-    return context;
   }
 
-  /** A failure to open has gone to whoever asked for the context. */
-  private async contextIfOpen(): Promise<BrowserContext | undefined> {
-    return this.opened?.catch(() => undefined);
+  private async ready(context: BrowserContext): Promise<BrowserContext> {
+    const { start } = this;
+    const { prepare, isShared } = this.setup;
+    if (Object.keys(start.sessionStorage).length > 0) {
+      await restoreSessionStorage(context, async () => {
+        const shared = isShared ? itemsOf(await readContext(context, start, 'quick')).filter(isShared) : [];
+        return withItems(start, [...itemsOf(start), ...shared]).sessionStorage;
+      });
+    }
+    await prepare(context);
+    if (this.api && isShared) await (await this.api).cookies.share(context, isShared);
+    this.open = context.once('close', () => (this.open = undefined));
+    return context;
   }
+}
+
+async function readContext(context: BrowserContext, start: Session, depth: 'all' | 'quick'): Promise<Session> {
+  const sessionStorage = { ...start.sessionStorage };
+  const origins = structuredClone(depth === 'quick' ? start.storage.origins : []);
+  for (const [origin, page] of pagesByOrigin(context)) {
+    if (depth === 'all' || origin in sessionStorage) sessionStorage[origin] = await page.sessionStorage.items();
+    const stored = origins.find((one) => one.origin === origin);
+    if (stored) stored.localStorage = await page.localStorage.items();
+  }
+  if (depth === 'quick') {
+    return { ...start, sessionStorage, storage: { ...start.storage, origins, cookies: await context.cookies() } };
+  }
+  // WebKit has no such file system in a context that is not persistent.
+  const opfs = context.browser()?.browserType().name() !== 'webkit';
+  return {
+    ...start,
+    sessionStorage,
+    storage: await context.storageState({ indexedDB: true, opfs, credentials: true }),
+  };
 }

@@ -1,98 +1,160 @@
-import type { BrowserContextOptions, FullProject } from '@playwright/test';
+import type { APIRequestContext, BrowserContext, FullProject } from '@playwright/test';
 import type { App, Fields, HookArgs, User } from '../adapter/app';
+import { isInspecting, skipPause } from '../browser/debugger';
 import type { LazyBrowser } from '../browser/lazy-browser';
+import { watchRequests } from '../browser/requests-in-flight';
 import { messageOf, PlainError } from '../errors/messages';
 import { within } from '../errors/time-limit';
+import type { WaitOptions } from '../leases/leases';
+import { aroundRequests } from './around-requests';
 import { Client } from './client';
-import { contextOptions } from './context-options';
 import { redact } from './secrets';
-import { type Session, SIGNED_OUT } from './session';
+import { layOver, type Session, SIGNED_OUT } from './session';
+import type { SignInPacer } from './sign-in-pacer';
+import type { Site } from './site';
 
 /** A hook of the adapter failed. The message and stack hold no secret. */
 export class HookError extends Error {}
 
 export type Project = Pick<FullProject, 'name' | 'use' | 'timeout'>;
 
+/** Whom a hook is called for, and where. */
+export type Subject = { user: User; site: Site };
+
+/** A sign-in may have to wait for the next one-time code. */
+const CODE_PERIOD_MS = 30_000;
+
 /** Calls the adapter: each hook with a client of its own, a time limit, and errors that name it and the user. */
 export class Hooks {
-  private readonly options: BrowserContextOptions;
   private readonly limitMs: number;
 
   constructor(
     readonly app: App,
     private readonly browser: LazyBrowser,
     private readonly project: Project,
-    configFile: string | undefined,
-    baseUrl: string,
+    private readonly pacer: SignInPacer,
   ) {
-    this.options = contextOptions(project.use, configFile, baseUrl);
-    this.limitMs = project.timeout === 0 ? 0 : Math.max(project.timeout, 30_000);
+    this.limitMs = project.timeout === 0 || isInspecting() ? 0 : Math.max(project.timeout, 30_000);
   }
 
-  signIn(user: User): Promise<Session> {
-    return this.call('signIn', user, SIGNED_OUT, async (args, client) => {
+  signIn(subject: Subject, wait: WaitOptions): Promise<Session> {
+    const body: Body<Session> = async (args, capture) => {
       const result = await this.app.signIn(args);
-      return { ...(await client.capture()), headers: result?.headers ?? {} };
-    });
+      return { ...(await capture()), headers: result?.headers ?? {} };
+    };
+    const limitMs = this.limitMs && this.limitMs + CODE_PERIOD_MS;
+    return this.pacer.run(wait, () => this.call('signIn', subject, SIGNED_OUT, body, limitMs));
   }
 
-  /** The session as the probe left it, or undefined if it no longer works. */
-  isSignedIn(user: User, session: Session): Promise<Session | undefined> {
-    return this.call('isSignedIn', user, session, async (args, client) => {
-      const answer = await this.app.isSignedIn?.(args);
-      if (typeof answer !== 'boolean') throw new Error(`It must return true or false, not ${typeof answer}.`);
-      return answer ? client.capture() : undefined;
+  /** `session` is as the hook left it. `wasRefused` says that the server plainly took the client for a visitor. */
+  isSignedIn(subject: Subject, session: Session) {
+    return this.call('isSignedIn', subject, session, async (args, capture) => {
+      const { request, wasRefused } = watchRefusals(args.request);
+      const works = await this.app.isSignedIn?.({ ...args, request });
+      if (typeof works !== 'boolean') throw new Error(`It must return true or false, not ${typeof works}.`);
+      return { works, wasRefused: wasRefused(), session: await capture() };
     });
   }
 
   /** The session as the reset left it. */
-  resetUser(user: User, session: Session): Promise<Session> {
-    return this.call('resetUser', user, session, async (args, client) => {
+  resetUser(subject: Subject, session: Session): Promise<Session> {
+    return this.call('resetUser', subject, session, async (args, capture) => {
       await this.app.resetUser?.(args);
-      return client.capture();
+      return capture();
     });
   }
 
-  createUser(user: User): Promise<void | Fields> {
-    return this.call('createUser', user, SIGNED_OUT, async (args) => this.app.createUser?.(args));
+  /** This and `deleteUser` often sign in as an admin, so they are paced like `signIn`. */
+  createUser(subject: Subject, wait: WaitOptions): Promise<void | Fields> {
+    const body: Body<void | Fields> = async (args) => this.app.createUser?.(args);
+    return this.pacer.run(wait, () => this.call('createUser', subject, SIGNED_OUT, body));
   }
 
-  deleteUser(user: User, limitMs = this.limitMs): Promise<void> {
-    return this.call('deleteUser', user, SIGNED_OUT, async (args) => this.app.deleteUser?.(args), limitMs);
+  deleteUser(subject: Subject, limitMs?: number): Promise<void> {
+    const signal = limitMs ? AbortSignal.timeout(limitMs) : new AbortController().signal;
+    const body: Body<void> = async (args) => this.app.deleteUser?.(args);
+    return this.pacer.run({ signal }, () => this.call('deleteUser', subject, SIGNED_OUT, body, limitMs));
+  }
+
+  /** The user as the `identity` hook would have it. */
+  async identity(user: User): Promise<User> {
+    try {
+      const fields: unknown = (await this.app.identity?.({ user: { ...user } })) ?? {};
+      if (typeof fields !== 'object') throw new Error('It must return the fields to change, such as { email }.');
+      const changed = { ...user, ...fields, role: user.role };
+      const wrong = (['username', 'password', 'email'] as const).find((name) => typeof changed[name] !== 'string');
+      if (wrong || !changed.username) throw new Error(`The ${wrong ?? 'username'} that it returns must be text.`);
+      return changed;
+    } catch (cause) {
+      throw hookError('identity', cause, user);
+    }
+  }
+
+  async prepareContext(context: BrowserContext, user: User | undefined): Promise<void> {
+    try {
+      await this.app.prepareContext?.({ context, user });
+    } catch (cause) {
+      throw hookError('prepareContext', cause, user);
+    }
   }
 
   private async call<Result>(
     hook: string,
-    user: User,
+    subject: Subject,
     session: Session,
-    body: (args: HookArgs, client: Client) => Promise<Result>,
+    body: Body<Result>,
     limitMs = this.limitMs,
-  ): Promise<Result> {
-    const client = new Client(session, this.browser, this.options);
-    const newPage = async () => {
-      if (session !== SIGNED_OUT) await client.shareCookies();
-      const page = await client.newPage();
+  ) {
+    const { user, site } = subject;
+    const { options, base } = site.access;
+    let answered = async () => {};
+    const prepare = (context: BrowserContext) => {
+      skipPause(context);
+      if (this.app.rotatingKeys?.length) answered = watchRequests(context);
       // An action that gives up before the hook's limit can say what it was waiting for.
-      page.setDefaultTimeout(this.project.use.actionTimeout || limitMs / 2);
-      return page;
+      context.setDefaultTimeout(this.project.use.actionTimeout || this.limitMs / 2);
+      return this.prepareContext(context, user);
     };
+    const browser = () => this.browser.get();
+    const client = new Client({ base, session, options, browser, prepare, isShared: () => true });
+    const capture = async () => (await answered(), client.read('all'));
     try {
-      const work = body({ user, request: await client.request(), newPage }, client);
+      const work = body({ user, request: await client.request(), newPage: () => client.newPage() }, capture);
       return await within(limitMs, work, `It did not finish in ${Math.round(limitMs / 1000)} s.`);
     } catch (cause) {
       // No browser, for one. That is no fault of the hook or the account.
       if (cause instanceof PlainError) throw cause;
-      // The cause is not attached: reporters would print it, secrets and all.
-      const error = new HookError(
-        `${hook} failed for ${user.username} (${user.role}): ${redact(messageOf(cause), user, session)}`,
-      );
-      const frames = (cause instanceof Error && cause.stack?.match(/^ +at .*:\d+:\d+\)?$/gm)) || [];
-      error.stack = [`Error: ${error.message}`, ...frames.map((frame) => redact(frame, user))].join('\n');
-      throw error;
+      throw hookError(hook, cause, user, layOver(base, session), site);
     } finally {
       // Pages first, so that Playwright takes no screenshot or snapshot of a filled-in form.
-      for (const page of await client.pages()) await page.close();
+      for (const page of client.pages()) await page.close();
       await client.close();
     }
   }
+}
+
+type Body<Result> = (args: HookArgs, capture: () => Promise<Session>) => Promise<Result>;
+
+/** Such as `ana (admin)`, with the address if it is not the project's. */
+export function describeSubject(user: User | undefined, site?: Site): string {
+  return `${user ? `${user.username} (${user.role})` : 'a visitor'}${site?.differsFromProject.address ? ` at ${site.address}` : ''}`;
+}
+
+/** The cause is not attached: reporters would print it, secrets and all. */
+function hookError(hook: string, cause: unknown, user: User | undefined, session?: Session, site?: Site): HookError {
+  const hide = (text: string, tokens?: Session) => (user ? redact(text, user, tokens) : text);
+  const error = new HookError(`${hook} failed for ${describeSubject(user, site)}: ${hide(messageOf(cause), session)}`);
+  const frames = (cause instanceof Error && cause.stack?.match(/^ +at .*:\d+:\d+\)?$/gm)) || [];
+  error.stack = [`Error: ${error.message}`, ...frames.map((frame) => hide(frame))].join('\n');
+  return error;
+}
+
+function watchRefusals(api: APIRequestContext) {
+  let wasRefused = false;
+  const request = aroundRequests(api, () => async (send) => {
+    const response = await send();
+    wasRefused ||= !response.ok() || /log-?in|sign-?in/i.test(new URL(response.url()).pathname);
+    return response;
+  });
+  return { request, wasRefused: () => wasRefused };
 }

@@ -1,38 +1,48 @@
-import { readFileSync } from 'node:fs';
+import { readFileSync, rmSync } from 'node:fs';
 import path from 'node:path';
-import type { User } from '../adapter/app';
-import { publicUrl } from '../errors/messages';
 import { digest, writePrivate } from '../state/files';
+import type { Subject } from './hooks';
 import { holdsPassword } from './secrets';
-import type { Session } from './session';
+import { itemsOf, type Session } from './session';
 
 /** Pool accounts' sessions, a private file each. Only the holder of an account touches its file. */
 export class SavedSessions {
   constructor(
     private readonly appFolder: string,
-    private readonly baseUrl: string,
+    /** With REUSE_SESSIONS off, the run whose sessions alone may be used. */
+    private readonly onlyRun: string | undefined,
   ) {}
 
   /** An unreadable file counts as none: the next sign-in replaces it. */
-  load(user: User): Session | undefined {
+  load(subject: Subject): Session | undefined {
     try {
-      const { storage, sessionStorage, headers } = JSON.parse(
-        readFileSync(this.fileOf(user), 'utf8'),
-      ) as Partial<Session>;
-      if (!Array.isArray(storage?.cookies) || !Array.isArray(storage.origins)) return undefined;
-      return sessionStorage && headers && { storage, sessionStorage, headers };
+      const { storage, sessionStorage, headers, history } = JSON.parse(
+        readFileSync(this.fileOf(subject), 'utf8'),
+      ) as Session;
+      const session = { storage, sessionStorage, headers, history };
+      // This throws if a part is missing.
+      itemsOf(session);
+      return headers && (!this.onlyRun || history?.run === this.onlyRun) ? session : undefined;
     } catch {
       return undefined;
     }
   }
 
-  save(user: User, session: Session): void {
-    const text = JSON.stringify(session);
-    // Some sessions contain the password, as a Basic header does. Those stay in memory.
-    if (!holdsPassword(text, user)) writePrivate(this.fileOf(user), text);
+  /** Some sessions contain the password, as a Basic header does. Those stay in memory. */
+  canHold({ user }: Subject, session: Session): boolean {
+    return !holdsPassword(JSON.stringify({ ...session, history: undefined }), user);
   }
 
-  private fileOf(user: User): string {
-    return path.join(this.appFolder, 'sessions', `${digest(`${publicUrl(this.baseUrl)} ${user.username}`)}.json`);
+  save(subject: Subject, session: Session): void {
+    if (this.canHold(subject, session)) writePrivate(this.fileOf(subject), JSON.stringify(session));
+    else this.remove(subject);
+  }
+
+  remove(subject: Subject): void {
+    rmSync(this.fileOf(subject), { force: true });
+  }
+
+  private fileOf({ user, site }: Subject): string {
+    return path.join(this.appFolder, 'sessions', `${digest(`${site.address} ${user.username}`)}.json`);
   }
 }

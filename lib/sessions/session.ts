@@ -1,49 +1,118 @@
-import type { BrowserContext, Page } from '@playwright/test';
+// A session as data: laying one over another, and comparing two.
+import { isDeepStrictEqual } from 'node:util';
+import type { Cookie } from '@playwright/test';
+
+type Named = { name: string; value: string };
+type Origin = { origin: string; localStorage: Named[]; indexedDB?: { name: string }[]; opfs?: { path: string }[] };
+
+/** All that Playwright's `storageState()` can hold. `credentials` are passkeys. */
+export type StorageState = { cookies: Cookie[]; origins: Origin[]; credentials?: { id: string }[] };
 
 /** Everything that makes a client signed in. */
 export type Session = {
-  /** Cookies, local storage and IndexedDB. */
-  storage: Awaited<ReturnType<BrowserContext['storageState']>>;
-  sessionStorage: Record<string, { name: string; value: string }[]>;
+  storage: StorageState;
+  sessionStorage: Record<string, Named[]>;
   /** For `request` only. A page would send them to other origins too. */
   headers: Record<string, string>;
+  history?: SessionHistory;
+};
+
+export type SessionHistory = {
+  /** The run that signed in, and when. */
+  run: string;
+  at: number;
+  userAgent?: string;
+  /** `signIn` and `isSignedIn` disagreed about it. */
+  doubt?: string;
+  /** The keys that the application gave new values during a test, which were then thrown away. */
+  changed?: { keys: string[]; test: string };
 };
 
 export const SIGNED_OUT: Session = { storage: { cookies: [], origins: [] }, sessionStorage: {}, headers: {} };
 
-/** Signs in a context that is already open. */
-export async function restore(context: BrowserContext, session: Session, isBlank: boolean): Promise<void> {
-  if (isBlank && session.storage.origins.length === 0) await context.addCookies(session.storage.cookies);
-  else await context.setStorageState(session.storage);
-  restoreSessionStorage(context, session);
+/** One cookie, storage key, database, file or passkey. Items with the same `id` replace each other. */
+export type Item = { id: string; kind: Kind; origin: string; name: string; data: object };
+type Kind = 'cookie' | 'localStorage' | 'sessionStorage' | 'indexedDB' | 'opfs' | 'passkey';
+
+export function itemsOf({ storage, sessionStorage }: Session): Item[] {
+  const item = (kind: Kind, origin: string, name: string, data: object) => {
+    return { id: JSON.stringify([kind, origin, name]), kind, origin, name, data };
+  };
+  return [
+    ...storage.cookies.map((cookie) => item('cookie', cookieScope(cookie), cookie.name, cookie)),
+    ...storage.origins.flatMap(({ origin, localStorage, indexedDB = [], opfs = [] }) => [
+      ...localStorage.map((entry) => item('localStorage', origin, entry.name, entry)),
+      ...indexedDB.map((database) => item('indexedDB', origin, database.name, database)),
+      ...opfs.map((file) => item('opfs', origin, file.path, file)),
+    ]),
+    ...(storage.credentials ?? []).map((passkey) => item('passkey', '', passkey.id, passkey)),
+    ...Object.entries(sessionStorage).flatMap(([origin, entries]) =>
+      entries.map((entry) => item('sessionStorage', origin, entry.name, entry)),
+    ),
+  ];
 }
 
-/**
- * sessionStorage belongs to a tab, so each new page is given it once, on an empty stand-in for the origin. An init
- * script would put it back at every load, and so undo a sign-out.
- */
-export function restoreSessionStorage(context: BrowserContext, session: Session): void {
-  const origins = Object.entries(session.sessionStorage).filter(([, items]) => items.length > 0);
-  if (origins.length === 0) return;
-  const newPage = context.newPage.bind(context);
-  context.newPage = async () => {
-    const page = await newPage();
-    for (const [origin, items] of origins) {
-      const standIn = `${origin}/restoring-session-storage`;
-      await page.route(standIn, (route) => route.fulfill({ contentType: 'text/html', body: '' }));
-      await page.goto(standIn);
-      await page.evaluate((items) => items.forEach(({ name, value }) => sessionStorage.setItem(name, value)), items);
-      await page.unroute(standIn);
-    }
-    await page.goto('about:blank');
-    return page;
+/** The session with these items in place of its own. Of two with one id, the later counts. */
+export function withItems(session: Session, items: Item[]): Session {
+  const unique = [...new Map(items.map((item) => [item.id, item])).values()];
+  const originsOf = (...kinds: Kind[]) => [
+    ...new Set(unique.filter(({ kind }) => kinds.includes(kind)).map(({ origin }) => origin)),
+  ];
+  const dataOf = <Data>(kind: Kind, origin?: string) =>
+    unique
+      .filter((item) => item.kind === kind && (origin ?? item.origin) === item.origin)
+      .map(({ data }) => data as Data);
+  const origins = originsOf('localStorage', 'indexedDB', 'opfs').map((origin): Origin => {
+    const [indexedDB, opfs] = [dataOf<{ name: string }>('indexedDB', origin), dataOf<{ path: string }>('opfs', origin)];
+    return { origin, localStorage: dataOf('localStorage', origin), indexedDB, ...(opfs.length > 0 && { opfs }) };
+  });
+  const credentials = dataOf<{ id: string }>('passkey');
+  return {
+    ...session,
+    storage: { cookies: dataOf('cookie'), origins, ...(credentials.length > 0 && { credentials }) },
+    sessionStorage: Object.fromEntries(originsOf('sessionStorage').map((one) => [one, dataOf('sessionStorage', one)])),
   };
 }
 
-export async function readSessionStorage(pages: Page[]): Promise<Session['sessionStorage']> {
-  const byOrigin: Session['sessionStorage'] = {};
-  for (const page of pages.filter((page) => page.url().startsWith('http'))) {
-    byOrigin[new URL(page.url()).origin] = await page.sessionStorage.items();
-  }
-  return byOrigin;
+export function layOver(base: Session, session: Session): Session {
+  return base === SIGNED_OUT ? session : withItems(session, [...itemsOf(base), ...itemsOf(session)]);
+}
+
+/** Without what is just as the base has it, so that a session does not carry one test's `storageState` to the next. */
+export function without(base: Session, session: Session): Session {
+  return base === SIGNED_OUT ? session : withItems(session, changesFrom(itemsOf(base), itemsOf(session)));
+}
+
+/** The items that are new, or have another value. */
+export function changesFrom(before: Item[], after: Item[]): Item[] {
+  const known = new Map(before.map((item) => [item.id, valueOf(item)]));
+  return after.filter((item) => !isDeepStrictEqual(known.get(item.id), valueOf(item)));
+}
+
+/** Those of the items that have the id of one of the others. */
+export function sharedWith(others: Item[], items: Item[]): Item[] {
+  const ids = new Set(others.map(({ id }) => id));
+  return items.filter(({ id }) => ids.has(id));
+}
+
+export function isEmpty(session: Session): boolean {
+  return itemsOf(session).length === 0 && Object.keys(session.headers).length === 0;
+}
+
+export function sessionOf(storage: Partial<StorageState>): Session {
+  return { ...SIGNED_OUT, storage: { cookies: [], origins: [], ...storage } };
+}
+
+/** Such as `the cookie "sid"`. It holds no value. */
+export function describeItem({ kind, name }: Item): string {
+  return kind === 'cookie' ? `the cookie "${name}"` : `"${name}" in ${kind}`;
+}
+
+function cookieScope({ domain, path, partitionKey = '' }: Cookie): string {
+  return `${domain}${path} ${partitionKey}`;
+}
+
+/** A browser and `request` differ in how they report a cookie's other attributes. */
+function valueOf({ data }: Item): unknown {
+  return 'value' in data ? data.value : data;
 }

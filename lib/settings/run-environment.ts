@@ -1,4 +1,5 @@
 // What Playwright's main process and its workers must agree on. Workers inherit its environment.
+import { pathToFileURL } from 'node:url';
 import { PlainError } from '../errors/messages';
 import type { Settings } from './settings';
 
@@ -10,9 +11,15 @@ export function baseUrlOf({ use }: Project): string | undefined {
   return url && URL.canParse(url) ? url : undefined;
 }
 
-/** The address that leases and the ledger are kept under. Projects may have others, but they share one pool. */
-export function appUrlOf(settings: Settings, projects: Project[]): string | undefined {
-  return settings.baseUrl ?? projects.map(baseUrlOf).find(Boolean);
+/**
+ * The address that leases and the ledger are kept under. Projects and tests may have others, but they share one pool.
+ * Where only fixtures know an address, the config file stands for the application.
+ */
+export function appUrlOf(
+  settings: Settings,
+  { projects, configFile }: { projects: Project[]; configFile?: string },
+): string {
+  return settings.baseUrl ?? projects.map(baseUrlOf).find(Boolean) ?? pathToFileURL(configFile ?? '.').href;
 }
 
 export function setRunId(run: string): void {

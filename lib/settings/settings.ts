@@ -11,6 +11,7 @@ export type Settings = {
   accounts?: string;
   redisUrl?: string;
   stateDir: string;
+  reuseSessions: boolean;
   accountWaitSeconds: number;
   leaseSeconds: number;
   serialWorkers: number;
@@ -25,6 +26,7 @@ export const SETTING_NAMES = [
   'ACCOUNTS',
   'REDIS_URL',
   'STATE_DIR',
+  'REUSE_SESSIONS',
   'ACCOUNT_WAIT_SECONDS',
   'LEASE_SECONDS',
   'SERIAL_WORKERS',
@@ -106,6 +108,12 @@ function readSettings(root: string, problems: string[]): Settings {
     }
     return Number(value);
   };
+  const flag = (name: Name, fallback: boolean) => {
+    const value = text(name) ?? String(fallback);
+    const isOn = /^(true|1|yes|on)$/i.test(value);
+    if (!isOn && !/^(false|0|no|off)$/i.test(value)) problems.push(`${name} must be true or false.`);
+    return isOn;
+  };
   if (isSet('ACCOUNTS') && isSet('ACCOUNTS_FILE')) problems.push('ACCOUNTS and ACCOUNTS_FILE are both set. Keep one.');
   return {
     baseUrl: url('BASE_URL', 'http', 'https://staging.example.test'),
@@ -114,6 +122,7 @@ function readSettings(root: string, problems: string[]): Settings {
     accounts: isSet('ACCOUNTS') ? process.env.ACCOUNTS : undefined,
     redisUrl: url('REDIS_URL', 'redis', 'redis://127.0.0.1:6379 (percent-encode any #, / or ? in a password)'),
     stateDir: file('STATE_DIR') ?? path.join(cacheFolder(), 'playwright-lanes'),
+    reuseSessions: flag('REUSE_SESSIONS', true),
     accountWaitSeconds: number('ACCOUNT_WAIT_SECONDS', 300, 0),
     leaseSeconds: number('LEASE_SECONDS', 30, 0.1),
     serialWorkers: number('SERIAL_WORKERS', 1, 1, 'whole number'),

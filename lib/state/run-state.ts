@@ -8,29 +8,36 @@ import { digest, namesIn, privateFolder, readFolder, readIfThere, writePrivate }
 export class RunState {
   private readonly folder: string;
 
-  constructor(appFolder: string, run: string) {
+  constructor(
+    appFolder: string,
+    readonly run: string,
+  ) {
     this.folder = privateFolder(appFolder, 'runs', run);
-    privateFolder(this.folder, 'set-aside');
   }
 
-  /** How often in a row the hook has been tried for this user without success. */
-  attempts(user: User, hook: string): number {
-    const file = this.fileOf(user, hook);
+  /** How often in a row the hook has been tried for this user at this address without success. */
+  attempts(user: User, address: string, hook: string): number {
+    const file = this.fileOf(user, `${digest(address)}.${hook}`);
     return existsSync(file) ? Number(readIfThere(file)) || 0 : 0;
   }
 
-  setAttempts(user: User, hook: string, count: number): void {
-    if (count === 0) rmSync(this.fileOf(user, hook), { force: true });
-    else writeFileSync(this.fileOf(user, hook), String(count), { mode: 0o600 });
+  setAttempts(user: User, address: string, hook: string, count: number): void {
+    const file = this.fileOf(user, `${digest(address)}.${hook}`);
+    if (count === 0) rmSync(file, { force: true });
+    else writeFileSync(file, String(count), { mode: 0o600 });
   }
 
-  setAside(user: User, reason: string): void {
-    writePrivate(path.join(this.folder, 'set-aside', digest(user.username)), JSON.stringify([user.username, reason]));
+  setAside(user: User, address: string, reason: string): void {
+    writePrivate(
+      path.join(this.setAsideFolder(address), digest(user.username)),
+      JSON.stringify([user.username, reason]),
+    );
   }
 
-  /** The reason for each username that is set aside. */
-  setAsideReasons(): Map<string, string> {
-    const notes = [...readFolder(path.join(this.folder, 'set-aside')).values()];
+  /** The reason for each username that is set aside at this address. */
+  setAsideReasons(address: string): Map<string, string> {
+    const folder = this.setAsideFolder(address);
+    const notes = existsSync(folder) ? [...readFolder(folder).values()] : [];
     return new Map(notes.map((note) => JSON.parse(note) as [string, string]));
   }
 
@@ -51,6 +58,10 @@ export class RunState {
   set storeIsDown(isDown: boolean) {
     if (isDown) writePrivate(path.join(this.folder, 'store-is-down'), '');
     else rmSync(path.join(this.folder, 'store-is-down'), { force: true });
+  }
+
+  private setAsideFolder(address: string): string {
+    return path.join(this.folder, 'set-aside', digest(address));
   }
 
   private fileOf(user: User, topic: string): string {

@@ -7,12 +7,12 @@ import { parseJson } from './json';
 import { findTable, type Table } from './table';
 import { parseWorkbook } from './workbook';
 
-/** `name` is what errors call the source. `required` are the columns that its header must have. */
-export type Wanted = { name: string; required: string[]; sheet?: string };
+/** `name` is what errors call the source. Its header must have the `required` columns, except any that it `mayLack`. */
+export type Wanted = { name: string; required: string[]; mayLack?: string[]; sheet?: string };
 
 /** Goes by the content more than the extension, since `.txt` and `.csv` may hold anything. */
 export async function readTableFile(file: string, wanted: Wanted): Promise<Table> {
-  const { name, required, sheet } = wanted;
+  const { name, required, mayLack, sheet } = wanted;
   const bytes = await readBytes(file, name);
   const start = bytes.toString('latin1', 0, 100);
   if (
@@ -23,14 +23,14 @@ export async function readTableFile(file: string, wanted: Wanted): Promise<Table
     throw new PlainError(`${name} is in a format that cannot be read. Save it as xlsx, with no password, or as CSV.`);
   }
   if (!start.startsWith('PK\x03\x04')) return readTableText(bytes, wanted);
-  return findTable(chooseSheets(await parseWorkbook(bytes, name), name, sheet), required);
+  return findTable(chooseSheets(await parseWorkbook(bytes, name), name, sheet), required, mayLack);
 }
 
-export async function readTableText(bytes: Buffer, { name, required }: Wanted): Promise<Table> {
+export async function readTableText(bytes: Buffer, { name, required, mayLack }: Wanted): Promise<Table> {
   const text = decodeText(bytes, name);
   const isJson = /\.json$/i.test(name) || /^\s*(\[\s*[[{\]"]|\{)/.test(text);
   const grid = isJson ? parseJson(text, name) : await parseCsv(text, name, required);
-  return findTable([grid], required);
+  return findTable([grid], required, mayLack);
 }
 
 async function readBytes(file: string, name: string): Promise<Buffer> {

@@ -70,7 +70,7 @@ export class Table {
 }
 
 /** The header is the first row that names every required column. Of several sheets, just one may have it. */
-export function findTable(grids: Grid[], required: string[]): Table {
+export function findTable(grids: Grid[], required: string[], mayLack: string[] = []): Table {
   const candidates = grids.map((grid) => {
     const rows = grid.rows.slice(0, HEADER_WITHIN).map((header) => {
       const keys = header.cells.map((cell) => keyOf(String(cell)));
@@ -82,14 +82,15 @@ export function findTable(grids: Grid[], required: string[]): Table {
   const start = `Start with a header that has the columns ${required.join(', ')}, and put each row on its own line.`;
   if (!best) throw new PlainError(`${grids[0]?.name} is empty. ${start}`);
   const { grid, header, missing } = best;
-  if (second?.missing.length === 0) {
+  const isEnough = missing.every((column) => mayLack.includes(column));
+  if (isEnough && second?.missing.length === missing.length) {
     throw new PlainError(
       `${grid.name} and sheet "${second.grid.sheet}" both have the columns ${required.join(', ')}. ` +
         'Keep one of them, or give readCases the option sheet.',
     );
   }
   if (grid.rows.length === 1) throw new PlainError(`${grid.name} has no rows under a header. ${start}`);
-  if (missing.length > 0) {
+  if (!isEnough) {
     // The row is quoted only when it is surely a header: a row of data may hold a password, even "password".
     const isHeader = grid.unit === 'entry' || required.some((name) => name !== 'password' && !missing.includes(name));
     const found = header.cells.map((cell) => String(cell).trim()).filter(Boolean);

@@ -5,7 +5,9 @@ import type { User } from '../adapter/app';
 import { PlainError } from '../errors/messages';
 import type { WaitOptions } from '../leases/leases';
 import { fixtureNames } from '../playwright/fixture-names';
-import type { RunState } from '../state/run-state';
+import type { Account } from '../sessions/kept-sessions';
+import type { Site, Use } from '../sessions/site';
+import type { WorkerServices } from './services';
 
 export type TestOptions = {
   role: string;
@@ -14,6 +16,8 @@ export type TestOptions = {
   freshUser: boolean;
   resetUser: ResetMode;
   workflow: Period | undefined;
+  /** Playwright's own options. Undefined if one of them is made from `user`. */
+  use: Use | undefined;
 };
 
 /** The test that a worker is running: which accounts its options ask for, and what its report is told. */
@@ -23,14 +27,16 @@ export class RunningTest implements Period {
   readonly otherAccounts: AccountRequest[];
   readonly lifetime: Lifetime;
   readonly wait: WaitOptions;
-  private readonly users = new Set<User>();
+  /** Each account, with what was known of its session when the test got it. */
+  private readonly accounts = new Map<Account, string[]>();
+  private knownSite?: Site;
   private readonly stopping = new AbortController();
 
   constructor(
     private readonly testInfo: TestInfo,
     readonly options: TestOptions,
     block: Period | undefined,
-    private readonly runState: RunState,
+    private readonly services: Pick<WorkerServices, 'runState' | 'kept' | 'sites'>,
   ) {
     const { role, otherRoles, signedIn, freshUser, resetUser, workflow } = check(options);
     this.ownAccount = { role, slot: freshUser ? 'fresh' : 0, needsSession: signedIn };
@@ -46,6 +52,11 @@ export class RunningTest implements Period {
     this.annotate('worker', String(testInfo.workerIndex));
   }
 
+  /** Worked out at first use, since a test that needs no user needs no address. */
+  get site(): Site {
+    return (this.knownSite ??= this.services.sites.of(this.options.use));
+  }
+
   /** A visitor's test that names `user` after `others` still has to take them together. */
   usesOwnAccount(): boolean {
     return this.options.signedIn || fixtureNames(this.testInfo.fn).includes('user');
@@ -55,27 +66,39 @@ export class RunningTest implements Period {
     this.stopping.abort(new PlainError('The test is over.'));
   }
 
-  noteUser(user: User): void {
-    if (this.users.has(user)) return;
-    this.users.add(user);
-    this.annotate('user', `${user.username} (${user.role})`);
+  noteAccount(account: Account): void {
+    if (!this.accounts.get(account)?.length) this.accounts.set(account, this.services.kept.describe(account));
+    this.annotate('user', `${account.user.username} (${account.user.role})`);
   }
 
-  /** Attaches each account's history to a failed test, and adds this test to it. */
+  /** Tells a failed test's report about its accounts, and adds this test to their history. */
   end(): void {
     this.ended = true;
     this.stopWaiting();
-    const { status, expectedStatus, titlePath, line, attachments } = this.testInfo;
-    if (status !== expectedStatus && this.users.size > 0) {
-      const lists = [...this.users].map((user) => {
-        const tests = this.runState.tests(user);
-        return `${user.username}, latest first:\n  ${tests.reverse().join('\n  ') || 'none in this run'}\n`;
-      });
-      const body = Buffer.from(lists.join(''));
-      attachments.push({ name: 'earlier tests on this account', contentType: 'text/plain', body });
-    }
+    const { status, expectedStatus, titlePath, line } = this.testInfo;
+    const users = new Set([...this.accounts.keys()].map(({ user }) => user));
+    if (status !== expectedStatus && users.size > 0) this.explainFailure(users);
     const [file, ...titles] = titlePath;
-    for (const user of this.users) this.runState.addTest(user, [`${file}:${line}`, ...titles].join(' › '));
+    for (const user of users) this.services.runState.addTest(user, [`${file}:${line}`, ...titles].join(' › '));
+  }
+
+  private explainFailure(users: Set<User>): void {
+    const { runState, kept } = this.services;
+    const attach = (name: string, text: string) =>
+      this.testInfo.attachments.push({ name, contentType: 'text/plain', body: Buffer.from(text) });
+    for (const [account, notes] of this.testInfo.status === 'interrupted' ? [] : this.accounts) {
+      // The application may still accept the token of a user whose data has gone.
+      if (kept.isFromEarlierRun(account)) kept.drop(account);
+      for (const note of notes) {
+        // The console shows attachments, and the top of a report shows annotations.
+        attach('session', note);
+        this.annotate('session', note);
+      }
+    }
+    const lists = [...users].map((user) => {
+      return `${user.username}, latest first:\n  ${runState.tests(user).reverse().join('\n  ') || 'none in this run'}\n`;
+    });
+    attach('earlier tests on this account', lists.join(''));
   }
 
   private annotate(type: string, description: string): void {

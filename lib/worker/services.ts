@@ -2,22 +2,24 @@ import { hostname } from 'node:os';
 import path from 'node:path';
 import type { WorkerInfo } from '@playwright/test';
 import { CreatedUsers } from '../accounts/created-users';
-import { RunState } from '../state/run-state';
 import { Ledger } from '../accounts/ledger';
-import { readPool } from '../accounts/pool-file';
 import { Pool } from '../accounts/pool';
+import { readPool } from '../accounts/pool-file';
 import { WorkerAccounts } from '../accounts/worker-accounts';
 import type { App } from '../adapter/app';
 import { type BrowserOptions, LazyBrowser } from '../browser/lazy-browser';
 import { Leases } from '../leases/leases';
 import { openStore } from '../leases/open-store';
-import { PlainError } from '../errors/messages';
-import { appUrlOf, baseUrlOf, runId } from '../settings/run-environment';
 import { Hooks } from '../sessions/hooks';
+import { KeptSessions } from '../sessions/kept-sessions';
 import { SavedSessions } from '../sessions/saved-sessions';
 import { Sessions } from '../sessions/sessions';
+import { SignInPacer } from '../sessions/sign-in-pacer';
+import { Sites } from '../sessions/site';
+import { appUrlOf, runId } from '../settings/run-environment';
 import { loadSettings } from '../settings/settings';
 import { appFolder } from '../state/files';
+import { RunState } from '../state/run-state';
 
 export type WorkerServices = Awaited<ReturnType<typeof openServices>>;
 
@@ -25,16 +27,13 @@ export type WorkerServices = Awaited<ReturnType<typeof openServices>>;
 export async function openServices(app: App, workerInfo: WorkerInfo, browserOptions: BrowserOptions) {
   const { config, project, workerIndex } = workerInfo;
   const settings = loadSettings(path.dirname(config.configFile ?? '.'));
-  const baseUrl = baseUrlOf(project);
-  const appUrl = appUrlOf(settings, config.projects);
-  if (!baseUrl || !appUrl)
-    throw new PlainError('There is no application to test. Set BASE_URL in .env to its address.');
+  const appUrl = appUrlOf(settings, config);
   const run = runId();
   const folder = appFolder(settings.stateDir, appUrl);
   const runState = new RunState(folder, run);
 
-  const patience = runState.storeIsDown ? 1 : Math.max(settings.leaseSeconds, 10);
-  const store = await openStore(settings, appUrl, patience).catch((error) => {
+  const connectSeconds = runState.storeIsDown ? 1 : Math.max(settings.leaseSeconds, 10);
+  const store = await openStore(settings, appUrl, connectSeconds).catch((error) => {
     runState.storeIsDown = true;
     throw error;
   });
@@ -43,13 +42,13 @@ export async function openServices(app: App, workerInfo: WorkerInfo, browserOpti
   const leases = new Leases(store, `worker ${workerIndex}${shard}, host ${hostname()}`, settings.accountWaitSeconds);
   await leases.setClock();
 
-  const needsWindow = Boolean(process.env.PWDEBUG) || config.argv.some((arg) => /^--(ui|debug)\b/.test(arg));
-  const browser = new LazyBrowser({ ...browserOptions, browserPath: settings.browserPath, needsWindow });
-  const hooks = new Hooks(app, browser, project, config.configFile, baseUrl);
+  const browser = new LazyBrowser(browserOptions, settings.browserPath);
+  const sites = new Sites(project, browserOptions, config.configFile);
+  const hooks = new Hooks(app, browser, project, new SignInPacer(app.signInGapMs, leases, store));
   const by = { run, worker: store.owner, project: project.name };
   const created = new CreatedUsers(new Ledger(store, hooks), hooks, workerIndex, by);
-  const sessions = new Sessions(hooks, new SavedSessions(folder, baseUrl), runState, leases, store);
+  const kept = new KeptSessions(app, new SavedSessions(folder, settings.reuseSessions ? undefined : run), run);
   const loadPool = async () => new Pool(await readPool(settings, app.roles), settings.redisUrl ? null : config.shard);
-  const accounts = new WorkerAccounts(app, loadPool, leases, created, sessions, runState);
-  return { app, store, leases, runState, browser, created, accounts };
+  const accounts = new WorkerAccounts(app, loadPool, leases, created, new Sessions(hooks, kept, runState), runState);
+  return { app, store, leases, runState, browser, sites, hooks, kept, created, accounts };
 }

@@ -6,7 +6,8 @@ import { messageOf, PlainError, warn } from '../errors/messages';
 import { EXCLUSIVE, isAccount, lockKey, RUNNING } from '../leases/keys';
 import { wantOf } from '../leases/leases';
 import { currentBlock, serialBlockOf, whenOutOf } from '../playwright/serial-block';
-import type { Account } from '../sessions/sessions';
+import type { Account } from '../sessions/kept-sessions';
+import type { Use } from '../sessions/site';
 import { RunningTest, type TestOptions } from './running-test';
 import type { WorkerServices } from './services';
 
@@ -16,6 +17,8 @@ type SerialBlock = Period & { id: object; stopWatching: () => void };
 
 /** Follows one worker from test to test. It takes accounts and locks as a test needs them, and returns them after. */
 export class WorkerState {
+  /** The Playwright options of the test or `beforeAll` hook that is running, once they are known. */
+  testOptions?: Use;
   private test?: RunningTest;
   private block?: SerialBlock;
   /** Blocks whose accounts were returned because the worker seemed to have left them. */
@@ -31,12 +34,17 @@ export class WorkerState {
   }
 
   /** Waits for the test's locks, and for the end of any exclusive test. */
-  beginTest(testInfo: TestInfo, options: TestOptions): Promise<RunningTest> {
+  beginTest(testInfo: TestInfo, options: Omit<TestOptions, 'use'>): Promise<RunningTest> {
     return this.inOrder(async () => {
-      const { leases, created, accounts, runState } = this.services;
+      const { leases, created, accounts } = this.services;
       await this.enterBlock(serialBlockOf(testInfo));
       this.closing.signal.throwIfAborted();
-      const test = (this.test = new RunningTest(testInfo, options, this.block, runState));
+      const test = (this.test = new RunningTest(
+        testInfo,
+        { ...options, use: this.testOptions },
+        this.block,
+        this.services,
+      ));
       const locks = testInfo.locks.map(lockKey).sort((a, b) => Number(b === EXCLUSIVE) - Number(a === EXCLUSIVE));
       const missing = [...locks, RUNNING].filter((key) => !leases.holds.includes(key));
       // A lock that both the block's previous test and this one need is kept, even in a deadlock.
@@ -49,7 +57,11 @@ export class WorkerState {
         await leases.take(missing.map(wantOf), test.wait);
         await created.deleteEnded();
         // Playwright sets workerUser up once, so there is no telling which of the later tests use it.
-        if (accounts.workerUser) await this.acquire(test, [{ ...accounts.workerUser, needsSession: false }]);
+        const { request, site } = accounts.workerUser ?? {};
+        if (request && site) {
+          const isSameAddress = test.site.address === site.address;
+          await this.acquire(test, [{ ...request, needsSession: false }], isSameAddress ? test.site : site);
+        }
       } catch (error) {
         test.end();
         await this.cleanUpAfter(test).catch(() => {});
@@ -61,17 +73,16 @@ export class WorkerState {
 
   /** The test's own account. Those of `otherRoles` are taken with it. */
   async ownAccount(test: RunningTest): Promise<Account> {
-    await this.inOrder(() => this.acquire(test, [test.ownAccount, ...test.otherAccounts]));
-    return this.services.accounts.get(test.ownAccount);
+    return (await this.inOrder(() => this.acquire(test, [test.ownAccount, ...test.otherAccounts])))[0];
   }
 
   async otherAccounts(test: RunningTest): Promise<Account[]> {
-    await (test.usesOwnAccount() ? this.ownAccount(test) : this.inOrder(() => this.acquire(test, test.otherAccounts)));
-    return test.otherAccounts.map((request) => this.services.accounts.get(request));
+    const own = test.usesOwnAccount() ? [test.ownAccount] : [];
+    return (await this.inOrder(() => this.acquire(test, [...own, ...test.otherAccounts]))).slice(own.length);
   }
 
   newIdentity(test: RunningTest): Promise<Identity> {
-    return this.services.created.newIdentity(test.options.role, test.lifetime.deleteAfter.newIdentity);
+    return this.services.created.newIdentity(test.options.role, test.site, test.lifetime.deleteAfter.newIdentity);
   }
 
   /** The worker's user in the default role, held from now until the worker ends. */
@@ -85,10 +96,13 @@ export class WorkerState {
       const { signal } = this.closing;
       if (isBetweenTests) await this.waitOutExclusiveTests('workerUser', signal);
       try {
-        if (this.test) await this.acquire(this.test, [request]);
-        else await accounts.acquire([request], lifetimeBetweenTests(this.block, resetUser), { signal });
-        accounts.workerUser = request;
-        return accounts.get(request).user;
+        const site = this.test?.site ?? this.services.sites.of(this.testOptions);
+        const lifetime = lifetimeBetweenTests(this.block, resetUser);
+        const [{ user }] = await (this.test
+          ? this.acquire(this.test, [request])
+          : accounts.acquire([request], { lifetime, site, wait: { signal } }));
+        accounts.workerUser = { request, site };
+        return user;
       } finally {
         if (isBetweenTests && !this.block) await accounts.releaseLeases();
       }
@@ -124,10 +138,10 @@ export class WorkerState {
     });
   }
 
-  private async acquire(test: RunningTest, requests: AccountRequest[]): Promise<void> {
-    const { accounts } = this.services;
-    await accounts.acquire(requests, test.lifetime, test.wait);
-    for (const request of requests) test.noteUser(accounts.get(request).user);
+  private async acquire(test: RunningTest, requests: AccountRequest[], site = test.site): Promise<Account[]> {
+    const accounts = await this.services.accounts.acquire(requests, { lifetime: test.lifetime, site, wait: test.wait });
+    for (const account of accounts) test.noteAccount(account);
+    return accounts;
   }
 
   private async cleanUpAfter({ lifetime }: RunningTest): Promise<void> {

@@ -1,15 +1,14 @@
 import { test, type TestInfo } from '@playwright/test';
 import { messageOf, PlainError } from '../errors/messages';
 import type { Period } from '../accounts/lifetime';
-import type { Client } from '../sessions/client';
+import type { TestClients } from '../sessions/test-clients';
 import { type Declaration, declarationsFor } from './declarations';
 
 /** What the steps of a workflow share, from its first step to its last. A retry gets a new one. */
 export class WorkflowRun implements Period {
   ended = false;
   readonly state = {};
-  /** By username; the signed-out visitor's is under ''. */
-  readonly clients = new Map<string, Client>();
+  clients?: TestClients;
   /** The numbers of the steps that Playwright has come to, or that have run as prerequisites. */
   readonly reached = new Set<number>();
   /** The title of the prerequisite that is running. */
@@ -55,7 +54,7 @@ export class WorkflowRun implements Period {
       }
     }
     this.ended = true;
-    for (const client of this.clients.values()) await client.close();
+    await this.clients?.close();
     if (errors.length > 0) throw new AggregateError(errors, `${errors.length} of the workflow's clean-ups failed.`);
   }
 

@@ -1,0 +1,34 @@
+import { expect, test, workflow } from '../fixtures';
+
+async function load(page, { username }) {
+  await page.goto('/rotating');
+  await expect(page.getByRole('heading')).not.toBeEmpty();
+  expect(await page.getByRole('heading').innerText()).toBe(username);
+}
+
+test('usual 1', ({ page, user }) => load(page, user));
+test('usual 2', async ({ page, context, request, user }) => {
+  await load(page, user);
+  if (process.env.SHOP_WITH.includes('cookie')) await expect(await request.post('/refresh')).toBeOK();
+  await load(await context.newPage(), user);
+});
+test('usual 3, which ends while its page refreshes', async ({ page }) => {
+  await Promise.all([page.waitForRequest('/refresh'), page.goto('/rotating', { waitUntil: 'commit' })]);
+});
+test.describe.serial('usual workflow', () => {
+  const step = workflow();
+  for (const title of ['one', 'two'])
+    test(
+      title,
+      step(({ page, user }) => load(page, user)),
+    );
+});
+test.describe(() => {
+  test.use({ signedIn: false, otherRoles: ['customer'] });
+  test('usual 4, as another', async ({ others: [other] }) => load(await other.newPage(), other.user));
+});
+
+test('rough: closes its context', ({ page, context, user }) => load(page, user).then(() => context.close()));
+test('rough: closes its page', ({ page, user }) => load(page, user).then(() => page.close()));
+test('rough: crashes', ({ page, user }) => load(page, user).then(() => process.kill(process.pid, 'SIGKILL')));
+test('rough: comes after', ({ page, user }) => load(page, user));

@@ -1,0 +1,86 @@
+import { readFileSync } from 'node:fs';
+import path from 'node:path';
+import { chromium, expect } from '@playwright/test';
+import { strFromU8, unzipSync } from 'fflate';
+import { findChromium } from '../../lib/browser/find';
+import { expectPassed, filesIn, fullOnly, until } from '../harness/lab';
+import { repository, run, scratchFolder } from '../harness/processes';
+import { freePort } from '../harness/redis';
+import { test } from '../harness/shop';
+
+/** The text of each entry, and of the entries of archives within it. */
+function textsIn(zip) {
+  return Object.entries(unzipSync(zip)).flatMap(([name, data]) =>
+    name.endsWith('.zip') ? textsIn(data) : strFromU8(data),
+  );
+}
+
+/** The text, with whatever in it is Base64 decoded as well. */
+const decoded = (text) =>
+  [text, ...(text.match(/[\w+/]{12,}=*/g) ?? []).map((part) => Buffer.from(part, 'base64').toString())].join('\n');
+
+async function expectToOpen(trace) {
+  const port = await freePort();
+  const cli = path.join(repository, 'node_modules/@playwright/test/cli.js');
+  const viewer = run(process.execPath, [cli, 'show-trace', '--host=127.0.0.1', `--port=${port}`, trace], {
+    env: { CI: '1' },
+  });
+  const browser = await chromium.launch({ executablePath: findChromium(process.env.BROWSER_PATH, false).file });
+  try {
+    await until(() => viewer.output().includes('Listening on'), 'the viewer');
+    const page = await browser.newPage();
+    const errors = [];
+    page.on('pageerror', (error) => errors.push(error));
+    await page.goto(`http://127.0.0.1:${port}`);
+    await page
+      .getByRole('treeitem', { name: /^Fill "\*\*\*"/ })
+      .last()
+      .click();
+    const snapshot = page.frameLocator('iframe.snapshot-visible');
+    await expect(snapshot.getByRole('heading')).toHaveText('Shop');
+    await page.getByRole('tab', { name: /Network/ }).click();
+    await page.screenshot({ path: test.info().outputPath('viewer.png') });
+    expect(errors).toEqual([]);
+  } finally {
+    viewer.kill('SIGKILL');
+    await browser.close();
+  }
+}
+
+const PASSWORDS = { long: `zq9hidden "&<\\ é ${'x'.repeat(120)}`, short: '1', 'common word': 'input' };
+
+for (const [kind, password] of Object.entries(PASSWORDS)) {
+  test(
+    `a ${kind} password is in no copy of a trace, which still opens`,
+    fullOnly(kind !== 'long'),
+    async ({ project, shop }) => {
+      shop.users.set('ana', password);
+      const reports = scratchFolder('reports');
+      const result = await project.run('simple -g retried --retries=1 --add-reporter=json,html,blob', {
+        ACCOUNTS: JSON.stringify([{ username: 'ana', password, totpSecret: 'zq9hiddenTOTP' }]),
+        SHOP_WITH: 'form',
+        // So that the retry signs in.
+        SHOP_WITHOUT: 'isSignedIn',
+        SHOP_USE: '{"trace":"on-first-retry"}',
+        PLAYWRIGHT_HTML_OUTPUT_DIR: `${reports}/html`,
+        PLAYWRIGHT_BLOB_OUTPUT_DIR: `${reports}/blob`,
+      });
+      expectPassed(result, 1);
+      const [trace] = filesIn(result.outputDir).filter((file) => file.endsWith('trace.zip'));
+      const copies = filesIn(`${reports}/html/data`).filter((file) => file.endsWith('.zip'));
+      const [blob] = filesIn(`${reports}/blob`);
+      const inBlob = Object.entries(unzipSync(readFileSync(blob))).filter(([name]) => name.endsWith('.zip'));
+      const archives = [...[trace, ...copies].map((file) => readFileSync(file)), ...inBlob.map(([, data]) => data)];
+      expect(archives).toHaveLength(3);
+      for (const archive of archives) {
+        const text = decoded(textsIn(archive).join('\n'));
+        expect(text).toContain('/sign-in');
+        expect(/.{0,200}zq9hidden.{0,50}/.exec(text)?.[0]).toBeUndefined();
+        expect(text).not.toMatch(
+          new RegExp(`"(password|value)\\\\?":\\\\?"${kind === 'long' ? 'zq9' : password}\\\\?"`),
+        );
+      }
+      await expectToOpen(trace);
+    },
+  );
+}

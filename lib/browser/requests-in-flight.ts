@@ -1,0 +1,20 @@
+import { EventEmitter, once } from 'node:events';
+import type { BrowserContext, Request } from '@playwright/test';
+
+/** A long poll never ends. */
+const LONGEST_WAIT_MS = 2000;
+
+/** Returns a function that waits until the context's pages have their answers, any of which may bring a new token. */
+export function watchRequests(context: BrowserContext): () => Promise<void> {
+  const open = new Set<Request>();
+  const events = new EventEmitter();
+  const onEnd = (request: Request) => open.delete(request) && open.size === 0 && events.emit('idle');
+  context.on(
+    'request',
+    (request) => ['document', 'fetch', 'xhr'].includes(request.resourceType()) && open.add(request),
+  );
+  context.on('requestfinished', onEnd).on('requestfailed', onEnd);
+  return async () => {
+    if (open.size > 0) await once(events, 'idle', { signal: AbortSignal.timeout(LONGEST_WAIT_MS) }).catch(() => {});
+  };
+}

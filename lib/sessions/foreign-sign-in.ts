@@ -1,0 +1,56 @@
+// A `storageState` is the base of every session. It is a mistake only if it holds somebody's sign-in.
+import { PlainError, warn } from '../errors/messages';
+import { HookError, type Hooks, type Subject } from './hooks';
+import { looksLikeSignIn } from './secrets';
+import { describeItem, isEmpty, type Item, itemsOf, type Session, sharedWith, SIGNED_OUT } from './session';
+import type { Site } from './site';
+
+export class ForeignSignIns {
+  /** The items of each site's base that may be a sign-in. */
+  private readonly suspects = new WeakMap<Site, Item[]>();
+  /** Sites whose base `isSignedIn` accepted before any sign-in, so that asking again shows nothing. */
+  private readonly accepted = new WeakSet<Site>();
+
+  constructor(private readonly hooks: Hooks) {}
+
+  /** Asks the application before any sign-in on top of the base, which could end the one that the base holds. */
+  async inspect(subject: Subject): Promise<void> {
+    if (this.suspects.has(subject.site)) return;
+    const items = itemsOf(subject.site.own.base).filter(looksLikeSignIn);
+    const asks = items.length > 0 && this.hooks.app.isSignedIn;
+    const answer = asks ? await this.hooks.isSignedIn(subject, SIGNED_OUT).catch(() => undefined) : undefined;
+    if (answer?.works) this.accepted.add(subject.site);
+    // A state that was saved after accepting cookies often has a visitor's session id in it.
+    this.suspects.set(subject.site, answer?.wasRefused && !answer.works ? [] : items);
+  }
+
+  /** Some servers sign in the session id that they are sent. All workers would then be in the base's one session. */
+  async refuseSharedSession(subject: Subject, session: Session): Promise<void> {
+    const items = itemsOf(subject.site.access.base).filter(looksLikeSignIn);
+    if (items.length === 0) return;
+    const canAsk = this.hooks.app.isSignedIn && !this.accepted.has(subject.site);
+    const answer = canAsk ? await this.hooks.isSignedIn(subject, SIGNED_OUT).catch(() => undefined) : undefined;
+    if (!(answer?.works ?? isEmpty(session))) return;
+    throw new HookError(
+      `signIn put ${subject.user.username} in the session of storageState, which all workers share. ` +
+        `Remove the session id from it. It has ${items.map(describeItem).join(', ')}.`,
+    );
+  }
+
+  /** It is a sign-in if the user's own sign-in replaces it. */
+  check({ user, site }: Subject, session: Session): void {
+    const [item] = sharedWith(itemsOf(session), this.suspects.get(site) ?? []);
+    if (!item) return;
+    const problem = `storageState holds a sign-in (${describeItem(item)}), which the session of ${user.username} replaces.`;
+    if (site.differsFromProject.storageState) {
+      throw new PlainError(
+        `This test's ${problem}\nTo test as another kind of user, set role. To keep that sign-in, set signedIn: false. ` +
+          'If it is no sign-in, remove it from the storageState.',
+      );
+    }
+    warn(
+      `The project's ${problem} Remove it, and set role to choose the user, or signedIn: false to keep that sign-in.`,
+    );
+    this.suspects.set(site, []);
+  }
+}

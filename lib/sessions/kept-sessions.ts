@@ -1,0 +1,96 @@
+// What becomes of an account's session between one use and the next.
+import { isDeepStrictEqual } from 'node:util';
+import type { App } from '../adapter/app';
+import type { Subject } from './hooks';
+import type { SavedSessions } from './saved-sessions';
+import { changesFrom, describeItem, type Item, itemsOf, type Session, sharedWith, withItems } from './session';
+
+/** A user at one address, with the session that it has there. */
+export type Account = Subject & { isPooled: boolean; session?: Session };
+
+export class KeptSessions {
+  /** Undefined if the adapter has no `rotatingKeys`. */
+  readonly isRotating?: (item: Item) => boolean;
+
+  constructor(
+    private readonly app: App,
+    private readonly saved: SavedSessions,
+    private readonly run: string,
+  ) {
+    const keys = app.rotatingKeys ?? [];
+    if (keys.length === 0) return;
+    this.isRotating = ({ name }) =>
+      keys.some((key) => (typeof key === 'string' ? key === name : name.search(key) >= 0));
+  }
+
+  /** For a saved session only the file counts: another worker may have had the account since. */
+  find(account: Account): Session | undefined {
+    const { session } = account;
+    const isInMemoryOnly = !this.isSaved(account) || (session && !this.saved.canHold(account, session));
+    account.session = isInMemoryOnly ? session : this.saved.load(account);
+    return account.session?.history?.doubt ? undefined : account.session;
+  }
+
+  /** While a token is being spent, no copy stays on disk for the next worker to replay if this one dies. */
+  beforeUse(account: Account): void {
+    if (this.isRotating && this.isSaved(account)) this.saved.remove(account);
+  }
+
+  keep(account: Account, session: Session): Session {
+    const isNews = this.isRotating || !isDeepStrictEqual(session, account.session);
+    if (isNews && this.isSaved(account) && !session.history?.doubt) this.saved.save(account, session);
+    return (account.session = session);
+  }
+
+  drop(account: Account): void {
+    account.session = undefined;
+    if (this.isSaved(account)) this.saved.remove(account);
+  }
+
+  /** `left` is what a test's client held at its end, if that could be read. Only its rotating keys are kept. */
+  afterTest(account: Account, left: Session | undefined, test: string): void {
+    const { session } = account;
+    if (!session) return;
+    const isRotating = this.isRotating ?? (() => false);
+    const [before, after] = [itemsOf(session), left ? itemsOf(left) : []];
+    const rotating = before.filter(isRotating);
+    // Signed out, or closed too early to tell: the token that is here may be spent.
+    if (sharedWith(after, rotating).length < rotating.length) return this.drop(account);
+
+    const next = this.isRotating ? withItems(session, [...before, ...after.filter(isRotating)]) : session;
+    const lost = sharedWith(before, changesFrom(before, after)).filter((item) => !isRotating(item));
+    const changed = session.history?.changed ?? (lost.length > 0 ? { keys: lost.map(describeItem), test } : undefined);
+    this.keep(account, changed ? { ...next, history: { run: '', at: 0, ...session.history, changed } } : next);
+  }
+
+  isFromEarlierRun({ session }: Account): boolean {
+    return session !== undefined && session.history?.run !== this.run;
+  }
+
+  /** For the report of a failed test. Each note is short, since the console shows only 300 characters of one. */
+  describe(account: Account): string[] {
+    if (!account.session) return [];
+    const { at, doubt, changed } = account.session.history ?? {};
+    const whose = `The session of ${account.user.username}`;
+    const when = at ? `, at ${new Date(at).toISOString()}` : '';
+    const notes = [
+      this.isFromEarlierRun(account)
+        ? `${whose} came from an earlier run${when}. It has been dropped, so the next test signs in again. ` +
+          'If the application forgets its data between runs, set REUSE_SESSIONS=false.'
+        : `${whose} came from a sign-in in this run${when}.`,
+    ];
+    if (doubt) notes.push(doubt);
+    if (changed) {
+      notes.push(
+        `This test started with the old value of ${changed.keys.join(', ')}, which an earlier test changed. ` +
+          `If a value is good only once, add its key to rotatingKeys in fixtures/app.ts. That test was "${changed.test}".`,
+      );
+    }
+    return notes;
+  }
+
+  /** A saved session is of no use without `isSignedIn` to tell whether it still works. */
+  private isSaved(account: Account): boolean {
+    return account.isPooled && this.app.isSignedIn !== undefined;
+  }
+}

@@ -1,0 +1,43 @@
+// sessionStorage belongs to a tab, so Playwright's storage state leaves it out.
+import type { BrowserContext, Page } from '@playwright/test';
+import { postponingPause } from '../browser/debugger';
+import type { Session } from './session';
+
+export const STAND_IN = '/restoring-session-storage';
+
+type SessionStorage = Session['sessionStorage'];
+
+/**
+ * Gives each page its items once, on an empty stand-in for the origin. An init script would put them back at every
+ * load, and so undo a sign-out. A context that Playwright reuses already has its page.
+ */
+export async function restoreSessionStorage(context: BrowserContext, current: () => Promise<SessionStorage>) {
+  const restore = async (page: Page, storage: SessionStorage) => {
+    const origins = Object.entries(storage).filter(([, items]) => items.length > 0);
+    if (origins.length === 0) return;
+    await postponingPause(context, async () => {
+      for (const [origin, items] of origins) {
+        const standIn = origin + STAND_IN;
+        await page.route(standIn, (route) => route.fulfill({ contentType: 'text/html', body: '' }));
+        await page.goto(standIn);
+        for (const { name, value } of items) await page.sessionStorage.setItem(name, value);
+        await page.unroute(standIn);
+      }
+      await page.goto('about:blank');
+    });
+  };
+  for (const page of context.pages()) await restore(page, await current());
+  const newPage = context.newPage.bind(context);
+  context.newPage = async (...args) => {
+    const storage = await current();
+    const page = await newPage(...args);
+    await restore(page, storage);
+    return page;
+  };
+}
+
+/** Of several pages on one origin, the last opened counts. */
+export function pagesByOrigin(context: BrowserContext): Map<string, Page> {
+  const pages = context.pages().filter((page) => page.url().startsWith('http'));
+  return new Map(pages.map((page) => [new URL(page.url()).origin, page]));
+}

@@ -1,0 +1,127 @@
+// Where hooks go, and with which of Playwright's options.
+import { existsSync, readFileSync } from 'node:fs';
+import path from 'node:path';
+import { isDeepStrictEqual } from 'node:util';
+import type { BrowserContextOptions, FullProject } from '@playwright/test';
+import type { BrowserOptions } from '../browser/lazy-browser';
+import { defaultUserAgent } from '../browser/user-agent';
+import { messageOf, PlainError, publicUrl } from '../errors/messages';
+import { baseUrlOf } from '../settings/run-environment';
+import { looksLikeSignIn } from './secrets';
+import { itemsOf, type Session, sessionOf, SIGNED_OUT, type StorageState } from './session';
+
+/** The options that hooks take from the test. */
+export const TEST_OPTIONS = `acceptDownloads baseURL bypassCSP clientCertificates colorScheme contextOptions contrast
+  deviceScaleFactor extraHTTPHeaders forcedColors geolocation hasTouch httpCredentials ignoreHTTPSErrors isMobile locale
+  locateOnlyVisible permissions proxy reducedMotion screen serviceWorkers storageState timezoneId userAgent
+  viewport`.split(/\s+/);
+
+/** A test sets these to break the application on purpose, so hooks keep the project's. */
+const PROJECT_OPTIONS = ['offline', 'javaScriptEnabled'];
+
+export type Use = FullProject['use'];
+
+/** `base` is the `storageState`, which sessions are laid over. */
+type Access = { options: BrowserContextOptions; base: Session };
+
+/** The application at one address, as one kind of test reaches it. Users, sessions and failures belong to an address. */
+export class Site {
+  readonly address: string;
+  /** Set when a hook has worked only without the test's options. */
+  usesFallback = false;
+
+  constructor(
+    readonly baseUrl: string,
+    readonly own: Access,
+    /** The project's options, with no `storageState`. A test's own can break a hook, as another language would. */
+    private readonly fallback: Access,
+    readonly differsFromProject: { address: boolean; storageState: boolean },
+  ) {
+    this.address = publicUrl(baseUrl);
+  }
+
+  get access(): Access {
+    return this.usesFallback ? this.fallback : this.own;
+  }
+
+  /** The names of the options that the fallback leaves out, as far as they are not just Playwright's defaults. */
+  optionsLeftOut(): string[] {
+    const [own, fallback] = [this.own.options, this.fallback.options].map((one) => new Map(Object.entries(one)));
+    const isSet = (name: string) =>
+      fallback.get(name) !== undefined || (typeof own.get(name) === 'object' && name !== 'viewport');
+    const names = TEST_OPTIONS.filter((name) => isSet(name) && !isDeepStrictEqual(own.get(name), fallback.get(name)));
+    return this.own.base === SIGNED_OUT ? names : [...names, 'storageState'];
+  }
+}
+
+/** The sites of one project. Tests with the same options get the same one. */
+export class Sites {
+  private readonly known = new Map<string, Site>();
+  private readonly project: Use;
+
+  constructor(
+    project: { use: Use },
+    browser: BrowserOptions,
+    private readonly configFile: string | undefined,
+    appUrl?: string,
+  ) {
+    const { userAgent = project.use.contextOptions?.userAgent ?? defaultUserAgent(browser) } = project.use;
+    this.project = { ...project.use, baseURL: baseUrlOf(project) ?? appUrl, userAgent };
+  }
+
+  /** With no test, the project's own. */
+  of(test: Use & { signedIn?: boolean } = {}): Site {
+    const use = { ...this.project, ...test, baseURL: test.baseURL ?? this.project.baseURL };
+    if (!use.baseURL || !/^https?:/i.test(use.baseURL) || !URL.canParse(use.baseURL)) {
+      throw new PlainError('There is no application to test. Set BASE_URL in .env to its address.');
+    }
+    const ofProject = this.project.storageState ?? this.project.contextOptions?.storageState;
+    // A set-up project may not have written the file yet.
+    const projectBase = () =>
+      typeof ofProject === 'string' && !existsSync(ofProject) ? SIGNED_OUT : readBase(ofProject);
+    const isOwn = 'storageState' in test && !isDeepStrictEqual(test.storageState, ofProject);
+    let base = isOwn ? readBase(test.storageState) : projectBase();
+    // A visitor's test may bring a sign-in of its own, which signing its other users in on top of could end.
+    if (isOwn && test.signedIn === false && itemsOf(base).some(looksLikeSignIn)) base = projectBase();
+
+    const key = JSON.stringify([test, base]);
+    const { baseURL, userAgent } = use;
+    const site =
+      this.known.get(key) ??
+      new Site(
+        baseURL,
+        { options: contextOptions(use, this.configFile), base },
+        { options: contextOptions({ ...this.project, baseURL, userAgent }, this.configFile), base: SIGNED_OUT },
+        { address: baseURL !== this.project.baseURL, storageState: isOwn && test.signedIn !== false },
+      );
+    this.known.set(key, site);
+    return site;
+  }
+}
+
+/** Inside a test, Playwright fills in each option from `test.use` unless it is there, if only as undefined. */
+export function contextOptions(use: Use, configFile = '.'): BrowserContextOptions {
+  const unset = Object.fromEntries([...TEST_OPTIONS, ...PROJECT_OPTIONS].map((name) => [name, undefined]));
+  const options = { ...unset, locale: 'en-US', ...use.contextOptions, ...use, contextOptions: undefined };
+  const beside = (file?: string) => file && path.resolve(path.dirname(configFile), file);
+  const clientCertificates = options.clientCertificates?.map((one) => {
+    return { ...one, certPath: beside(one.certPath), keyPath: beside(one.keyPath), pfxPath: beside(one.pfxPath) };
+  });
+  return { ...options, clientCertificates, storageState: undefined };
+}
+
+export function readBase(storageState: Use['storageState']): Session {
+  if (!storageState) return SIGNED_OUT;
+  const base = sessionOf(typeof storageState === 'string' ? readStateFile(storageState) : storageState);
+  return itemsOf(base).length > 0 ? base : SIGNED_OUT;
+}
+
+function readStateFile(file: string): StorageState {
+  try {
+    return JSON.parse(readFileSync(file, 'utf8')) as StorageState;
+  } catch (error) {
+    // The parser's message quotes the file, which holds tokens.
+    const cause = error instanceof SyntaxError ? 'It is not valid JSON.' : messageOf(error);
+    throw new PlainError(`The storageState ${file} cannot be read. ${cause}\nWrite it again, or remove the option.`);
+  }
+}

@@ -1,0 +1,78 @@
+// Hides secrets in one trace.zip. It holds lines of JSON events, and the bodies, sources and attachments that they name.
+import { isUtf8 } from 'node:buffer';
+import { createHash } from 'node:crypto';
+import { unzipSync, zipSync } from 'fflate';
+
+const EVENTS = /\.(trace|network)$/;
+const MEDIA = /\.(jpe?g|png|webp|gif|ico|webm|woff2?|[ot]tf)$/;
+/** A short secret, such as `1`, also turns up by chance. Where that would spoil the viewer's picture, it is left. */
+const LONG_ENOUGH = 6;
+/** The viewer needs the values of these fields as they are, and no secret is put in them. */
+const STRUCTURE =
+  /^(type|class|method|origin|group|phase|file|_file|_?sha1|mimeType|contentType|doctype|rel|browserName|platform|sdkLanguage|playwrightVersion|httpVersion|startedDateTime|pageref|_frameref|\w*Snapshot|snapshotName|guid|(call|parent|step|page|frame|context)Id)$/;
+
+type Hide = (text: string) => string;
+
+/** The new archive, or undefined if this is no trace or holds no secret. */
+export function redactTrace(zip: Uint8Array, secrets: RegExp): Uint8Array | undefined {
+  let isTrace = false;
+  unzipSync(zip, { filter: ({ name }) => ((isTrace ||= name.endsWith('.trace')), false) });
+  if (!isTrace) return undefined;
+
+  let found = false;
+  const hiding = (least: number) => (text: string) =>
+    text.replace(secrets, (secret) => (secret.length < least ? secret : ((found = true), '***')));
+  const entries = Object.entries(unzipSync(zip)).map(([name, data]) => [name, Buffer.from(data)] as const);
+  const redacted: Record<string, Uint8Array> = {};
+  const renamed = new Map<string, string>();
+  for (const [name, data] of entries.filter(([name]) => !EVENTS.test(name))) {
+    const encoding = isUtf8(data) ? 'utf8' : 'latin1';
+    const hide = hiding(encoding === 'latin1' || /\.(css|stacks)$/.test(name) ? LONG_ENOUGH : 0);
+    const clean = MEDIA.test(name) ? data : Buffer.from(hide(data.toString(encoding)), encoding);
+    // A body is named by its checksum, against which a password could be guessed.
+    const checksum = clean.equals(data) ? undefined : /^(?:resources|attachments)\/([0-9a-f]{40})/.exec(name)?.[1];
+    if (checksum) renamed.set(checksum, createHash('sha1').update(clean).digest('hex'));
+    redacted[rename(name, renamed)] = clean;
+  }
+  for (const [name, data] of entries.filter(([name]) => EVENTS.test(name))) {
+    const lines = rename(data.toString(), renamed).split('\n');
+    redacted[name] = Buffer.from(lines.map((line) => redactLine(line, hiding(0))).join('\n'));
+  }
+  return found ? zipSync(redacted, { level: 1 }) : undefined;
+}
+
+function rename(text: string, renamed: Map<string, string>): string {
+  return renamed.size === 0 ? text : text.replace(/\b[0-9a-f]{40}\b/g, (sum) => renamed.get(sum) ?? sum);
+}
+
+function redactLine(line: string, hide: Hide): string {
+  try {
+    return JSON.stringify(redactValue(JSON.parse(line), '', hide));
+  } catch {
+    return hide(line);
+  }
+}
+
+function redactValue(value: unknown, field: string, hide: Hide): unknown {
+  if (typeof value === 'string') return redactText(value, field, hide);
+  // In a page's snapshot, an element is a list that starts with its tag.
+  if (Array.isArray(value)) {
+    return value.map((item: unknown, at) => (field === 'html' && at === 0 ? item : redactValue(item, field, hide)));
+  }
+  if (typeof value !== 'object' || !value) return value;
+  return Object.fromEntries(Object.entries(value).map(([name, item]) => [name, redactValue(item, name, hide)]));
+}
+
+function redactText(text: string, field: string, hide: Hide): string {
+  if (STRUCTURE.test(field)) return text;
+  // Bytes, such as a request's body or a line on the console.
+  if (['base64', 'postData', 'body', 'buffer'].includes(field) && /^[\w+/]+=*$/.test(text)) {
+    const bytes = Buffer.from(text, 'base64');
+    const encoding = isUtf8(bytes) ? 'utf8' : 'latin1';
+    const clean = Buffer.from(hide(bytes.toString(encoding)), encoding);
+    if (!clean.equals(bytes)) return clean.toString('base64');
+  }
+  // The viewer parses addresses, so their hosts stay.
+  const origin = /^https?:\/\/[\w.:[\]-]+(?=\/|$)/.exec(text)?.[0] ?? '';
+  return origin + hide(text.slice(origin.length));
+}
