@@ -26,12 +26,9 @@ export class LabServer {
   sessionUses = Infinity;
   /** Makes each cookie good for one request, whose answer brings the next. */
   rotates = false;
-  /** Sign-ins closer together than this get 429. */
-  signInGapMs = 0;
   /** A status to answer with instead, or a promise to wait for first. */
   interfere: (route: string, username?: string) => number | void | Promise<number | void> = () => {};
   private events = 0;
-  private lastSignIn = -Infinity;
   private readonly usedSinceReset = new Map<string, string[]>();
   private readonly gates = new Map<string, { opened: Promise<void>; open: () => void }>();
   private readonly server = createServer((request, response) => {
@@ -125,8 +122,6 @@ export class LabServer {
   }
 
   private signIn({ username, password }: LabUser, response: ServerResponse): [number, string] {
-    if (performance.now() - this.lastSignIn < this.signInGapMs) return [429, ''];
-    this.lastSignIn = performance.now();
     if (this.users.get(username)?.password !== password) return [401, 'Wrong password'];
     return [200, this.issue({ username, usesLeft: this.sessionUses }, response)];
   }

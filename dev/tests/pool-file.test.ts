@@ -66,12 +66,21 @@ test('a password at the end of the text keeps its spaces', async () => {
   expect(await poolOf({})).toMatchObject([{ password: 'pw ' }]);
 });
 
+test('accounts that have an address may all have no password', async () => {
+  const ana = { username: 'ana', password: '', email: 'ana@a.test', role: 'customer' };
+  expect(await read('username;email\nana;ana@a.test')).toEqual([ana]);
+  expect(await read('username,password,email\nana,,ana@a.test')).toEqual([ana]);
+  expect(await read('[{"username":"ana@a.test"}]')).toEqual([{ ...ana, username: 'ana@a.test' }]);
+});
+
 const HEADER = ['username', 'password'];
 const REFUSED: Record<string, [content: string | Uint8Array, message: RegExp]> = {
   'an account listed twice': ['username,password\nana,a\nben,b\nAna,c', /line 4: the same username as line 2/],
   'a misspelt role': ['username,password,role\nana,s3cret,admni', /line 2.*"admni" is not a role.*customer, admin/],
   'a password in the role column': ['username,password,role\nana,admin,s3cret', /line 2.*the value is not a role/],
   'no password column': ['username,role\nana,admin', /no column password. Its columns are: username, role/],
+  'a misnamed password column': ['username,pasword\nana@a.test,s3cret', /no column password/],
+  'one password missing of two': ['username,password\na@a.test,s3cret\nb@a.test,', /line 3.*the cell is empty/],
   'no header': ['ana,s3cret\nben,s3cret', /no column username, password. Start with a header/],
   'no header, and the password "password"': ['s3cret,password\nben,b', /no column username. Start with a header/],
   'line breaks lost on the way': ['username,password ana,s3cret', /no rows under a header/],

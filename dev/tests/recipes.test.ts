@@ -41,6 +41,8 @@ function validCodes() {
 /** An application with the recipes' paths and labels. A session is simply the username. */
 function standIn(needsCode: boolean, answered: string[]) {
   const app = new Hono();
+  const usedCodes = new Set<string>();
+  let isSignedOut = false;
   app.use(async (c, next) => {
     await next();
     answered.push(`${c.req.method} ${c.req.path} ${c.res.status}`);
@@ -55,20 +57,28 @@ function standIn(needsCode: boolean, answered: string[]) {
       code = '',
     } = (await (isForm ? c.req.parseBody() : c.req.json())) as Record<string, string>;
     if (PASSWORDS[username] !== password || (needsCode && !validCodes().includes(code))) return c.body(null, 401);
+    if (needsCode && usedCodes.has(code)) return c.body(null, 401);
+    usedCodes.add(code);
+    isSignedOut = false;
     if (c.req.path === '/api/token') return c.json({ token: username });
     setCookie(c, 'session', username);
     return isForm ? c.redirect('/') : c.body(null, 204);
   });
+  app.post('/api/logout', (c) => ((isSignedOut = true), c.body(null, 204)));
   app.on(['GET', 'DELETE'], ['/api/me', '/api/basket'], (c) => {
     const username = getCookie(c, 'session') ?? c.req.header('authorization')?.split(' ')[1];
-    return username ? c.json({ username }) : c.body(null, 401);
+    return username && !isSignedOut ? c.json({ username }) : c.body(null, 401);
   });
   return app;
 }
 
-const API_SPEC = `// tests/parallel/request.spec.ts
+/** It runs first. With a one-time code, the next test then needs a second sign-in within the code's 30 seconds. */
+const API_SPEC = `// tests/parallel/api.spec.ts
 import { expect, test } from '../../fixtures';
-test('request is signed in', async ({ request }) => expect(await request.get('/api/me')).toBeOK());`;
+test('request is signed in', async ({ request }) => {
+  await expect(await request.get('/api/me')).toBeOK();
+  if (process.env.RECIPE === 'With a one-time code') await request.post('/api/logout');
+});`;
 
 const POOL_HEADING = 'Apps that cannot create or delete users';
 const recipes = {

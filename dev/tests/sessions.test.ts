@@ -40,8 +40,8 @@ test('a test that signs out, or in as another, does not affect the next', async 
 });
 
 test('a session that has expired is replaced', async ({ lab, server }) => {
-  // Enough for two tests: a reset and some work, then a probe, a reset and some work.
-  server.sessionUses = 5;
+  // Enough for two tests: a probe, a reset and some work for each.
+  server.sessionUses = 6;
   expectPassed(await lab.run('plain --workers=1', { ACCOUNTS: server.pool(1), LAB_TESTS: '6' }), 6);
   expect(server.usernames('/sign-in')).toHaveLength(3);
 });
@@ -82,6 +82,8 @@ test('returned headers go to request and never to a page', { tag: '@full' }, asy
   const { run, outputs } = await runWithAllReports(lab, 'sessions -g headers', { LAB_SIGN_IN: 'token' });
   expectPassed(run, 1);
   expect(server.calls.filter(({ headers }) => headers.authorization).map(({ route }) => route)).toEqual([
+    '/me',
+    '/reset',
     '/from-request',
   ]);
   expect(containing(outputs, server.tokens[0])).toEqual([]);
@@ -123,17 +125,22 @@ for (const store of ['files', 'redis']) {
   test.describe(store, () => {
     test.use({ store });
 
-    test('signInGapMs keeps two runs under a rate limit', fullOnly(store === 'redis'), async ({ lab, server }) => {
-      server.signInGapMs = 500;
-      // Held back until all four are ready, which without pacing would send them off together.
-      const created = () => server.usernames('/create').length === 4 && server.gate('all').open();
-      server.interfere = (route) => (route === '/create' ? (created(), server.gate('all').opened) : undefined);
-      const env = { LAB_TESTS: '2', LAB_GAP_MS: '500' };
-      for (const run of await Promise.all([1, 2].map(() => lab.run('plain --workers=2', env)))) expectPassed(run, 2);
-      expect(server.calls.filter(({ route }) => route === '/sign-in').map(({ status }) => status)).toEqual([
-        200, 200, 200, 200,
-      ]);
-    });
+    test(
+      'signInGapMs keeps two runs under a rate limit, with their creating and deleting',
+      fullOnly(store === 'redis'),
+      async ({ lab, server }) => {
+        // The runs are held back until both are ready, which without pacing would send them off together.
+        const paced = ['/create', '/sign-in', '/delete'];
+        const arrive = () => server.usernames('/').length === 2 && server.gate('both').open();
+        server.interfere = (route) => (route === '/' ? (arrive(), server.gate('both').opened) : undefined);
+        const env = { LAB_TESTS: '2', LAB_GAP_MS: '400' };
+        for (const run of await Promise.all([1, 2].map(() => lab.run('plain --workers=2', env)))) expectPassed(run, 2);
+        const times = server.calls.filter(({ route }) => paced.includes(route)).map(({ at }) => at);
+        expect(times).toHaveLength(12);
+        expect(Math.min(...times.slice(1).map((at, index) => at - times[index]))).toBeGreaterThanOrEqual(400);
+        expect(server.users.size).toBe(0);
+      },
+    );
   });
 }
 

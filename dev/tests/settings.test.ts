@@ -9,12 +9,20 @@ import { folderWith } from './tables/samples';
 
 const example = readFileSync(path.join(repository, '.env.example'), 'utf8');
 
+test('REUSE_SESSIONS is true or false', () => {
+  process.env.REUSE_SESSIONS = 'False';
+  expect(loadSettings(folderWith({})).reuseSessions).toBe(false);
+  process.env.REUSE_SESSIONS = 'never';
+  expect(() => loadSettings(folderWith({}))).toThrow('REUSE_SESSIONS must be true or false');
+});
+
 test('with nothing set, every setting has its default', ({ warnings }) => {
   const root = folderWith({});
   expect(loadSettings(root)).toEqual({
     stateDir: expect.stringMatching(/[\\/]playwright-lanes$/),
     accountWaitSeconds: 300,
     leaseSeconds: 30,
+    reuseSessions: true,
     serialWorkers: 1,
     timingsFile: path.join(root, 'timings.json'),
     demoLatencyMs: 0,

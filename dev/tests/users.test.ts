@@ -29,7 +29,7 @@ test('a test pays only for what it names, and the options do what they say', asy
   const run = await lab.run('options --workers=1', { BROWSER_PATH: process.execPath });
   expectPassed(run, 10);
   const routes = server.calls.map(({ route }) => route);
-  expect(routes.slice(0, 5)).toEqual(['/', '/work', '/create', '/sign-in', '/work']);
+  expect(routes.slice(0, 7)).toEqual(['/', '/work', '/create', '/sign-in', '/me', '/reset', '/work']);
   expect(server.dirtyStarts()).toEqual(['unreset 2']);
   const accountOf = (title) => server.works.find((work) => work.title === title).account;
   expect(new Set(['an API test', 'fresh 1', 'fresh 2'].map(accountOf)).size).toBe(3);
@@ -75,13 +75,13 @@ test("slow hooks do not use up the test's timeout", async ({ lab, server }) => {
 test('a failing hook is reported with its name, the user and the cause', async ({ lab, server }) => {
   server.interfere = (route) => (route === '/create' ? 503 : undefined);
   const run = await lab.run('plain', { LAB_TESTS: '1' });
-  const [username] = server.usernames('/create');
+  const username = server.usernames('/create')[2];
   expect(errorsOf(run, 'test 1')).toContain(`createUser failed for ${username} (customer): The server answered 503`);
   expect(errorsOf(run, 'test 1')).toContain('fixtures/app.ts');
-  expect(server.usernames('/delete')).toEqual([username]);
+  expect(server.usernames('/delete')).toEqual(server.usernames('/create'));
 });
 
-test("hooks follow the project's options, at the worker's end too", async ({ lab, server }) => {
+test("hooks follow the project's and the test's options, at the worker's end too", async ({ lab, server }) => {
   const use = { extraHTTPHeaders: { 'x-team': 'blue' } };
   expectPassed(await lab.run('plain --workers=1', { LAB_TESTS: '2', LAB_USE: JSON.stringify(use) }), 2);
   expect(new Set(server.calls.map(({ route }) => route))).toEqual(
@@ -89,7 +89,7 @@ test("hooks follow the project's options, at the worker's end too", async ({ lab
   );
   for (const { route, headers } of server.calls) {
     expect(headers['x-team']).toBe('blue');
-    expect(headers['user-agent'] === 'a test', route).toBe(route === '/work');
+    expect(headers['user-agent'] === 'a test', route).toBe(route !== '/');
   }
 });
 

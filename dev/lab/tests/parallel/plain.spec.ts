@@ -3,7 +3,6 @@ import { LAB_GATE, numbers, work } from '../work';
 
 const { LAB_TESTS = 12, LAB_FAIL_EVERY, LAB_MEET, LAB_ROLE = 'customer' } = process.env;
 
-// The user agent is for these tests alone, and not for hooks.
 test.use({ role: LAB_ROLE, userAgent: 'a test' });
 
 for (const number of numbers(LAB_TESTS)) {
