@@ -2,7 +2,7 @@
 import { renameSync, rmSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { build } from 'tsdown';
-import { splitSourceMap } from './source-maps.mjs';
+import { thinSourceMap } from './source-maps.mjs';
 
 /** @type {import('tsdown').InlineConfig} */
 const COMMON = {
@@ -23,6 +23,7 @@ const FILES = [
   { name: 'redis', test: /lib.leases.redis-/ },
   { name: 'tables', test: /lib.tables.(?!cases)/ },
   { name: 'traces', test: /lib.traces.redact-trace\.ts/ },
+  { name: 'doctor', test: /lib.doctor./ },
   { name: 'sharding', test: /lib.sharding.(?!reporter)/ },
   { name: 'engine', test: /^(?!.*(reporter|index|adapter.load|\.d)\.ts$)/ },
 ];
@@ -37,11 +38,12 @@ export async function bundle() {
       ...entry,
       'accounts-reporter': 'lib/cli/accounts-reporter.ts',
       'culprit-reporter': 'lib/culprit/reporter.ts',
+      'listing-reporter': 'lib/workflows/listing-reporter.ts',
     },
     outputOptions: { ...OUTPUT, codeSplitting: { groups: FILES, includeDependenciesRecursively: false } },
     inputOptions: { preserveEntrySignatures: 'allow-extension' },
   });
-  splitSourceMap('dist/engine.cjs.map');
+  thinSourceMap('dist/engine.cjs');
   for (const [name, file] of Object.entries({ cli: 'lib/cli/main.ts', create: 'lib/scaffold/main.ts' })) {
     const entry = { [name]: file };
     await build({ ...COMMON, format: 'esm', entry, outputOptions: { ...OUTPUT, codeSplitting: false } });

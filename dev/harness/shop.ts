@@ -18,6 +18,7 @@ type Project = {
   /** Runs the project in dev/sign-ins against `shop`, on one worker unless `args` say otherwise. */
   run(args: string, env?: Options['env']): Running<PlaywrightRun>;
   accounts(args: string[], env?: Options['env']): Promise<Finished>;
+  doctor(args: string[], env?: Options['env']): Promise<Finished>;
   stateDir: string;
 };
 
@@ -43,6 +44,7 @@ export const test = base.extend<{ shop: ShopServer; otherShop: ShopServer; proje
         return running;
       },
       accounts: (args, env) => run(process.execPath, [engineCommand, 'accounts', ...args], options(env)),
+      doctor: (args, env) => run(process.execPath, [engineCommand, 'doctor', ...args], options(env)),
     });
     for (const one of started) one.kill('SIGKILL');
   },

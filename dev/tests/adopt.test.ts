@@ -71,7 +71,7 @@ test('only the steps that apply to the project are printed', async ({ outside })
     if (files['.gitignore']) await succeed(project, 'git init -q');
     const { output } = await scaffold(project, '.');
     expect([...new Set(output.match(optional))], output).toEqual(steps);
-    expect(output).toContain("'./fixtures/global-setup.ts'");
+    expect(output).toMatch(/'.\/fixtures\/global-setup.ts'.*Fill in fixtures\/app.ts.*npm run doctor/s);
   }
 });
 

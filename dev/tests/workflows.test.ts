@@ -124,7 +124,7 @@ test('steps share live pages, and a failing one has screenshots, a trace and vid
   const LAB_USE = JSON.stringify({
     screenshot: 'only-on-failure',
     trace: 'retain-on-failure',
-    video: 'retain-on-failure',
+    video: { mode: 'retain-on-failure', show: { actions: { duration: 50 }, test: { position: 'bottom' } } },
   });
   const run = await lab.run('workflow-edges -g live', { LAB_USE });
   expect(
@@ -133,9 +133,13 @@ test('steps share live pages, and a failing one has screenshots, a trace and vid
   ).toEqual(['expected', 'expected', 'unexpected']);
   const [types, reads, fails] = run.tests.map(({ results }) => results[0].attachments.filter(({ path }) => path));
   expect([...types, ...reads]).toEqual([]);
-  const names = fails.map(({ name }) => name).filter((name) => name !== 'error-context');
-  expect(names.sort()).toEqual(['screenshot', 'screenshot', 'trace', 'video', 'video']);
+  const names = fails.map(({ name }) => name);
+  expect(names.sort()).toEqual(['error-context', 'screenshot', 'screenshot', 'trace', 'video', 'video']);
   for (const { path } of fails) expect(statSync(path).size).toBeGreaterThan(200);
+  expect(errorsOf(run, 'fails on film')).toContain('a forced failure');
   const trace = unzipSync(readFileSync(fails.find(({ name }) => name === 'trace').path));
   expect(Object.values(trace).some((entry) => strFromU8(entry).includes('"viewport":{"width":400'))).toBe(true);
+  const actions = strFromU8(trace['test.trace']);
+  for (const title of ['Show actions', 'Show overlay'])
+    expect(actions.split(`"title":"${title}"`), title).toHaveLength(3);
 });

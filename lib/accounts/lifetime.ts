@@ -4,7 +4,7 @@
 export const RESET_MODES = ['per-test', 'per-block', 'never'] as const;
 export type ResetMode = (typeof RESET_MODES)[number];
 
-/** A test, a serial block, a workflow or a worker. Periods are compared by identity. */
+/** A test, a serial block, a group with a `beforeAll` hook, a workflow or a worker. Periods are compared by identity. */
 export type Period = { ended: boolean };
 
 /** Outlasts every test of this process. */
@@ -13,6 +13,8 @@ const WORKER: Period = { ended: false };
 export type Lifetime = {
   /** A pool account is leased until this period ends, and no account is replaced by another within it. */
   sameAccountFor: Period;
+  /** What a `beforeAll` hook has used is also leased, and not replaced, until its group ends. */
+  keptForGroup?: Period;
   /** Undefined when no test has begun yet: the reset then counts for the first one that does. */
   resetOncePer: Period | undefined;
   mayReset: boolean;
@@ -21,17 +23,21 @@ export type Lifetime = {
   deleteAfter: { user: Period; freshUser: Period; newIdentity: Period };
 };
 
-type Periods = { test: Period; block?: Period; workflow?: Period };
+/** `group` is one whose `beforeAll` hook has used a user. With `isBeforeAll`, `test` is that hook. */
+type Periods = { test: Period; block?: Period; group?: Period; workflow?: Period; isBeforeAll?: boolean };
 
-export function lifetimeInTest({ test, block, workflow }: Periods, resetUser: ResetMode): Lifetime {
-  const resetOncePer = workflow ?? (resetUser === 'per-test' ? test : (block ?? test));
+export function lifetimeInTest(periods: Periods, resetUser: ResetMode): Lifetime {
+  const { test, block, group, workflow, isBeforeAll } = periods;
+  const keptForGroup = isBeforeAll ? group : undefined;
+  const resetOncePer = workflow ?? (resetUser === 'per-test' ? test : (block ?? group ?? test));
   return {
     sameAccountFor: block ?? test,
+    keptForGroup,
     resetOncePer,
     mayReset: resetUser !== 'never',
     // A check between two steps could rotate the cookie under a workflow's open page.
     checkSessionOncePer: workflow ?? test,
-    deleteAfter: { user: WORKER, freshUser: resetOncePer, newIdentity: workflow ?? block ?? test },
+    deleteAfter: { user: WORKER, freshUser: resetOncePer, newIdentity: workflow ?? block ?? keptForGroup ?? test },
   };
 }
 
@@ -50,6 +56,7 @@ export class AccountStatus {
     private preparedFor: Period | 'just leased' | 'just created' | 'reset',
     private keptFor?: Period,
     private sessionCheckedFor?: Period,
+    private group?: Period,
   ) {}
 
   /** Whoever had it before may have left it in any state. */
@@ -79,7 +86,11 @@ export class AccountStatus {
   }
 
   mayBeReplaced({ sameAccountFor }: Lifetime): boolean {
-    return this.keptFor !== sameAccountFor;
+    return this.keptFor !== sameAccountFor && !this.isKeptForGroup;
+  }
+
+  get isKeptForGroup(): boolean {
+    return this.group?.ended === false;
   }
 
   markPrepared(lifetime: Lifetime, { wasReset, hasSession }: { wasReset: boolean; hasSession: boolean }): void {
@@ -89,7 +100,8 @@ export class AccountStatus {
   }
 
   /** A test has been given this account. */
-  markInUse({ sameAccountFor }: Lifetime): void {
+  markInUse({ sameAccountFor, keptForGroup }: Lifetime): void {
+    if (!this.isKeptForGroup) this.group = keptForGroup;
     this.keptFor = sameAccountFor;
   }
 }

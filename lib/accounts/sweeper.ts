@@ -65,9 +65,15 @@ export async function sweep(target: Target, store: Store, orphans: Entry[], budg
 }
 
 /** There is no worker here to bring a browser and options. */
-function toolsFor({ app, settings, appUrl, configFile }: Target, project: Project, store: Store, pacer: SignInPacer) {
+export function toolsFor(
+  { app, settings, appUrl, configFile }: Target,
+  project: Project,
+  store: Store,
+  pacer: SignInPacer,
+) {
   const { defaultBrowserType, browserName = defaultBrowserType } = project.use;
   const browser = new LazyBrowser({ ...project.use, browserName }, settings.browserPath);
   const sites = new Sites(project, browser.options, configFile, appUrl);
-  return { browser, sites, ledger: new Ledger(store, new Hooks(app, browser, project, pacer)) };
+  const hooks = new Hooks(app, browser, project, pacer);
+  return { browser, sites, hooks, ledger: new Ledger(store, hooks) };
 }

@@ -76,12 +76,14 @@ export class WorkerAccounts {
     }
   }
 
-  /** Ends the leases of all locks and pool accounts, except that of `workerUser`. Created users stay. */
+  /** Ends the leases of all locks and pool accounts, except those of `workerUser` and of an open group. Created users stay. */
   releaseLeases(): Promise<void> {
-    for (const [id, { account }] of this.held) if (account.isPooled && !this.isWorkerUser(id)) this.held.delete(id);
+    for (const [id, { account, status }] of this.held) {
+      if (account.isPooled && !status.isKeptForGroup && !this.isWorkerUser(id)) this.held.delete(id);
+    }
     const kept = this.leaseKeys();
-    // Whatever is still leased is workerUser's, so that is what waiters are told.
-    this.leases.note({ test: 'workerUser' });
+    // Waiters are told who has whatever is still leased.
+    this.leases.note({ test: this.workerUser ? 'workerUser' : 'a group with a beforeAll hook' });
     return this.leases.release(this.leases.holds.filter((key) => !kept.includes(key)));
   }
 

@@ -1,9 +1,13 @@
 import { existsSync, rmSync } from 'node:fs';
 import type { Page, PlaywrightWorkerOptions, TestInfo } from '@playwright/test';
 
+type Show = NonNullable<Exclude<PlaywrightWorkerOptions['video'], string>['show']>;
+
 /** One test's videos of the pages that Playwright does not record itself: a workflow's, and those of `others`. */
 export class VideoRecorder {
   private readonly recordings = new Map<Page, Promise<string | undefined>>();
+  private readonly decorations: { dispose(): Promise<void> }[] = [];
+  private readonly show: Show;
   private mode: string;
   private readonly format: { size?: { width: number; height: number }; fps?: number };
 
@@ -12,6 +16,7 @@ export class VideoRecorder {
     private readonly testInfo: TestInfo,
   ) {
     this.mode = typeof video === 'string' ? video : video.mode;
+    this.show = (typeof video === 'object' && video.show) || {};
     this.format = typeof video === 'string' ? {} : { size: video.size, fps: video.fps };
   }
 
@@ -29,16 +34,22 @@ export class VideoRecorder {
       if (!this.isWanted()) rmSync(path, { force: true });
       else if (existsSync(path)) this.testInfo.attachments.push({ name: 'video', path, contentType: 'video/webm' });
     }
+    // The next step's recorder shows its own. They have gone already if the page has closed.
+    for (const decoration of this.decorations) await decoration.dispose().catch(() => {});
     this.mode = 'off';
   }
 
   private async start(page: Page): Promise<string | undefined> {
     const path = this.testInfo.outputPath(`video-page-${this.recordings.size + 1}.webm`);
-    const started = page.screencast.start({ path, ...this.format });
-    return started.then(
-      () => path,
-      (error: unknown) => this.unlessClosed(page, error),
-    );
+    try {
+      await page.screencast.start({ path, ...this.format });
+      const { actions, test } = this.show;
+      if (actions) this.decorations.push(await page.screencast.showActions(actions));
+      if (test) this.decorations.push(await page.screencast.showOverlay(caption(this.testInfo.titlePath, test)));
+      return path;
+    } catch (error) {
+      return this.unlessClosed(page, error);
+    }
   }
 
   private unlessClosed(page: Page, error: unknown): undefined {
@@ -58,4 +69,18 @@ export class VideoRecorder {
     if (this.mode === 'retain-on-failure-and-retries' && retry > 0) return true;
     return status !== expectedStatus || !this.mode.startsWith('retain-');
   }
+}
+
+/** The level 'step' shows the title too: Playwright tells only its own recorder which `test.step` is running. */
+function caption(
+  titlePath: string[],
+  { level, position = 'top-left', fontSize = 14 }: NonNullable<Show['test']>,
+): string {
+  const lines = (level === 'file' ? titlePath.slice(0, 1) : titlePath).map((title) =>
+    title.replace(/[&<]/g, (sign) => `&#${sign.charCodeAt(0)};`),
+  );
+  const [edge, side] = position.split('-');
+  const place = `${edge}: 6px; ${side ? `${side}: 6px` : 'left: 50%; translate: -50%'}`;
+  const look = `font-size: ${fontSize}px; color: #fff; background: #0009; padding: 4px; white-space: pre`;
+  return `<div style="position: absolute; ${place}; ${look}">${lines.join('\n')}</div>`;
 }

@@ -4,16 +4,18 @@ import { messageOf } from '../errors/messages';
 import { checkPlaywrightVersion } from '../playwright/version';
 import { accounts } from './accounts';
 import { culprit } from './culprit';
+import { doctor } from './doctor';
 import { setup } from './setup';
 import { timings } from './timings';
 
 const USAGE = `Usage: playwright-lanes COMMAND, in the folder of playwright.config.ts
   setup                 installs a browser, unless one is found
+  doctor                checks the settings, the browser, the store, the pool and each hook of the adapter
   accounts [sweep]      shows who holds and who waits, or deletes the users that ended runs have left
   timings DIR           records the durations in a folder of blob reports, for balanced shards
   culprit FILE:LINE     finds the tests that make this one fail`;
 
-const COMMANDS = new Map(Object.entries({ setup, accounts, timings, culprit }));
+const COMMANDS = new Map(Object.entries({ setup, doctor, accounts, timings, culprit }));
 
 const [name = '', ...args] = process.argv.slice(2);
 try {
@@ -21,7 +23,8 @@ try {
   if (name === '--help' || name === '-h') console.log(USAGE);
   else if (!command) throw new Error(name ? `There is no command "${name}".\n${USAGE}` : USAGE);
   else {
-    checkPlaywrightVersion();
+    // The doctor reports it as one of its checks.
+    if (command !== doctor) checkPlaywrightVersion();
     await command(args);
   }
 } catch (error) {

@@ -8,9 +8,10 @@ export function isTooOld(version: string): boolean {
   return rank(version) < rank(OLDEST_PLAYWRIGHT);
 }
 
-export function checkPlaywrightVersion(): void {
+/** Returns the version. */
+export function checkPlaywrightVersion(): string {
   const { version } = createRequire(import.meta.url)('@playwright/test/package.json') as { version: string };
-  if (!isTooOld(version)) return;
+  if (!isTooOld(version)) return version;
   throw new PlainError(
     `playwright-lanes needs @playwright/test ${OLDEST_PLAYWRIGHT} or later, but ${version} is installed. Upgrade it.`,
   );

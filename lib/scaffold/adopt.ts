@@ -34,6 +34,7 @@ export async function adopt(folder: string, configName: string, from: string | u
     installStep(folder, manifest, manager),
     ...configSteps(folder, configName, home, manifest),
     `Fill in ${home}fixtures/app.ts. The recipes are in node_modules/${ENGINE}/docs/your-app.md.`,
+    `Check it:\n  ${manifest.scripts?.doctor === ENGINE_SCRIPTS.doctor ? manager.run : `${manager.exec} ${ENGINE}`} doctor`,
     ...specSteps(folder, configName, home),
     ...(isIgnored(folder, '.env') === false ? ['Have git ignore .env, and any file of accounts.'] : []),
     ...tarballSteps(folder, engine.spec),

@@ -48,14 +48,13 @@ export function create(folder: string, blank: boolean, from: string | undefined)
   }
   writeFiles(folder, files);
   writeFiles(folder, engine.files);
-  const run = commands(folder, 'npm test');
   const steps = [
     'Copy .env.example to .env, and set BASE_URL to your application.',
     'Fill in signIn in fixtures/app.ts.',
     'Fill in createUser there too, or list existing accounts in a file and set ACCOUNTS_FILE.',
-    `Run the first spec:\n${run}`,
+    `Check the adapter, and run the first spec:\n${commands(folder, 'npm run doctor', 'npm test')}`,
   ];
-  console.log(`Created ${folder}\n\nNext:\n${blank ? numbered(steps) : run}`);
+  console.log(`Created ${folder}\n\nNext:\n${blank ? numbered(steps) : commands(folder, 'npm test')}`);
 }
 
 function manifestFor(folder: string, blank: boolean, engineSpec: string) {
@@ -76,6 +75,7 @@ function manifestFor(folder: string, blank: boolean, engineSpec: string) {
       ...ENGINE_SCRIPTS,
       setup,
       test: `${setup} && playwright test`,
+      doctor: `${setup} && ${ENGINE_SCRIPTS.doctor}`,
       ...pick(ownManifest.scripts, ['lint', 'format', ...(blank ? [] : ['demo'])]),
       types: 'tsc',
       check: `${setup} && prettier --check . && eslint . && tsc && playwright test`,

@@ -8,10 +8,10 @@ import { dependencyOf, type Manifest } from './manifest';
 import { requireFrom } from './project-files';
 
 const COMMANDS = {
-  npm: { install: 'npm install', add: 'npm install -D', exec: 'npx' },
-  pnpm: { install: 'pnpm install', add: 'pnpm add -D', exec: 'pnpm exec' },
-  yarn: { install: 'yarn install', add: 'yarn add -D', exec: 'yarn' },
-  bun: { install: 'bun install', add: 'bun add -D', exec: 'bunx' },
+  npm: { install: 'npm install', add: 'npm install -D', exec: 'npx', run: 'npm run' },
+  pnpm: { install: 'pnpm install', add: 'pnpm add -D', exec: 'pnpm exec', run: 'pnpm run' },
+  yarn: { install: 'yarn install', add: 'yarn add -D', exec: 'yarn', run: 'yarn run' },
+  bun: { install: 'bun install', add: 'bun add -D', exec: 'bunx', run: 'bun run' },
 };
 
 export type PackageManager = (typeof COMMANDS)['npm'];

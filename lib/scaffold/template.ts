@@ -10,6 +10,7 @@ export const ownManifest = readManifest(PACKAGE_FOLDER);
 export const ENGINE_SCRIPTS = {
   setup: 'playwright-lanes setup',
   test: 'playwright-lanes setup && playwright test',
+  doctor: 'playwright-lanes doctor',
   accounts: 'playwright-lanes accounts',
   timings: 'playwright-lanes timings',
   culprit: 'playwright-lanes culprit',

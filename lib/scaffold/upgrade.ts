@@ -26,6 +26,7 @@ export async function upgrade(folder: string, from: string | undefined): Promise
   if (inTheWay.length > 0) throw new Error(`Nothing was written. Move these away first: ${inTheWay.join(', ')}.`);
   const oldTarball = engine.spec === oldSpec ? undefined : vendoredFile(oldSpec);
   setDependency(manifest, ENGINE, engine.spec);
+  (manifest.scripts ??= {}).doctor ??= ENGINE_SCRIPTS.doctor;
 
   // Deleting comes last, so that an upgrade that is cut short can be run again.
   writeFiles(folder, new Map([...engine.files, ...changes.write, ['package.json', manifestText(folder, manifest)]]));

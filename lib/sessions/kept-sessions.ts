@@ -8,8 +8,13 @@ import { changesFrom, describeItem, type Item, itemsOf, type Session, sharedWith
 /** A user at one address, with the session that it has there. */
 export type Account = Subject & { isPooled: boolean; session?: Session };
 
+/** Undefined if the adapter has no `rotatingKeys`. */
+export function rotationTest({ rotatingKeys: keys = [] }: App): ((item: Item) => boolean) | undefined {
+  if (keys.length === 0) return undefined;
+  return ({ name }) => keys.some((key) => (typeof key === 'string' ? key === name : name.search(key) >= 0));
+}
+
 export class KeptSessions {
-  /** Undefined if the adapter has no `rotatingKeys`. */
   readonly isRotating?: (item: Item) => boolean;
 
   constructor(
@@ -17,10 +22,7 @@ export class KeptSessions {
     private readonly saved: SavedSessions,
     private readonly run: string,
   ) {
-    const keys = app.rotatingKeys ?? [];
-    if (keys.length === 0) return;
-    this.isRotating = ({ name }) =>
-      keys.some((key) => (typeof key === 'string' ? key === name : name.search(key) >= 0));
+    this.isRotating = rotationTest(app);
   }
 
   /** For a saved session only the file counts: another worker may have had the account since. */

@@ -17,7 +17,7 @@ export const TEST_OPTIONS = `acceptDownloads baseURL bypassCSP clientCertificate
   viewport`.split(/\s+/);
 
 /** A test sets these to break the application on purpose, so hooks keep the project's. */
-const PROJECT_OPTIONS = ['offline', 'javaScriptEnabled'];
+export const PROJECT_OPTIONS = ['offline', 'javaScriptEnabled'];
 
 export type Use = FullProject['use'];
 
@@ -71,7 +71,8 @@ export class Sites {
 
   /** With no test, the project's own. */
   of(test: Use & { signedIn?: boolean } = {}): Site {
-    const use = { ...this.project, ...test, baseURL: test.baseURL ?? this.project.baseURL };
+    const { offline, javaScriptEnabled } = this.project;
+    const use = { ...this.project, ...test, offline, javaScriptEnabled, baseURL: test.baseURL ?? this.project.baseURL };
     if (!use.baseURL || !/^https?:/i.test(use.baseURL) || !URL.canParse(use.baseURL)) {
       throw new PlainError('There is no application to test. Set BASE_URL in .env to its address.');
     }

@@ -35,7 +35,7 @@ export class RunningTest implements Period {
   constructor(
     private readonly testInfo: TestInfo,
     readonly options: TestOptions,
-    block: Period | undefined,
+    groups: { block?: Period; group?: Period; isBeforeAll: boolean },
     private readonly services: Pick<WorkerServices, 'runState' | 'kept' | 'sites'>,
   ) {
     const { role, otherRoles, signedIn, freshUser, resetUser, workflow } = check(options);
@@ -44,7 +44,7 @@ export class RunningTest implements Period {
       const before = [...(freshUser ? [] : [role]), ...otherRoles.slice(0, position)];
       return { role: other, slot: before.filter((one) => one === other).length, needsSession: true };
     });
-    this.lifetime = lifetimeInTest({ test: this, block, workflow }, resetUser);
+    this.lifetime = lifetimeInTest({ test: this, workflow, ...groups }, resetUser);
     this.wait = {
       signal: this.stopping.signal,
       onWaited: (what, ms) => this.annotate('waited', `${(ms / 1000).toFixed(2)} s for ${what}`),

@@ -1,28 +1,30 @@
 import type { TestInfo } from '@playwright/test';
-import { lifetimeBetweenTests, type Period, type ResetMode } from '../accounts/lifetime';
+import { lifetimeBetweenTests, type ResetMode } from '../accounts/lifetime';
 import type { AccountRequest } from '../accounts/worker-accounts';
 import type { Identity, User } from '../adapter/app';
 import { messageOf, PlainError, warn } from '../errors/messages';
 import { EXCLUSIVE, isAccount, lockKey, RUNNING } from '../leases/keys';
 import { wantOf } from '../leases/leases';
-import { currentBlock, serialBlockOf, whenOutOf } from '../playwright/serial-block';
+import { currentTest } from '../playwright/groups';
 import type { Account } from '../sessions/kept-sessions';
 import type { Use } from '../sessions/site';
+import { OpenGroups } from './open-groups';
 import { RunningTest, type TestOptions } from './running-test';
 import type { WorkerServices } from './services';
 
 const CLOSING_WAIT_MS = 5000;
-
-type SerialBlock = Period & { id: object; stopWatching: () => void };
 
 /** Follows one worker from test to test. It takes accounts and locks as a test needs them, and returns them after. */
 export class WorkerState {
   /** The Playwright options of the test or `beforeAll` hook that is running, once they are known. */
   testOptions?: Use;
   private test?: RunningTest;
-  private block?: SerialBlock;
-  /** Blocks whose accounts were returned because the worker seemed to have left them. */
-  private readonly abandonedBlocks = new WeakSet<object>();
+  /** Tests whose own fixtures have begun. Before that, what runs for a test is a `beforeAll` hook. */
+  readonly startedTests = new WeakSet<TestInfo>();
+  private readonly groups = new OpenGroups((end) => {
+    const release = async () => end() && (await this.services.accounts.releaseLeases());
+    this.inOrder(release).catch((error) => warn(messageOf(error)));
+  });
   private readonly closing = new AbortController();
   private queue: Promise<unknown> = Promise.resolve();
 
@@ -37,12 +39,16 @@ export class WorkerState {
   beginTest(testInfo: TestInfo, options: Omit<TestOptions, 'use'>): Promise<RunningTest> {
     return this.inOrder(async () => {
       const { leases, created, accounts } = this.services;
-      await this.enterBlock(serialBlockOf(testInfo));
+      await this.enterGroupsOf(testInfo);
       this.closing.signal.throwIfAborted();
+      // The options are not known yet if one of them is made from `user`, and then neither is this.
+      const isBeforeAll = this.testOptions !== undefined && !this.startedTests.has(testInfo);
+      if (isBeforeAll) this.groups.enterHookGroup(testInfo);
+      const groups = { block: this.groups.block, group: this.groups.hookGroup, isBeforeAll };
       const test = (this.test = new RunningTest(
         testInfo,
         { ...options, use: this.testOptions },
-        this.block,
+        groups,
         this.services,
       ));
       const locks = testInfo.locks.map(lockKey).sort((a, b) => Number(b === EXCLUSIVE) - Number(a === EXCLUSIVE));
@@ -91,20 +97,20 @@ export class WorkerState {
       const { app, accounts, leases } = this.services;
       const request: AccountRequest = { role: app.roles[0], slot: 0, needsSession: true };
       // A beforeAll hook can be the first sign that the block before is over.
-      if (!this.test) await this.enterBlock(currentBlock());
+      if (!this.test) await this.enterGroupsOf(currentTest());
       const isBetweenTests = !leases.holds.includes(RUNNING);
       const { signal } = this.closing;
       if (isBetweenTests) await this.waitOutExclusiveTests('workerUser', signal);
       try {
         const site = this.test?.site ?? this.services.sites.of(this.testOptions);
-        const lifetime = lifetimeBetweenTests(this.block, resetUser);
+        const lifetime = lifetimeBetweenTests(this.groups.block, resetUser);
         const [{ user }] = await (this.test
           ? this.acquire(this.test, [request])
           : accounts.acquire([request], { lifetime, site, wait: { signal } }));
         accounts.workerUser = { request, site };
         return user;
       } finally {
-        if (isBetweenTests && !this.block) await accounts.releaseLeases();
+        if (isBetweenTests && !this.groups.block) await accounts.releaseLeases();
       }
     });
   }
@@ -121,7 +127,7 @@ export class WorkerState {
     return this.inOrder(async () => {
       const { created, accounts, browser, store } = this.services;
       this.test = undefined;
-      this.block?.stopWatching();
+      this.groups.leaveOthersThan(undefined);
       accounts.workerUser = undefined;
       try {
         if (created.isEmpty) return;
@@ -154,28 +160,15 @@ export class WorkerState {
     }
   }
 
-  /** `id` is undefined for a test that is in no serial block. */
-  private async enterBlock(id: object | undefined): Promise<void> {
-    if (id && id === this.block?.id) return;
-    if (this.block) await this.leaveBlock(this.block);
-    this.services.leases.arrive();
-    if (!id) return;
-    if (this.abandonedBlocks.has(id)) {
-      throw new PlainError('This serial block paused between two tests, so its accounts were returned. Run it again.');
+  private async enterGroupsOf(testInfo: TestInfo | undefined): Promise<void> {
+    const { block } = this.groups;
+    const hasLeftOne = this.groups.leaveOthersThan(testInfo);
+    // A serial block keeps its place in the queue, and all that it holds, from test to test.
+    if (block?.ended !== false) {
+      if (hasLeftOne) await this.services.accounts.releaseLeases();
+      this.services.leases.arrive();
     }
-    const stopWatching = whenOutOf(id, () => {
-      this.inOrder(() => this.leaveBlock(block, { abandoned: true })).catch((error) => warn(messageOf(error)));
-    });
-    const block = (this.block = { id, ended: false, stopWatching });
-  }
-
-  private async leaveBlock(block: SerialBlock, { abandoned = false } = {}): Promise<void> {
-    if (block.ended) return;
-    block.ended = true;
-    block.stopWatching();
-    if (abandoned) this.abandonedBlocks.add(block.id);
-    this.block = undefined;
-    await this.services.accounts.releaseLeases();
+    this.groups.enter(testInfo);
   }
 
   /** Hooks use the application too, so between tests they also keep clear of exclusive tests. */

@@ -1,8 +1,14 @@
 import { test, type TestInfo } from '@playwright/test';
+import { isInspecting } from '../browser/debugger';
 import { messageOf, PlainError } from '../errors/messages';
+import { within } from '../errors/time-limit';
 import type { Period } from '../accounts/lifetime';
 import type { TestClients } from '../sessions/test-clients';
 import { type Declaration, declarationsFor } from './declarations';
+import { changedOptions, refuseChangedOptions, refuseReplay, refuseSplit } from './refusals';
+
+/** An earlier step, and the fixtures that it names. */
+type Prerequisite = { run: () => Promise<void> | void; fixtures: string[] };
 
 /** What the steps of a workflow share, from its first step to its last. A retry gets a new one. */
 export class WorkflowRun implements Period {
@@ -13,14 +19,34 @@ export class WorkflowRun implements Period {
   readonly reached = new Set<number>();
   /** The title of the prerequisite that is running. */
   replaying?: string;
-  private readonly cleanUps: (() => unknown)[] = [];
+  private readonly cleanUps: { run: () => unknown; step: string }[] = [];
+  private readonly firstUses = new Map<string, { step: number; options: object }>();
 
-  readonly defer = (cleanUp: () => unknown): void => void this.cleanUps.push(cleanUp);
+  readonly defer = (run: () => unknown): void => {
+    this.cleanUps.push({ run, step: this.replaying ?? test.info().title });
+  };
+
+  /** The open page and `request` of `person` keep the options of the step that first had them. */
+  async checkOptions(person: string, step: number, options: object, testInfo: TestInfo): Promise<void> {
+    const first = this.firstUses.get(person) ?? { step, options };
+    this.firstUses.set(person, first);
+    const names = changedOptions(first.options, options);
+    if (names.length === 0) return;
+    const declarations = await offTheClock(testInfo, () => declarationsFor(testInfo));
+    refuseChangedOptions(declared(declarations, first.step), declared(declarations, step), names);
+  }
 
   /** Runs those of the earlier steps that have not been reached, each with the whole timeout to itself. */
-  async catchUp(earlier: (() => Promise<void> | void)[], testInfo: TestInfo): Promise<void> {
+  async catchUp(earlier: Prerequisite[], testInfo: TestInfo): Promise<void> {
     const missed = [...earlier.entries()].filter(([number]) => !this.reached.has(number));
     if (missed.length === 0) return;
+    const declarations = await offTheClock(testInfo, () => declarationsFor(testInfo));
+    refuseSplit([...declarations.values()]);
+    for (const [number, { fixtures }] of missed) {
+      const declaration = declared(declarations, number);
+      if (!declaration.isSkipped) refuseReplay(declaration, declared(declarations, earlier.length), fixtures);
+    }
+
     const { timeout } = testInfo;
     const started = performance.now();
     // Never less than a prerequisite has asked for: test.slow() works only once in a test.
@@ -29,30 +55,25 @@ export class WorkflowRun implements Period {
         testInfo.setTimeout(Math.max(testInfo.timeout, timeout + Math.ceil(performance.now() - started)));
     };
 
-    testInfo.setTimeout(0);
-    const declarations = await declarationsFor(testInfo);
-    for (const [number, body] of missed) {
-      const declaration = declarations.get(number);
-      if (!declaration) {
-        throw new PlainError(`Step ${number + 1} of this workflow has no test. Write test('title', step(…)) for each.`);
-      }
+    for (const [number, { run }] of missed) {
+      const declaration = declared(declarations, number);
       this.reached.add(number);
       restartClock();
-      if (!declaration.isSkipped) await this.replay(declaration, body, testInfo);
+      if (!declaration.isSkipped) await this.replay(declaration, run, testInfo);
     }
     restartClock();
   }
 
-  /** Runs the clean-ups, last in first out and each whatever the others do, and then closes the clients. */
-  async end(): Promise<void> {
+  /** Runs the clean-ups, last in first out and each with a time limit of its own, and then closes the clients. */
+  async end(testInfo: TestInfo): Promise<void> {
     const errors: unknown[] = [];
-    for (let cleanUp = this.cleanUps.pop(); cleanUp; cleanUp = this.cleanUps.pop()) {
-      try {
-        await cleanUp();
-      } catch (error) {
-        errors.push(error);
+    const limitMs = isInspecting() ? 0 : testInfo.timeout;
+    await offTheClock(testInfo, async () => {
+      for (let next = this.cleanUps.pop(); next; next = this.cleanUps.pop()) {
+        const late = `A function that "${next.step}" deferred did not finish in ${limitMs / 1000} s.`;
+        await within(limitMs, Promise.resolve().then(next.run), late).catch((error) => errors.push(error));
       }
-    }
+    });
     this.ended = true;
     await this.clients?.close();
     if (errors.length > 0) throw new AggregateError(errors, `${errors.length} of the workflow's clean-ups failed.`);
@@ -87,5 +108,23 @@ export class WorkflowRun implements Period {
     annotations.push(...added.filter(({ type }) => !['skip', 'fixme', 'fail'].includes(type)));
     annotations.push({ type: 'prerequisite', description: title });
     testInfo.expectedStatus = expectedStatus;
+  }
+}
+
+function declared(declarations: Map<number, Declaration>, number: number): Declaration {
+  const declaration = declarations.get(number);
+  if (declaration) return declaration;
+  throw new PlainError(`Step ${number + 1} of this workflow has no test. Write test('title', step(…)) for each.`);
+}
+
+/** Adds the time that the work takes to the timeout of the test or hook. */
+async function offTheClock<Result>(testInfo: TestInfo, work: () => Promise<Result>): Promise<Result> {
+  const { timeout } = testInfo;
+  const started = performance.now();
+  testInfo.setTimeout(0);
+  try {
+    return await work();
+  } finally {
+    testInfo.setTimeout(timeout && timeout + Math.ceil(performance.now() - started));
   }
 }

@@ -4,6 +4,8 @@ for (const title of ['first', 'second']) {
   test(title, async ({ request, user }) => expect(await (await request.get('/orders')).text()).toBe(user.username));
 }
 
+test('holds its account', ({ request }) => request.get('/orders').then(() => new Promise(() => {})));
+
 test('registers', async ({ request, newIdentity }) => {
   await expect(await request.post('/create', { data: await newIdentity() })).toBeOK();
   if (process.env.SHOP_CRASH) process.kill(process.pid, 'SIGKILL');

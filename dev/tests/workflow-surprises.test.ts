@@ -1,0 +1,51 @@
+import { expect } from '@playwright/test';
+import { errorsOf, expectPassed, test } from '../harness/lab';
+
+const SPLIT = /"split one" and "split two" are declared with different worker fixtures/;
+
+test('a whole run honours what it can, and refuses the rest by name', async ({ lab, server }) => {
+  const run = await lab.run('surprises --workers=1 --grep-invert hanging');
+  const failed = run.tests.filter(({ status }) => status === 'unexpected').map(({ title }) => title);
+  expect(failed.sort(), run.output).toEqual(['locale two', 'skip two', 'split three', 'split two']);
+  for (const title of ['split two', 'split three']) expect(errorsOf(run, title)).toMatch(SPLIT);
+  expect(errorsOf(run, 'locale two')).toMatch(
+    /The group at line \d+ gives "locale two" another locale than "locale one"/,
+  );
+  expect(errorsOf(run, 'skip two')).toContain('the test.skip(callback) of the group "not in Chromium"');
+  expect(server.usernames('/note').sort()).toEqual([
+    'deferred as the user',
+    'late one',
+    'late two',
+    'locale one',
+    'role one admin',
+    'role two customer',
+    'split one',
+    'whole one',
+    'whole three',
+  ]);
+});
+
+test('a step that is run alone does the same, or is refused', { tag: '@full' }, async ({ lab, server }) => {
+  const run = await lab.run(['surprises', '--workers=1', '-g', '(locale|role|late) two']);
+  expect(errorsOf(run, 'locale two')).toMatch(/has to run "locale one" first, but the group at line \d+ sets locale/);
+  expect(errorsOf(run, 'role two')).toContain('the group "as an admin" sets role');
+  expect(server.usernames('/note')).toEqual(['late one', 'late two']);
+});
+
+test('a deferred function that hangs is named, and the others run', async ({ lab, server }) => {
+  const run = await lab.run('surprises -g hanging --timeout=3000');
+  expect(errorsOf(run, 'defers a hang')).toContain('A function that "defers a hang" deferred did not finish in 3 s');
+  expect(server.usernames('/note')).toEqual(['after the hang']);
+});
+
+test('a group keeps the account that its beforeAll prepared', async ({ lab, server }) => {
+  expectPassed(await lab.run('groups --workers=3', { ACCOUNTS: server.pool(2) }), 12);
+  expect(server.overlaps()).toEqual([]);
+  const before = (title) => server.works.find((work) => work.title === title).usedBefore;
+  expect(before('1 test 2'), 'per-test').toEqual([]);
+  for (const group of [2, 4]) {
+    expect(before(`${group} test 3`), 'per-block').toEqual(
+      ['prepared', 'test 1', 'test 2'].map((end) => `${group} ${end}`),
+    );
+  }
+});

@@ -1,0 +1,88 @@
+// Loaded only by the process that lists a spec file for declarations.ts, as its config and as its reporter.
+import { writeFileSync } from 'node:fs';
+import { createRequire } from 'node:module';
+import type { Reporter, Suite, TestCase, TestRun } from '@playwright/test/reporter';
+import { type Group, type Listed, type ListingJob, STEP_MARKER } from './declarations';
+
+const NOTE = /^lanes note \d+ (use|skip|fixme|fail) ?(.*)$/;
+
+type Method = (...args: unknown[]) => unknown;
+type Test = Method & Record<'use' | 'skip' | 'fixme' | 'fail' | 'extend', Method>;
+let notes = 0;
+
+/** A listing shows neither `test.use` nor `test.skip(callback)`. So here each also declares a test in its group. */
+function withNotes(test: Test): Test {
+  const before = (name: keyof Test, noteOf: (first: unknown) => string | false) => {
+    const original = test[name];
+    const noting = (...args: unknown[]) => {
+      const note = noteOf(args[0]);
+      if (note) test(`lanes note ${notes++} ${note}`, () => {});
+      return original(...args);
+    };
+    test[name] = Object.assign(noting, original);
+  };
+  before('use', (options) => `use ${Object.keys(options ?? {}).join()}`);
+  for (const name of ['skip', 'fixme', 'fail'] as const) before(name, (first) => typeof first === 'function' && name);
+  const { extend } = test;
+  test.extend = (...args) => withNotes(extend(...args) as Test);
+  return test;
+}
+
+const playwright = createRequire(import.meta.url)('@playwright/test') as { test: Test; mergeTests: Method };
+const { mergeTests } = playwright;
+withNotes(playwright.test);
+playwright.mergeTests = (...tests) => withNotes(mergeTests(...tests) as Test);
+
+export default class ListingReporter implements Reporter {
+  private readonly job = JSON.parse(process.env.LANES_LISTING ?? '') as ListingJob;
+  private readonly steps = new Map<TestCase, Listed>();
+  private groups = 0;
+
+  // eslint-disable-next-line @typescript-eslint/require-await -- Playwright's signature wants a promise.
+  async preprocess({ suite, testRun }: { suite: Suite; testRun: TestRun }) {
+    this.visit(suite, []);
+    const steps = [...this.steps.values()];
+    const wanted = steps.find(({ titlePath }) => titlePath === this.job.titlePath)?.workflow ?? 0;
+    for (const test of suite.allTests()) if ((this.steps.get(test)?.workflow ?? -1) < wanted) testRun.exclude(test);
+  }
+
+  /** The first of many shards gets one group: the wanted workflow's first step, and all that share a worker with it. */
+  onBegin(_: unknown, suite: Suite) {
+    const ids = new Set(suite.allTests().map(({ id }) => id));
+    const steps = [...this.steps].map(([{ id }, step]) => ({ ...step, isInFirstShard: ids.has(id) }));
+    writeFileSync(this.job.outputFile, JSON.stringify(steps));
+  }
+
+  onError({ message }: { message?: string }) {
+    console.error(message);
+  }
+
+  private visit(suite: Suite, outer: Group[]): void {
+    const found = suite.tests.flatMap(({ title }) => (NOTE.test(title) ? [NOTE.exec(title) ?? []] : []));
+    const group: Group = {
+      id: this.groups++,
+      title: suite.title ? `"${suite.title}"` : `at line ${suite.location?.line}`,
+      options: found.flatMap(([, kind, names]) => (kind === 'use' ? names.split(',') : [])),
+      modifier: found.find(([, kind]) => kind !== 'use')?.[1],
+    };
+    const groups = [...outer, group];
+    for (const [index, marker] of suite.tests.entries()) {
+      const [, workflow, number] = STEP_MARKER.exec(marker.title) ?? [];
+      const test = suite.tests.at(index + 1);
+      if (!workflow || !test || STEP_MARKER.test(test.title)) continue;
+      const types = test.annotations.map(({ type }) => type);
+      this.steps.set(test, {
+        workflow: Number(workflow),
+        number: Number(number),
+        title: test.title,
+        titlePath: JSON.stringify(test.titlePath().slice(3)),
+        location: test.location,
+        groups,
+        isSkipped: types.includes('skip') || types.includes('fixme'),
+        mayFail: types.includes('fail'),
+        isInFirstShard: false,
+      });
+    }
+    for (const inner of suite.suites) this.visit(inner, groups);
+  }
+}
