@@ -137,14 +137,13 @@ export class WorkerAccounts {
   /** Resets and signs in as needed. Answers false if the account is unusable and another may replace it. */
   private async prepare(request: AccountRequest, held: HeldAccount, { lifetime, site, wait }: Occasion) {
     const { status } = held;
-    const hasMoved = held.account.site !== site;
     if (held.account.isPooled) held.account = this.poolAccount(held.account.user, site);
     const account = Object.assign(held.account, { site });
     const { user } = account;
     // It may have been set aside while this worker waited for it.
     if (status.isJustLeased && this.runState.setAsideReasons(site.address).has(user.username)) return false;
     const mustReset = status.needsReset(lifetime) && this.app.resetUser !== undefined;
-    const mustCheck = request.needsSession && (status.needsSessionCheck(lifetime) || (hasMoved && !account.session));
+    const mustCheck = request.needsSession && (status.needsSessionCheck(lifetime) || !account.session);
     try {
       if (mustReset) await this.sessions.reset(account, wait);
       else if (mustCheck) await this.sessions.ensureSession(account, wait);

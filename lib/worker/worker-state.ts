@@ -38,7 +38,7 @@ export class WorkerState {
   /** Waits for the test's locks, and for the end of any exclusive test. */
   beginTest(testInfo: TestInfo, options: Omit<TestOptions, 'use'>): Promise<RunningTest> {
     return this.inOrder(async () => {
-      const { leases, created, accounts } = this.services;
+      const { created, accounts } = this.services;
       await this.enterGroupsOf(testInfo);
       this.closing.signal.throwIfAborted();
       // The options are not known yet if one of them is made from `user`, and then neither is this.
@@ -51,16 +51,8 @@ export class WorkerState {
         groups,
         this.services,
       ));
-      const locks = testInfo.locks.map(lockKey).sort((a, b) => Number(b === EXCLUSIVE) - Number(a === EXCLUSIVE));
-      const missing = [...locks, RUNNING].filter((key) => !leases.holds.includes(key));
-      // A lock that both the block's previous test and this one need is kept, even in a deadlock.
-      const releasableOnDeadlock = [
-        ...leases.holds.filter((key) => !isAccount(key) && !locks.includes(key)),
-        ...missing,
-      ];
-      leases.note({ test: testInfo.title, spare: releasableOnDeadlock });
       try {
-        await leases.take(missing.map(wantOf), test.wait);
+        await this.takeLocks(testInfo, test);
         await created.deleteEnded();
         // Playwright sets workerUser up once, so there is no telling which of the later tests use it.
         const { request, site } = accounts.workerUser ?? {};
@@ -142,6 +134,16 @@ export class WorkerState {
         await browser.close().finally(() => store.close());
       }
     });
+  }
+
+  private async takeLocks({ title, locks: names }: TestInfo, { wait }: RunningTest): Promise<void> {
+    const { leases } = this.services;
+    const locks = names.map(lockKey).sort((a, b) => Number(b === EXCLUSIVE) - Number(a === EXCLUSIVE));
+    const missing = [...locks, RUNNING].filter((key) => !leases.holds.includes(key));
+    // In a deadlock it can hand back any lock but one that both the block's previous test and this one need.
+    const leftOver = leases.holds.filter((key) => !isAccount(key) && !locks.includes(key));
+    leases.note({ test: title, spare: [...leftOver, ...missing] });
+    await leases.take(missing.map(wantOf), wait);
   }
 
   private async acquire(test: RunningTest, requests: AccountRequest[], site = test.site): Promise<Account[]> {
