@@ -30,12 +30,13 @@ test("a stack in Playwright's report leads to the engine's source in the package
   expect(read(engineFolder, file).split('\n')[line - 1]).toContain('Two steps have the title');
 });
 
-test("a project's tarball holds the files of npm pack", async () => {
+test("a project's tarball holds the files of npm pack, and no script to approve", async () => {
   const project = scratchFolder('vendor');
   await scaffold(project, '.');
   const [vendored] = readdirSync(path.join(project, 'vendor'));
   await succeed(project, ['tar', '-xzf', `vendor/${vendored}`]);
-  expect(await succeed(project, ['diff', '-r', 'package', engineFolder])).toBe('');
+  const { output } = await run('diff', ['-r', 'package', engineFolder], { cwd: project });
+  expect(output.match(/^(>|Only|Binary).*/gm)).toEqual([expect.stringContaining('"prepare"')]);
 });
 
 test('the command answers a wrong word with its usage', async () => {

@@ -36,8 +36,14 @@ function packEngine(): Uint8Array {
   const files = entries
     .flatMap((entry) => listFiles(PACKAGE_FOLDER, entry))
     .map((name) => {
-      const data = readFileSync(path.join(PACKAGE_FOLDER, name));
+      const data = name === 'package.json' ? builtManifest() : readFileSync(path.join(PACKAGE_FOLDER, name));
       return { name: `package/${name}`, data, attrs: { mode: data.indexOf('#!') === 0 ? '755' : '644' } };
     });
   return createTar(files, { attrs: { mtime: Date.UTC(2000, 0) } });
+}
+
+/** The tarball is built already. With a `prepare` script, npm would ask the project to approve it. */
+function builtManifest(): Buffer {
+  const scripts = { ...ownManifest.scripts, prepare: undefined };
+  return Buffer.from(`${JSON.stringify({ ...ownManifest, scripts }, null, 2)}\n`);
 }
