@@ -24,6 +24,7 @@ const FILES = [
   { name: 'tables', test: /lib.tables.(?!cases)/ },
   { name: 'traces', test: /lib.traces.redact-trace\.ts/ },
   { name: 'doctor', test: /lib.doctor./ },
+  { name: 'timeline', test: /lib.timeline./ },
   { name: 'sharding', test: /lib.sharding.(?!reporter)/ },
   { name: 'engine', test: /^(?!.*(reporter|index|adapter.load|\.d)\.ts$)/ },
 ];

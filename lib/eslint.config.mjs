@@ -4,7 +4,7 @@ import project from '../eslint.config.mjs';
 
 /** A folder may import only those that are listed before it. */
 const FOLDERS = `errors adapter playwright settings state tables browser leases sessions traces accounts
-  doctor run worker workflows fixtures sharding culprit cli scaffold`.split(/\s+/);
+  doctor run worker workflows fixtures timeline sharding culprit cli scaffold`.split(/\s+/);
 
 const restrict = (...patterns) => ({
   'no-restricted-imports': ['error', { patterns }],

@@ -85,7 +85,9 @@ jobs:
           merge-multiple: true
       # With --config, reports also merge when runners check out to different paths.
       - name: Merge the reports
-        run: npx playwright merge-reports --config=playwright.config.ts --reporter=html,junit blob-report
+        run: |
+          timeline=$(node -p "require.resolve('playwright-lanes/reporter')")
+          npx playwright merge-reports --config=playwright.config.ts --reporter="html,junit,$timeline" blob-report
         env:
           PLAYWRIGHT_JUNIT_OUTPUT_FILE: test-results/junit.xml
       - uses: actions/upload-artifact@v4
@@ -98,6 +100,12 @@ jobs:
         with:
           name: junit
           path: test-results/junit.xml
+          overwrite: true
+          retention-days: 14
+      - uses: actions/upload-artifact@v4
+        with:
+          name: timeline
+          path: test-results/timeline.html
           overwrite: true
           retention-days: 14
       - name: Check that the shards followed one plan, and record the timings

@@ -27,7 +27,7 @@ test("the workflow needs none of the maintainers' files", () => {
 });
 
 test(
-  "the workflow's commands run every test once, in one report, and leave timings for the next run",
+  "the workflow's commands run every test once, in one report and one timeline, and leave timings for the next run",
   { tag: '@full' },
   async () => {
     test.setTimeout(400_000);
@@ -48,6 +48,9 @@ test(
     const junit = readFileSync(path.join(github, 'artifacts/junit/junit.xml'), 'utf8');
     expect(junit).toMatch(new RegExp(`<testsuites [^>]*tests="${names.length}" failures="0"`));
     expect(testsInHtml(path.join(github, 'artifacts/playwright-report/index.html')).sort()).toEqual(names.toSorted());
+    const timeline = readFileSync(path.join(github, 'artifacts/timeline/timeline.html'), 'utf8');
+    expect(timeline).toContain('The slowest of 3 shards took');
+    expect(timeline).toContain(`${names.length} tests, 0 failed attempts`);
     const next = readTimings(path.join(github, 'cache/timings.json'))?.tests ?? {};
     expect(Object.keys(next).sort()).toEqual(names.toSorted());
     expect(next[names[giant]]).toBeLessThan(1e6);

@@ -3,6 +3,7 @@ import type { WaitOptions } from '../leases/leases';
 import type { Hooks } from '../sessions/hooks';
 import { withRetries } from '../sessions/retries';
 import type { Site } from '../sessions/site';
+import { record } from '../state/run-events';
 import { generateIdentity } from './identity';
 import type { Entry, Ledger } from './ledger';
 import type { Period } from './lifetime';
@@ -27,7 +28,9 @@ export class CreatedUsers {
   /** Credentials that a test will register by itself. */
   async newIdentity(role: string, site: Site, deleteAfter: Period): Promise<Identity> {
     const details: Details = { site, deleteAfter };
-    const identity: Identity & { role?: string } = { ...(await this.recordNew(role, details)).user };
+    const { id, user } = await this.recordNew(role, details);
+    record({ kind: 'created', id });
+    const identity: Identity & { role?: string } = { ...user };
     delete identity.role;
     return (details.identity = identity);
   }
@@ -38,6 +41,7 @@ export class CreatedUsers {
     const beforeEach = async () => (entry = await this.recordNew(role, { site, deleteAfter }));
     return withRetries({ hook: 'createUser', site, wait, beforeEach }, async () => {
       const fields = await this.hooks.createUser({ user: entry.user, site }, wait);
+      record({ kind: 'created', id: entry.id });
       if (fields) {
         Object.assign(entry.user, fields, { role });
         await this.ledger.record(entry);

@@ -3,6 +3,7 @@ import type { Store, Table } from '../leases/store';
 import { messageOf, warn } from '../errors/messages';
 import { HookError, type Hooks } from '../sessions/hooks';
 import type { Site } from '../sessions/site';
+import { record } from '../state/run-events';
 
 /** A user that may exist in the application. It is recorded before it is created, and until it is deleted. */
 export type Entry = {
@@ -41,6 +42,7 @@ export class Ledger {
       await this.record({ ...entry, failedAt: Date.now() });
       return false;
     }
+    record({ kind: 'deleted', id: entry.id, run: entry.run });
     await this.forget(entry);
     return true;
   }

@@ -6,6 +6,7 @@ import type { Account } from '../sessions/kept-sessions';
 import { UnusableAccountError } from '../sessions/retries';
 import type { Sessions } from '../sessions/sessions';
 import type { Site } from '../sessions/site';
+import { record } from '../state/run-events';
 import type { RunState } from '../state/run-state';
 import type { CreatedUsers } from './created-users';
 import { AccountStatus, type Lifetime } from './lifetime';
@@ -151,6 +152,7 @@ export class WorkerAccounts {
       if (!(error instanceof UnusableAccountError)) throw error;
       if (account.isPooled) this.runState.setAside(user, site.address, error.message);
       if (!status.mayBeReplaced(lifetime) || this.isWorkerUser(this.idOf(request, site))) throw error;
+      record({ kind: 'set aside', username: user.username });
       warn(`${user.username} is set aside for this run. ${error.message}`);
       return false;
     }

@@ -1,5 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { PlainError, warn } from '../errors/messages';
+import { recordWait } from '../state/run-events';
 import { describeObstacles, describeWants } from './describe';
 import { EXCLUSIVE, isAccount, nameOf, RUNNING } from './keys';
 import { type Claim, decide, type Want } from './rules';
@@ -108,6 +109,7 @@ export class Leases {
       throw error;
     } finally {
       unwatch();
+      if (waited) recordWait(wants, performance.now() - started);
       if (waited) wait.onWaited?.(what, performance.now() - started);
     }
   }

@@ -14,8 +14,10 @@ import { contextOptions } from '../sessions/site';
 import { appUrlOf, baseUrlOf, setRunId } from '../settings/run-environment';
 import { loadSettings } from '../settings/settings';
 import { appFolder } from '../state/files';
+import { readEvents, startRecording, stopRecording } from '../state/run-events';
 import { clearEndedRuns } from '../state/run-state';
 import { redactTraces } from '../traces/redact-traces';
+import { printSummary, summarize } from './summary';
 
 /** Other runs' leftovers may delay this one by no more than this. */
 const SWEEP_BUDGET_MS = 10_000;
@@ -43,6 +45,8 @@ export async function startRun(app: App, config: FullConfig): Promise<() => Prom
   // Open until the end: it tells other runs that this one is alive.
   const store = await openStore(settings, appUrl);
   setRunId(store.owner);
+  const folder = appFolder(settings.stateDir, appUrl);
+  startRecording(folder, store.owner);
   const target = { app, settings, pool, appUrl, projects, configFile };
   const leftovers = await findOrphans(store);
   await sweep(target, store, leftovers, SWEEP_BUDGET_MS);
@@ -58,8 +62,10 @@ export async function startRun(app: App, config: FullConfig): Promise<() => Prom
     } catch (error) {
       warn(`Left-over users could not be looked for. ${messageOf(error)}`);
     }
+    stopRecording();
+    // Before the store is closed: after that, any run may remove this one's state.
+    printSummary(summarize(readEvents(folder, store.owner), store.owner, app.deleteUser !== undefined));
     await store.close();
-    const folder = appFolder(settings.stateDir, appUrl);
     // The demo's data and port end with the run.
     if (appUrl === process.env.LANES_DEMO_URL) rmSync(folder, { recursive: true, force: true });
     else clearEndedRuns(folder);

@@ -1,5 +1,6 @@
 import { messageOf, warn } from '../errors/messages';
 import type { WaitOptions } from '../leases/leases';
+import { record, recordSignIn } from '../state/run-events';
 import type { RunState } from '../state/run-state';
 import { ForeignSignIns } from './foreign-sign-in';
 import { describeSubject, HookError, type Hooks } from './hooks';
@@ -24,6 +25,7 @@ export class Sessions {
   async ensureSession(account: Account, wait: WaitOptions): Promise<Session> {
     await this.foreignSignIns.inspect(account);
     let session = await this.workingSession(account);
+    if (session) record({ kind: 'reused session' });
     if (!session) {
       this.kept.drop(account);
       session = await withRetries(this.retrying('signIn', account, wait), () => this.signIn(account, wait));
@@ -68,7 +70,7 @@ export class Sessions {
 
   private async signIn(account: Account, wait: WaitOptions): Promise<Session> {
     const history = { run: this.runState.run, at: Date.now(), userAgent: userAgentOf(account) };
-    const session = { ...(await this.hooks.signIn(account, wait)), history };
+    const session = { ...(await recordSignIn(account.user.username, this.hooks.signIn(account, wait))), history };
     const who = describeSubject(account.user, account.site);
     await this.foreignSignIns.refuseSharedSession(account, session);
     if (!this.hooks.app.isSignedIn) return session;

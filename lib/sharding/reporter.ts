@@ -1,13 +1,18 @@
 import path from 'node:path';
 import type { FullConfig, Reporter, Suite, TestCase, TestRun } from '@playwright/test/reporter';
 import { loadSettings } from '../settings/settings';
+import { writeTimeline } from '../timeline/write-timeline';
 import { changeableProjects, groupTests } from './groups';
 import { plan } from './planner';
 import { stampPlan } from './stamps';
 import { readTimings, timingKey, type Timings } from './timings-file';
 
-/** Balances `--shard=i/n` by recorded durations. With no timings file, Playwright splits by count. */
-export default class ShardsByDuration implements Reporter {
+/** Writes the timeline, and balances `--shard=i/n` by recorded durations. With none, Playwright splits by count. */
+export default class LanesReporter implements Reporter {
+  private begun?: { config: FullConfig; suite: Suite };
+  /** Unknown in `merge-reports`, which calls no `preprocess`, and whose projects have the paths of other machines. */
+  private outputDir?: string;
+
   printsToStdio() {
     return false;
   }
@@ -15,6 +20,7 @@ export default class ShardsByDuration implements Reporter {
   // eslint-disable-next-line @typescript-eslint/require-await -- Playwright's signature wants a promise.
   async preprocess({ config, suite, testRun }: { config: FullConfig; suite: Suite; testRun: TestRun }) {
     const { shard, configFile, metadata } = config;
+    this.outputDir = config.projects.at(0)?.outputDir;
     if (!shard) return;
     const timings = readTimings(loadSettings(path.dirname(configFile ?? '.')).timingsFile);
     if (!timings) return stampPlan(metadata, shard, [idsOf(suite.allTests())]);
@@ -24,6 +30,14 @@ export default class ShardsByDuration implements Reporter {
     stampPlan(metadata, shard, shards.map(idsOf));
     testRun.skipSharding();
     for (const test of shards.toSpliced(shard.current - 1, 1).flat()) testRun.exclude(test);
+  }
+
+  onBegin(config: FullConfig, suite: Suite) {
+    this.begun = { config, suite };
+  }
+
+  onEnd() {
+    if (this.begun) writeTimeline(this.begun.config, this.begun.suite, this.outputDir ?? path.resolve('test-results'));
   }
 }
 

@@ -3,6 +3,7 @@ import path from 'node:path';
 import type { User } from '../adapter/app';
 import { livingOwners } from './presence';
 import { digest, namesIn, privateFolder, readFolder, readIfThere, writePrivate } from './files';
+import { record } from './run-events';
 
 /** What the workers of one run tell each other. An account's notes are written only by its holder. */
 export class RunState {
@@ -28,6 +29,7 @@ export class RunState {
   }
 
   setAside(user: User, address: string, reason: string): void {
+    record({ kind: 'set aside', username: user.username });
     writePrivate(
       path.join(this.setAsideFolder(address), digest(user.username)),
       JSON.stringify([user.username, reason]),

@@ -7,6 +7,7 @@ import type { WaitOptions } from '../leases/leases';
 import { fixtureNames } from '../playwright/fixture-names';
 import type { Account } from '../sessions/kept-sessions';
 import type { Site, Use } from '../sessions/site';
+import { attachEvents, recordAccount } from '../state/run-events';
 import type { WorkerServices } from './services';
 
 export type TestOptions = {
@@ -67,6 +68,7 @@ export class RunningTest implements Period {
   }
 
   noteAccount(account: Account): void {
+    if (!this.accounts.has(account)) recordAccount(account);
     if (!this.accounts.get(account)?.length) this.accounts.set(account, this.services.kept.describe(account));
     this.annotate('user', `${account.user.username} (${account.user.role})`);
   }
@@ -75,6 +77,7 @@ export class RunningTest implements Period {
   end(): void {
     this.ended = true;
     this.stopWaiting();
+    attachEvents(this.testInfo);
     const { status, expectedStatus, titlePath, line } = this.testInfo;
     const users = new Set([...this.accounts.keys()].map(({ user }) => user));
     if (status !== expectedStatus && users.size > 0) this.explainFailure(users);

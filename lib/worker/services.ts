@@ -19,6 +19,7 @@ import { Sites } from '../sessions/site';
 import { appUrlOf, runId } from '../settings/run-environment';
 import { loadSettings } from '../settings/settings';
 import { appFolder } from '../state/files';
+import { startRecording } from '../state/run-events';
 import { RunState } from '../state/run-state';
 
 export type WorkerServices = Awaited<ReturnType<typeof openServices>>;
@@ -31,6 +32,7 @@ export async function openServices(app: App, workerInfo: WorkerInfo, browserOpti
   const run = runId();
   const folder = appFolder(settings.stateDir, appUrl);
   const runState = new RunState(folder, run);
+  startRecording(folder, run);
 
   const connectSeconds = runState.storeIsDown ? 1 : Math.max(settings.leaseSeconds, 10);
   const store = await openStore(settings, appUrl, connectSeconds).catch((error) => {

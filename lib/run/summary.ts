@@ -1,0 +1,49 @@
+// The lines that end a run.
+import type { RunEvent } from '../state/run-events';
+import { count, seconds } from './wording';
+
+const MOST_NAMES = 5;
+
+/** `canDelete` says whether the adapter has `deleteUser`. */
+export function summarize(events: RunEvent[], run: string, canDelete: boolean): string[] {
+  const all = <Kind extends RunEvent['kind']>(kind: Kind) =>
+    events.filter((event): event is Extract<RunEvent, { kind: Kind }> => event.kind === kind);
+  const created = all('created');
+  const deleted = new Set(all('deleted').map(({ id }) => id));
+  const left = created.filter(({ id }) => !deleted.has(id)).length;
+  const swept = all('deleted').filter((event) => event.run !== run).length;
+  const pooled = new Set(all('account').flatMap(({ isPooled, username }) => (isPooled ? username : [])));
+  const signIns = all('sign-in');
+  const failed = signIns.filter((signIn) => signIn.failed).length;
+  const reused = all('reused session').length;
+  const setAside = [...new Set(all('set aside').map(({ username }) => username))].sort();
+  const waits = new Map<string, number>();
+  for (const { what, start, end } of all('wait')) waits.set(what, (waits.get(what) ?? 0) + end - start);
+
+  const totals = [
+    created.length > 0 && `${count(created.length, 'user')} created, ${created.length - left} deleted, ${left} left.`,
+    swept > 0 && `${count(swept, 'user')} of earlier runs deleted.`,
+    pooled.size > 0 && `${count(pooled.size, 'pool account')} used.`,
+    signIns.length + reused > 0 &&
+      `${count(signIns.length - failed, 'sign-in')}, ${failed > 0 ? `${failed} failed, ` : ''}${count(reused, 'reused session')}.`,
+    left > 0 && !canDelete && 'The adapter has no deleteUser.',
+  ];
+  const longestFirst = [...waits].sort(([, a], [, b]) => b - a).map(([what, ms]) => `${seconds(ms)} for ${what}`);
+  return [
+    totals.filter(Boolean).join(' '),
+    left > 0 && canDelete ? 'The next run deletes the users that are left, as does "npm run accounts -- sweep".' : '',
+    setAside.length > 0 ? `${count(setAside.length, 'account')} set aside: ${list(setAside)}.` : '',
+    waits.size > 0 ? `Workers waited ${list(longestFirst)}.` : '',
+  ].filter(Boolean);
+}
+
+export function printSummary(lines: string[]): void {
+  if (lines.length === 0) return;
+  // The dot reporter has not ended its line yet, and the line reporter is about to erase the last one.
+  console.warn(`\n${lines.map((line) => `[lanes] ${line}\n`).join('')}`);
+}
+
+function list(items: string[]): string {
+  const more = items.length - MOST_NAMES;
+  return items.slice(0, MOST_NAMES).join(', ') + (more > 0 ? `, and ${more} more` : '');
+}

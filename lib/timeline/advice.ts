@@ -1,0 +1,122 @@
+// What the timeline says about each thing that can hold a run up.
+import { EXCLUSIVE, nameOf, RUNNING } from '../leases/keys';
+import { count, seconds } from '../run/wording';
+import type { Wait } from '../state/run-events';
+import type { Attempt, Project, Shard } from './attempts';
+import { lengthOf, total } from './spans';
+
+export type Advice = { finding: string; remedy: string };
+
+/** Waits for one thing. `coveredMs` is the time in which at least one of them was going on. */
+type Waited = { waits: Wait[]; coveredMs: number; shard: Shard };
+
+export const EXCLUSIVE_LOCK = nameOf(EXCLUSIVE);
+/** With less of the test time than this in other tests, a worker that skips a locked test finds nothing else to do. */
+const OTHER_WORK_SHARE = 0.1;
+
+const partOf = (ms: number, shard: Shard) =>
+  `${seconds(ms)} of ${seconds(lengthOf(shard))}${shard.name && ` in ${shard.name}`}`;
+
+const limitOf = (project: string) => (project === 'serial' ? 'SERIAL_WORKERS' : "the project's workers");
+
+const wentInWaiting = (what: string, { waits, coveredMs, shard }: Waited) =>
+  `${partOf(coveredMs, shard)} went in waiting for ${what} (${seconds(total(waits))} over all workers).`;
+
+export function scarceRole(waited: Waited): Advice {
+  const { waits, shard } = waited;
+  const role = /"(.*)"/s.exec(waits[0].what)?.[1] ?? '';
+  const size = waits.reduce((most, { choices }) => Math.max(most, choices), 1);
+  const ownTime = (attempts: Attempt[]) => total(attempts) - total(attempts.flatMap((attempt) => attempt.waits));
+  const others = shard.attempts.filter(({ accounts }) => accounts.every((account) => account.role !== role));
+  const keepBusy =
+    size === 1
+      ? `give the tests that use it { lock: ${JSON.stringify(role)} }`
+      : `put the tests that use them in a project with workers: ${size}, listed first`;
+  return {
+    finding: wentInWaiting(size === 1 ? `the one ${role} account` : `the ${size} ${role} accounts`, waited),
+    remedy:
+      `Add ${role} accounts to ACCOUNTS_FILE or ACCOUNTS.` +
+      (ownTime(others) > ownTime(shard.attempts) * OTHER_WORK_SHARE
+        ? ` Or ${keepBusy}: Playwright then runs other tests instead of leaving workers to wait.`
+        : ''),
+  };
+}
+
+export function waitedForLock(waited: Waited): Advice {
+  const [{ what, key }] = waited.waits;
+  if (nameOf(key) === '-sign-in-') {
+    return {
+      finding: wentInWaiting('a turn to sign in', waited),
+      remedy: 'Lower signInGapMs if the application allows it, or use a pool, whose sessions are kept between runs.',
+    };
+  }
+  const remedy =
+    key === RUNNING || key === EXCLUSIVE
+      ? 'An exclusive test stops every shard and run. Give it a named lock that only the tests it disturbs have too.'
+      : 'Another shard or run held it. Give those tests data of their own, or start the runs at different times.';
+  return { finding: wentInWaiting(what, waited), remedy };
+}
+
+export function lock(name: string, attempts: Attempt[], shard: Shard): Advice {
+  const tests = `${partOf(total(attempts), shard)} went in ${count(attempts.length, 'test')}`;
+  if (name === EXCLUSIVE_LOCK) {
+    return {
+      finding: `${tests} with the lock "${name}", while no other test could run.`,
+      remedy: 'Replace it with a named lock, and give that only to the tests that clash.',
+    };
+  }
+  return {
+    finding: `${tests} with the lock "${name}", which ran one at a time.`,
+    remedy:
+      'Use a lock for each thing that they share, or give them data or accounts of their own and remove the lock. ' +
+      'Tests of one file also need parallel mode. Those that must keep the lock should come first in the run.',
+  };
+}
+
+export function project({ name, workers }: Project, attempts: Attempt[], shard: Shard): Advice {
+  const isLate = attempts[0].start - shard.start > lengthOf(shard) / 4;
+  return {
+    finding: `${partOf(total(attempts) / workers, shard)} went in the project "${name}", which is limited to ${count(workers, 'worker')}.`,
+    remedy:
+      `Raise ${limitOf(name)} if its files can run side by side, or move tests out of it.` +
+      (isLate ? ' It also started late: list it first in the config, so that it runs beside the other projects.' : ''),
+  };
+}
+
+export function longBlock(attempts: Attempt[], shard: Shard): Advice {
+  const [{ block, start, project }] = attempts;
+  const [name, remedy] = {
+    serial: ['one serial block', 'Split it into shorter blocks that each set up their own data.'],
+    file: ['the tests of one file', "Split the file, or add test.describe.configure({ mode: 'parallel' }) to it."],
+    test: ['one test', 'Split it into shorter tests.'],
+  }[block.kind];
+  const isLate = start - shard.start > lengthOf(shard) / 4;
+  return {
+    finding: `${partOf(total(attempts), shard)} went in ${name}, on one worker: ${block.title}.`,
+    remedy:
+      remedy +
+      (project.workers === 1
+        ? ` The parts can run side by side only if you also raise ${limitOf(project.name)}.`
+        : '') +
+      (isLate ? ' It also started late: files start in the order of their projects and names.' : ''),
+  };
+}
+
+export function unevenShards(slowest: Shard, shards: Shard[]): Advice {
+  const quickest = Math.min(...shards.map(lengthOf));
+  return {
+    finding: `The shards were uneven: ${slowest.name} took ${seconds(lengthOf(slowest))}, and the quickest ${seconds(quickest)}.`,
+    remedy: 'Record durations with "npm run timings -- blob-report", and give every shard that timings file.',
+  };
+}
+
+export function betweenTests({ attempts }: Shard): Advice {
+  const failures = attempts.filter(({ outcome }) => outcome === 'failed').length;
+  return {
+    finding: 'No one thing held the run up. Workers were starting, or had no test left to run.',
+    remedy:
+      failures > 0
+        ? `Each failure restarts a worker, and this run had ${failures}. Fix those first.`
+        : 'A worker restarts when it changes project or worker-scoped options. In a short run, try fewer workers.',
+  };
+}
