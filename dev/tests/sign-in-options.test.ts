@@ -10,6 +10,9 @@ import { repository, scratchFolder } from '../harness/processes';
 import { freePort } from '../harness/redis';
 import { test } from '../harness/shop';
 
+/** Any line of the engine's but the totals that end a run. */
+const WARNING = /\[lanes\] (?!\d+ (users? created|pool accounts? used))/;
+
 const WAYS = `hook-page before-all page second-tab context request other-page other-request workflow-page workflow-tab
   workflow-request workflow-other deferred visitor`.split(/\s+/);
 
@@ -19,7 +22,7 @@ for (const [title, use] of Object.entries({ 'new contexts': {}, 'a reused contex
     const env = { OTHER_URL: otherShop.url, SHOP_WITH: 'stores', SHOP_USE: JSON.stringify(use) };
     const run = await project.run('matrix', env);
     expectPassed(run, 5);
-    expect(run.output).not.toContain('[lanes]');
+    expect(run.output).not.toMatch(WARNING);
 
     expect(
       shop.visits.map(({ path }) => path),
@@ -124,7 +127,7 @@ test(
     otherShop.stop();
     const next = await project.run('simple -g first');
     expectPassed(next, 1);
-    expect(next.output).not.toContain('[lanes]');
+    expect(next.output).not.toMatch(WARNING);
     expect((await project.accounts([])).output).toContain(`(customer) at ${otherShop.url}`);
   },
 );

@@ -1,0 +1,3 @@
+import { LAB_PLANT, slowTests } from './plant';
+
+if (LAB_PLANT === 'serial project') slowTests('in file a', 2);

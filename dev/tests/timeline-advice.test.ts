@@ -1,0 +1,61 @@
+// Each test plants a bottleneck, reads the advice, and follows it. The tests of a fixed suite wait for each other at
+// the server, so it passes only if both workers are busy.
+import path from 'node:path';
+import { expect } from '@playwright/test';
+import { expectPassed, type Lab, test } from '../harness/lab';
+import { verdictIn } from '../harness/timeline';
+
+test.describe('advice', { tag: '@full' }, () => {
+  async function plant(lab: Lab, LAB_PLANT: string, tests: number, env = {}) {
+    const args = '-c timeline.config.ts --workers=2 --reporter=list,playwright-lanes/reporter';
+    const run = await lab.run(args, { LAB_PLANT, ...env });
+    expectPassed(run, tests);
+    return { ...run, verdict: verdictIn(path.join(run.outputDir, 'timeline.html')) };
+  }
+
+  test('a scarce role is named, and with a lock its tests no longer hold workers', async ({ lab, server }) => {
+    const ACCOUNTS = server.pool(2, 1);
+    const before = await plant(lab, 'role', 6, { ACCOUNTS });
+    expect(before.verdict).toMatch(/[\d.]+ s of [\d.]+ s went in waiting for the one admin account/);
+    expect(before.verdict).toContain('give the tests that use it { lock: "admin" }');
+    expect(before.output).toMatch(/^\[lanes\] Workers waited [\d.]+ s for an account of role "admin"\.$/m);
+    server.works.length = 0;
+
+    const after = await plant(lab, 'role', 6, { ACCOUNTS, LAB_FIXED: '1' });
+    expect(after.verdict).not.toContain('waiting');
+    expect(after.output).not.toContain('waited');
+    // The second worker passed over the admin tests.
+    const firstOfEach = [0, 1].map((index) => server.works.find(({ worker }) => worker === index)?.title);
+    expect(firstOfEach).toEqual(['admin 1', 'customer 1']);
+  });
+
+  test('a lock is named, and splitting it lets its tests overlap', async ({ lab, server }) => {
+    const before = await plant(lab, 'lock', 4);
+    expect(before.verdict).toContain('4 tests with the lock "reports", which ran one at a time');
+    expect(before.verdict).toContain('Use a lock for each thing that they share');
+    expect(server.overlaps(() => true)).toEqual([]);
+
+    await plant(lab, 'lock', 4, { LAB_FIXED: '1' });
+    expect(server.overlaps(() => true)).not.toEqual([]);
+  });
+
+  test('the serial project is named, and no longer with SERIAL_WORKERS', async ({ lab, server }) => {
+    const before = await plant(lab, 'serial project', 4);
+    expect(before.verdict).toContain('went in the project "serial", which is limited to 1 worker');
+    expect(before.verdict).toContain('Raise SERIAL_WORKERS');
+    expect(before.verdict).not.toContain('one file');
+
+    const after = await plant(lab, 'serial project', 4, { SERIAL_WORKERS: '2', LAB_FIXED: '1' });
+    expect(after.verdict).not.toContain('the project "serial"');
+    expect(server.overlaps(() => true)).not.toEqual([]);
+  });
+
+  test('one long block is named, and splitting it lets its halves overlap', async ({ lab, server }) => {
+    const before = await plant(lab, 'block', 4);
+    expect(before.verdict).toContain('one serial block, on one worker: parallel › planted.spec.ts › checkout.');
+    expect(before.verdict).toContain('Split it into shorter blocks');
+
+    await plant(lab, 'block', 4, { LAB_FIXED: '1' });
+    expect(server.overlaps(() => true)).not.toEqual([]);
+  });
+});
