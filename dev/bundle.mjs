@@ -26,7 +26,8 @@ const FILES = [
   { name: 'doctor', test: /lib.doctor./ },
   { name: 'timeline', test: /lib.timeline./ },
   { name: 'sharding', test: /lib.sharding.(?!reporter)/ },
-  { name: 'engine', test: /^(?!.*(reporter|index|adapter.load|\.d)\.ts$)/ },
+  { name: 'culprit', test: /lib.culprit.(?!reporter|gate\.ts)/ },
+  { name: 'engine', test: /^(?!.*(reporter|culprit.gate|index|adapter.load|\.d)\.ts$)/ },
 ];
 
 export async function bundle() {
@@ -40,6 +41,7 @@ export async function bundle() {
       'accounts-reporter': 'lib/cli/accounts-reporter.ts',
       'culprit-reporter': 'lib/culprit/reporter.ts',
       'listing-reporter': 'lib/workflows/listing-reporter.ts',
+      'culprit-gate': 'lib/culprit/gate.ts',
     },
     outputOptions: { ...OUTPUT, codeSplitting: { groups: FILES, includeDependenciesRecursively: false } },
     inputOptions: { preserveEntrySignatures: 'allow-extension' },

@@ -1,9 +1,24 @@
 import { expect, test } from '@playwright/test';
 import fc from 'fast-check';
-import { investigate } from '../../lib/culprit/search';
+import { type Crowd, investigate } from '../../lib/culprit/search';
 
 const sixty = [...Array(60).keys()];
 const seeded = { seed: 7, numRuns: 200 };
+
+const [always, never] = [() => true, () => false];
+
+/** `meet` gives those of a group that get to run at the same time as the test. */
+function crowdOf(fails: (rivals: number[]) => boolean, groups: number[][], meet = (rivals: number[]) => rivals) {
+  return {
+    failsInSuite: async () => false,
+    groups: () => groups,
+    beside: async (rivals) => ({
+      fails: fails(meet(rivals)),
+      missed: rivals.filter((one) => !meet(rivals).includes(one)),
+    }),
+    failsOnceEnded: async () => false,
+  } satisfies Crowd<number>;
+}
 
 async function search(fails: (earlier: number[]) => boolean, beside = () => false, earlier = sixty) {
   const cost = { runs: 0, tests: 0 };
@@ -14,7 +29,7 @@ async function search(fails: (earlier: number[]) => boolean, beside = () => fals
       cost.tests += chosen.length;
       return fails(chosen);
     },
-    async () => beside(),
+    { ...crowdOf(never, []), failsInSuite: async () => beside() },
   );
   return { verdict, ...cost };
 }
@@ -60,7 +75,6 @@ test('whatever the tests do to each other, the answer fails and has no unit to s
   );
 });
 
-const [always, never] = [() => true, () => false];
 for (const [situation, kind, fails, beside, earlier] of [
   ['a test that always fails', 'fails alone', always],
   ['a test that never fails', 'never fails', never],
@@ -84,4 +98,29 @@ test('a test that fails at random is seldom blamed on another', async () => {
     if ((await search(toss, toss)).verdict.kind === 'culprits') blamed++;
   }
   expect(blamed).toBeLessThan(30);
+});
+
+const threes = [...Array(10).keys()].map((group) => sixty.slice(3 * group, 3 * group + 3));
+const besideOthers = (crowd: Crowd<number>) => investigate([], async () => false, crowd);
+
+test('a clash is found wherever it is, though the whole suite passes', async () => {
+  for (const rivals of [...threes.flat().map((rival) => [rival]), [3, 5]]) {
+    const crowd = crowdOf((running) => rivals.every((rival) => running.includes(rival)), threes);
+    expect(await besideOthers(crowd)).toEqual({ kind: 'clash', rivals });
+  }
+});
+
+test('a rival that another of its group kept back is tried by itself', async () => {
+  const crowd = crowdOf(
+    (running) => running.includes(5),
+    threes,
+    (rivals) => rivals.slice(0, 1),
+  );
+  expect(await besideOthers(crowd)).toEqual({ kind: 'clash', rivals: [5] });
+});
+
+test('no lock is advised for what a later test leaves behind, or for a failure that does not come back', async () => {
+  const crowd = { ...crowdOf((running) => running.includes(5), threes), failsOnceEnded: async () => true };
+  expect(await besideOthers(crowd)).toEqual({ kind: 'later culprits', rivals: [5] });
+  expect(await besideOthers(crowdOf(inTurn(true, false), [[1]]))).toEqual({ kind: 'flaky' });
 });

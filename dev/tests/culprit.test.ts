@@ -1,4 +1,4 @@
-import { cpSync, existsSync, mkdirSync, writeFileSync } from 'node:fs';
+import { cpSync, existsSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
 import { expect, test } from '@playwright/test';
 import type { Seen } from '../../lib/culprit/reporter';
@@ -61,6 +61,35 @@ test(
   },
 );
 
+test(
+  'names the test that clashes among 30, with a command that fails until both have the lock',
+  { tag: '@full' },
+  async () => {
+    const root = project('commonjs');
+    const { code, output } = await culprit(root, 'a-shop.spec.ts:8', '--project=clash', '--workers=2');
+
+    expect(code, output).toBe(0);
+    expect(output).toContain('Run 2, in the whole suite on 2 workers: passes');
+    expect(/at the same time as:\n {2}(.*?)\n\n/s.exec(output)?.[1].split('\n  '), output).toEqual([
+      '[clash] › clash/b-admin (1).spec.ts:9 › stocktaking › counts',
+      `[clash] › clash/b-admin (1).spec.ts:11 › stocktaking › "it's" › closed (.*) $HOME`,
+    ]);
+    expect((await paste(root, output)).output).toMatch(/Received: true.*1 failed\n[^\n]*takes an order/s);
+
+    const lock = /test\.describe\.serial\('…', (\{.*\})/.exec(output)?.[1];
+    const edit = (name: string, from: string, to: string) => {
+      const file = path.join(root, 'clash', name);
+      writeFileSync(file, readFileSync(file, 'utf8').replace(from, to));
+    };
+    edit('a-shop.spec.ts', "'takes an order',", `'takes an order', ${lock},`);
+    edit('b-admin (1).spec.ts', "'stocktaking',", `'stocktaking', ${lock},`);
+    expect(await paste(root, output)).toMatchObject({ code: 0, output: expect.stringContaining('3 passed') });
+
+    edit('a-shop.spec.ts', 'takes an order', 'takes orders');
+    expect(await paste(root, output)).toMatchObject({ code: 1, output: expect.stringContaining('Run culprit again') });
+  },
+);
+
 test('says so when the test fails only beside another worker', { tag: '@full' }, async () => {
   const { code, output } = await culprit(project(), 'crowded.spec.ts:3', '--project=crowded', '--workers=2');
   expect(code).toBe(1);
@@ -88,6 +117,11 @@ test('a mistaken command line is answered with the remedy', () => {
   const tests = ['row 2', 'row 1'].map((title): Seen => ({
     id: title,
     unit: title,
+    sequence: title,
+    usernames: [],
+    start: 0,
+    duration: 0,
+    wasReady: false,
     project: '',
     file,
     line: 5,

@@ -1,8 +1,11 @@
+import { describeFinding, tryOtherAccounts } from '../culprit/dirty-accounts';
+import { cuesFor, cuesForAfter, type Placement } from '../culprit/placements';
 import type { Seen } from '../culprit/reporter';
 import { findTest, readRequest } from '../culprit/request';
-import { runUnits, type Run } from '../culprit/runs';
-import { investigate } from '../culprit/search';
-import { EXPLANATIONS, isPlain, nameOf, placeOf } from '../culprit/wording';
+import { runUnits } from '../culprit/runs';
+import { investigate, type Verdict } from '../culprit/search';
+import { failedIn, FailsOnAccounts, type Runner, Trials } from '../culprit/trials';
+import { EXPLANATIONS, isPlain, lockAdvice, nameOf, placeOf } from '../culprit/wording';
 import { inTemporaryFolder } from '../playwright/cli';
 import { builtFile } from './built-file';
 
@@ -14,10 +17,10 @@ export function culprit(args: string[]): Promise<void> {
 }
 
 async function search(request: ReturnType<typeof readRequest>, folder: string): Promise<void> {
-  const inOrder = ['--workers=1', '--retries=0', '--max-failures=0'];
-  if (request.shuffle) inOrder.push(`--shuffle=${request.shuffle}`);
-  const run = (chosen: string[] | 'all', args: string[]) =>
-    runUnits(folder, chosen, [...inOrder, ...REPORTERS, '--repeat-each=1', ...args]);
+  const options = ['--retries=0', '--max-failures=0'];
+  if (request.shuffle) options.push(`--shuffle=${request.shuffle}`);
+  const run: Runner = (chosen, args) =>
+    runUnits(folder, chosen, ['--workers=1', ...options, ...REPORTERS, '--repeat-each=1', ...args]);
   const projects = request.projects.map((name) => `--project=${name}`);
 
   // With every test skipped, a run shows their order.
@@ -26,45 +29,56 @@ async function search(request: ReturnType<typeof readRequest>, folder: string): 
   const victim = findTest(suite, request);
   const units = [...new Set(suite.map((test) => test.unit))];
   const earlier = units.slice(0, units.indexOf(victim.unit));
-  const testsOf = (chosen: string[]) => suite.filter((test) => chosen.includes(test.unit));
-  console.log(`${nameOf(victim)}\nTests that run before it: ${testsOf(earlier).length}\n`);
+  const trials = new Trials(folder, (chosen, args) => run(chosen, [...projects, ...args]), suite, victim);
+  console.log(`${nameOf(victim)}\nTests that run before it: ${trials.testsOf(earlier).length}\n`);
 
-  let runs = 0;
-  const trial = async (label: string, chosen: string[] | 'all', args: string[] = []) => {
-    process.stdout.write(`Run ${++runs}, ${label}: `);
-    const result = await run(chosen, [...projects, ...args]);
-    const failed = failedIn(result, victim);
-    console.log(failed === undefined ? 'does not run' : failed ? 'fails' : 'passes');
-    if (failed !== undefined) return failed;
-    throw new Error(
-      `${result.output}\n\nThe test was skipped or never reached. Remove its skip, or mend the error above.`,
-    );
+  const verdict = await judge(trials, earlier, Number(request.workers));
+  const list = (heading: string, tests: Seen[]) => console.log([`\n${heading}`, ...tests.map(nameOf)].join('\n  '));
+  const byId = (words: string[]) => [...(projects.every(isPlain) ? projects : []), ...REPORTERS, '--', ...words];
+  const show = (workers: number, args: string[]) => {
+    console.log(`\nTo see it fail, run this in ${process.cwd()}:`);
+    console.log(`  npx playwright test ${[`--workers=${workers}`, ...options, ...args].join(' ')}`);
   };
-  const verdict = await investigate(
-    earlier,
-    (chosen) => trial(chosen.length ? `after ${testsOf(chosen).length} of them` : 'alone', [...chosen, victim.unit]),
-    () => trial(`in the whole suite on ${request.workers} workers`, 'all', [`--workers=${request.workers}`]),
-  );
+
+  if ('rivals' in verdict) {
+    const { kind, rivals } = verdict;
+    const blamed = trials.testsOf(rivals.map(({ test }) => test.unit));
+    list(`The test passes alone, and fails ${kind === 'clash' ? 'at the same time as' : 'after'}:`, blamed);
+    const inBlock = blamed.length > rivals.length || trials.testsOf([victim.unit]).length > 1;
+    if (kind === 'clash') console.log(`\n${lockAdvice(victim, { inBlock })}`);
+    return show(rivals.length + 1, byId((kind === 'clash' ? cuesFor : cuesForAfter)(victim, rivals)));
+  }
   if (verdict.kind !== 'culprits') throw new Error(`\n${EXPLANATIONS[verdict.kind]}`);
-  console.log(['\nThe test passes alone, and fails after:', ...testsOf(verdict.culprits).map(nameOf)].join('\n  '));
+  list('The test passes alone, and fails after:', trials.testsOf(verdict.culprits));
 
   // Places read best, but tests can share a line and a shell can mangle a path. Ids always work.
   const chosen = [...verdict.culprits, victim.unit];
-  const tests = testsOf(chosen);
+  const tests = trials.testsOf(chosen);
   const theirProjects = tests.flatMap(({ project }) => (project ? `--project=${project}` : []));
   const byPlace = [...new Set([...tests.map(placeOf), ...theirProjects])];
-  const byId = [...(projects.every(isPlain) ? projects : []), ...REPORTERS, '--', ...chosen];
   const check = byPlace.every(isPlain) ? await run('all', byPlace) : undefined;
-  const args = check && failedIn(check, victim) && idsOf(check.seen) === idsOf(tests) ? byPlace : byId;
-  console.log(`\nTo see it fail, run this in ${process.cwd()}:`);
-  console.log(`  npx playwright test ${[...inOrder, ...args].join(' ')}`);
+  show(1, check && failedIn(check, victim) && idsOf(check.seen) === idsOf(tests) ? byPlace : byId(chosen));
 }
 
-/** Undefined when the test did not run. A serial block fails as one, since a failed step cancels the rest. */
-function failedIn({ seen }: Run, victim: Seen): boolean | undefined {
-  const own = seen.find((test) => test.id === victim.id);
-  if (own && own.outcome !== 'skipped') return own.outcome === 'failed';
-  return seen.some((test) => test.unit === victim.unit && test.outcome === 'failed') || undefined;
+/** Searches, and if pool accounts turn out to be dirty, searches again on new users, which every run gets clean. */
+async function judge(trials: Trials, earlier: string[], workers: number): Promise<Verdict<string, Placement>> {
+  const searchOnce = () => investigate(earlier, (units) => trials.failsAfter(units), trials.crowd(workers));
+  const verdict = await searchOnce().catch((error: unknown) => {
+    if (error instanceof FailsOnAccounts) return { kind: 'fails alone' } as const;
+    throw error;
+  });
+  const failsAlone = verdict.kind === 'fails alone' || verdict.kind === 'lasting damage';
+  if (!failsAlone || trials.failedOn.length === 0) return verdict;
+
+  const finding = await tryOtherAccounts(trials, trials.failedOn);
+  if (finding.kind !== 'passes on new users') {
+    const isExplained = finding.kind === 'passes on' || verdict.kind === 'fails alone';
+    throw new Error(`\n${isExplained ? describeFinding(finding) : EXPLANATIONS['lasting damage']}`);
+  }
+  console.log(`\n${describeFinding(finding)}\nLooking for the test that does it, on new users.\n`);
+  const second = await searchOnce();
+  if (second.kind !== 'never fails') return second;
+  throw new Error(`\nNo test of this suite broke it on a new user.\n${describeFinding(finding)}`);
 }
 
 const idsOf = (tests: Seen[]) => tests.map((test) => test.id).join();

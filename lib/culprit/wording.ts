@@ -2,13 +2,16 @@ import path from 'node:path';
 import type { Seen } from './reporter';
 
 export const EXPLANATIONS = {
-  'fails alone': 'The test fails alone, so no other test is to blame. Run it by itself and read its error.',
+  'fails alone':
+    'The test fails alone. Run it by itself and read its error.\n' +
+    'If neither it nor the application has changed, look for data that an earlier run has left behind.',
   flaky: 'The test is flaky: the same run both passed and failed. Run it alone with --repeat-each=20 to study it.',
   'lasting damage':
     'The test passed alone at first, and now fails alone: another test left damage that outlives a run.\n' +
     'Look for data that resetUser does not put back, in the application or on disk.',
   'needs another worker':
     'The test fails only beside another worker: it passes alone, and after the earlier tests on one worker.\n' +
+    'No test that was started beside it broke it, so the cause may be load, or several tests at once.\n' +
     'Look for something that tests share apart from their accounts, and give those tests a { lock }.',
   'never fails':
     'The test did not fail: not alone, not after the earlier tests, and not beside other workers.\n' +
@@ -21,3 +24,14 @@ export const nameOf = (test: Seen) => `${test.project && `[${test.project}] › 
 
 /** True for text that every shell passes on as it is, with no quotes. */
 export const isPlain = (text: string) => /^[\w./:=-]+$/.test(text);
+
+/** A lock named after the victim, in characters that need no escape. */
+export function lockAdvice(victim: Seen, { inBlock }: { inBlock: boolean }): string {
+  const words = victim.title.toLowerCase().match(/[\p{L}\p{N}]+/gu) ?? ['shared'];
+  const details = `{ lock: '${words.slice(-4).join('-')}' }`;
+  return [
+    'To keep them apart, give each of these tests the same lock, best named after what they share:',
+    `  test('…', ${details}, async …)`,
+    ...(inBlock ? ['For a serial block, put it on the block:', `  test.describe.serial('…', ${details}, …)`] : []),
+  ].join('\n');
+}

@@ -37,7 +37,7 @@ export class RunningTest implements Period {
     private readonly testInfo: TestInfo,
     readonly options: TestOptions,
     groups: { block?: Period; group?: Period; isBeforeAll: boolean },
-    private readonly services: Pick<WorkerServices, 'runState' | 'kept' | 'sites'>,
+    private readonly services: Pick<WorkerServices, 'runState' | 'kept' | 'sites' | 'running'>,
   ) {
     const { role, otherRoles, signedIn, freshUser, resetUser, workflow } = check(options);
     this.ownAccount = { role, slot: freshUser ? 'fresh' : 0, needsSession: signedIn };
@@ -81,6 +81,7 @@ export class RunningTest implements Period {
     const { status, expectedStatus, titlePath, line } = this.testInfo;
     const users = new Set([...this.accounts.keys()].map(({ user }) => user));
     if (status !== expectedStatus && users.size > 0) this.explainFailure(users);
+    this.services.running.end(this.testInfo);
     const [file, ...titles] = titlePath;
     for (const user of users) this.services.runState.addTest(user, [`${file}:${line}`, ...titles].join(' › '));
   }

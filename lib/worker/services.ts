@@ -4,6 +4,7 @@ import type { WorkerInfo } from '@playwright/test';
 import { CreatedUsers } from '../accounts/created-users';
 import { Ledger } from '../accounts/ledger';
 import { Pool } from '../accounts/pool';
+import { chosenAccounts } from '../accounts/pool-choice';
 import { readPool } from '../accounts/pool-file';
 import { WorkerAccounts } from '../accounts/worker-accounts';
 import type { App } from '../adapter/app';
@@ -21,6 +22,7 @@ import { loadSettings } from '../settings/settings';
 import { appFolder } from '../state/files';
 import { startRecording } from '../state/run-events';
 import { RunState } from '../state/run-state';
+import { RunningTests } from '../state/running-tests';
 
 export type WorkerServices = Awaited<ReturnType<typeof openServices>>;
 
@@ -33,6 +35,7 @@ export async function openServices(app: App, workerInfo: WorkerInfo, browserOpti
   const folder = appFolder(settings.stateDir, appUrl);
   const runState = new RunState(folder, run);
   startRecording(folder, run);
+  const running = new RunningTests(folder, run);
 
   const connectSeconds = runState.storeIsDown ? 1 : Math.max(settings.leaseSeconds, 10);
   const store = await openStore(settings, appUrl, connectSeconds).catch((error) => {
@@ -50,7 +53,8 @@ export async function openServices(app: App, workerInfo: WorkerInfo, browserOpti
   const by = { run, worker: store.owner, project: project.name };
   const created = new CreatedUsers(new Ledger(store, hooks), hooks, workerIndex, by);
   const kept = new KeptSessions(app, new SavedSessions(folder, settings.reuseSessions ? undefined : run), run);
-  const loadPool = async () => new Pool(await readPool(settings, app.roles), settings.redisUrl ? null : config.shard);
+  const loadPool = async () =>
+    new Pool(chosenAccounts(await readPool(settings, app.roles)), settings.redisUrl ? null : config.shard);
   const accounts = new WorkerAccounts(app, loadPool, leases, created, new Sessions(hooks, kept, runState), runState);
-  return { app, store, leases, runState, browser, sites, hooks, kept, created, accounts };
+  return { app, store, leases, runState, browser, sites, hooks, kept, created, accounts, running };
 }

@@ -53,6 +53,7 @@ export class WorkerState {
       ));
       try {
         await this.takeLocks(testInfo, test);
+        this.services.running.begin(testInfo);
         await created.deleteEnded();
         // Playwright sets workerUser up once, so there is no telling which of the later tests use it.
         const { request, site } = accounts.workerUser ?? {};

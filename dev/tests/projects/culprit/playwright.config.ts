@@ -8,5 +8,6 @@ export default defineConfig({
     { name: 'parallel', testDir: 'tests', fullyParallel: true },
     { name: 'awkward', testDir: 'awkward', fullyParallel: true },
     { name: 'crowded', testDir: 'crowded' },
+    { name: 'clash', testDir: 'clash', default: false },
   ],
 });

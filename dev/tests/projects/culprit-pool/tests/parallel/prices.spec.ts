@@ -1,0 +1,7 @@
+/* eslint-disable playwright/consistent-spacing-between-blocks, playwright/expect-expect */
+import { existsSync, writeFileSync } from 'node:fs';
+import { expect, test } from '../../fixtures';
+
+// An account's currency outlives a run, and resetUser does not put it back.
+test('switches the currency', ({ user }) => writeFileSync(`euros-${user.username}`, ''));
+test('shows dollars', ({ user }) => expect(existsSync(`euros-${user.username}`)).toBe(false));
