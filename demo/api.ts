@@ -3,6 +3,7 @@ import { deleteCookie, setCookie } from 'hono/cookie';
 import { HTTPException } from 'hono/http-exception';
 import { requireAccount, requireOpenBank, SESSION_COOKIE, tokenOf } from './access';
 import * as bank from './bank';
+import * as mail from './mail';
 
 /** No secret: the demo listens on loopback and holds nothing of value. */
 const PROVISIONING_KEY = 'demo-key';
@@ -39,7 +40,23 @@ api.onError((error, c) => {
 
 api.post('/register', async (c) => {
   requireOpenBank();
-  return c.json(describe(await bank.openAccount(await credentialsOf(c), 'customer')), 201);
+  const account = await bank.openAccount(await credentialsOf(c), 'customer');
+  mail.sendConfirmation(account, new URL(c.req.url).origin);
+  return c.json(describe(account), 201);
+});
+
+// The answer is the same for an unknown address, so that it does not tell who banks here.
+api.post('/password-resets', async (c) => {
+  requireOpenBank();
+  mail.sendResetCodes((await bodyOf(c)).text('email'));
+  return c.body(null, 202);
+});
+
+api.put('/password', async (c) => {
+  requireOpenBank();
+  const { text } = await bodyOf(c);
+  await mail.resetPassword(text('username'), text('code'), text('newPassword'));
+  return c.body(null, 204);
 });
 
 api.post('/session', async (c) => {
@@ -111,6 +128,8 @@ api.use('/provisioning/*', (c, next) => {
 });
 
 api.get('/provisioning/users', (c) => c.json([...bank.accounts.values()].map(describe)));
+
+api.get('/provisioning/outbox', (c) => c.json(mail.sentTo(c.req.query('to') ?? '')));
 
 api.post('/provisioning/users', async (c) => {
   const role = (await bodyOf(c)).oneOf('role', bank.ROLES);

@@ -20,6 +20,8 @@ export type Account = {
   /** What a reset brings back. */
   firstProfile: Profile;
   profile: Profile;
+  /** The address whose mailed link has been followed. */
+  confirmedEmail?: string;
   view: View;
   /** Newest first. */
   transactions: Transaction[];
@@ -53,7 +55,7 @@ function hash(password: string, salt: Buffer): Promise<Buffer> {
   });
 }
 
-async function newPassword(password: string): Promise<Password> {
+export async function newPassword(password: string): Promise<Password> {
   if (password.length < 8) refuse(422, 'A password needs at least 8 characters.');
   const salt = randomBytes(16);
   return { salt, hash: await hash(password, salt) };
@@ -95,7 +97,7 @@ export function closeAccount(account: Account) {
   endSessions(account);
 }
 
-function endSessions(account: Account, except?: string) {
+export function endSessions(account: Account, except?: string) {
   for (const [token, owner] of sessions) {
     if (owner === account && token !== except) sessions.delete(token);
   }

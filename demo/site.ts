@@ -4,6 +4,7 @@ import { html, raw } from 'hono/html';
 import { HTTPException } from 'hono/http-exception';
 import { requireAccount, requireOpenBank, visitorOf } from './access';
 import * as bank from './bank';
+import { confirmAddress } from './mail';
 
 // `html` escapes every value. Only the demo's own files go through `raw`.
 type Html = ReturnType<typeof html>;
@@ -18,6 +19,9 @@ const MENUS = {
 
 const NOTICES = new Map([
   ['registered', 'Your account is ready. Sign in to use it.'],
+  ['confirmed', 'Your email address is confirmed.'],
+  ['code', 'If an account has that address, a code is on its way.'],
+  ['reset', 'Your password is changed. Sign in with the new one.'],
   ['closed', 'Your account is closed.'],
   ['sent', 'The money is on its way.'],
 ]);
@@ -110,7 +114,7 @@ site.get('/login', (c) => {
   const fields = [field('Username', 'username'), field('Password', 'password', 'password')];
   const signIn = form('POST /api/session', { button: 'Sign in', next: '/' }, fields);
   const samples = `Try ${bank.SAMPLE_USERS.join(', ')}, all with the password ${bank.SAMPLE_PASSWORD}.`;
-  return page(c, 'Sign in', html`${signIn}<small>${samples}</small>`);
+  return page(c, 'Sign in', html`${signIn}<a href="/forgot">I cannot sign in</a><small>${samples}</small>`);
 });
 
 site.get('/register', (c) => {
@@ -121,6 +125,29 @@ site.get('/register', (c) => {
     field('Password', 'password', 'password'),
   ]);
   return page(c, 'Register', register);
+});
+
+site.get('/confirm', (c) => {
+  confirmAddress(c.req.query('token') ?? '');
+  return c.redirect('/login?notice=confirmed');
+});
+
+site.get('/forgot', (c) => {
+  const fields = [field('Email', 'email', 'email')];
+  return page(
+    c,
+    'Get a code',
+    form('POST /api/password-resets', { button: 'Send code', next: '/reset?notice=code' }, fields),
+  );
+});
+
+site.get('/reset', (c) => {
+  const fields = [
+    field('Username', 'username'),
+    field('Code', 'code'),
+    field('New password', 'newPassword', 'password'),
+  ];
+  return page(c, 'Reset', form('PUT /api/password', { button: 'Set password', next: '/login?notice=reset' }, fields));
 });
 
 site.get('/summary', (c) => {
@@ -155,11 +182,13 @@ site.get('/transfer', (c) => {
 });
 
 site.get('/profile', (c) => {
-  const { name, email } = requireAccount(c).profile;
+  const { profile, confirmedEmail } = requireAccount(c);
+  const { name, email } = profile;
   const content = html`${form('PUT /api/me', { button: 'Save profile', done: 'Profile saved.' }, [
       field('Name', 'name', 'text', name),
       field('Email', 'email', 'email', email),
     ])}
+    <small>Your address is ${confirmedEmail === email ? 'confirmed' : 'not confirmed'}.</small>
     <h2>Password</h2>
     ${form('PUT /api/me/password', { button: 'Change password', done: 'Password changed.' }, [
       field('Current password', 'currentPassword', 'password'),

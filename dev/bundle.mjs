@@ -22,6 +22,7 @@ const OUTPUT = { sourcemapExcludeSources: true, dynamicImportInCjs: false };
 const FILES = [
   { name: 'redis', test: /lib.leases.redis-/ },
   { name: 'tables', test: /lib.tables.(?!cases)/ },
+  { name: 'mail', test: /lib.mail.[\w-]+\.ts$/ },
   { name: 'traces', test: /lib.traces.redact-trace\.ts/ },
   { name: 'doctor', test: /lib.doctor./ },
   { name: 'timeline', test: /lib.timeline./ },

@@ -3,7 +3,7 @@ import typescript from 'typescript-eslint';
 import project from '../eslint.config.mjs';
 
 /** A folder may import only those that are listed before it. */
-const FOLDERS = `errors adapter playwright settings state tables browser leases sessions traces accounts
+const FOLDERS = `errors adapter playwright settings state tables browser leases mail sessions traces accounts
   doctor run worker workflows fixtures timeline sharding culprit cli scaffold`.split(/\s+/);
 
 const restrict = (...patterns) => ({

@@ -2,10 +2,12 @@ import type { Locator, Page } from '@playwright/test';
 
 export class ProfilePage {
   readonly name: Locator;
+  readonly addressStatus: Locator;
   readonly notice: Locator;
 
   constructor(private readonly page: Page) {
     this.name = page.getByLabel('Name');
+    this.addressStatus = page.getByText('Your address is');
     this.notice = page.getByRole('status');
   }
 

@@ -1,6 +1,6 @@
 import { execFileSync, spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { appendFileSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
 import { createInterface } from 'node:readline';
 import { ensureDebianPackages } from '../harness/packages';
@@ -36,18 +36,35 @@ if ($_SERVER['REQUEST_METHOD'] === 'POST') register_shutdown_function(function (
 });
 `;
 
+// PHP has no SMTP client on Linux: it pipes each message to a command.
+const SENDMAIL = String.raw`<?php
+$message = preg_replace('/\r?\n/', "\r\n", stream_get_contents(STDIN));
+preg_match('/^To:[^@]*?([^\s<]+@[^\s>]+)/m', $message, $to);
+$data = preg_replace('/^\./m', '..', $message) . "\r\n.";
+$smtp = fsockopen('127.0.0.1', (int) $argv[1]);
+fgets($smtp);
+foreach (['HELO wiki', 'MAIL FROM:<wiki@example.test>', "RCPT TO:<$to[1]>", 'DATA', $data, 'QUIT'] as $line) {
+  fwrite($smtp, "$line\r\n");
+  if (!preg_match('/^[23]/', fgets($smtp))) exit(1);
+}
+`;
+
 /** Installs DokuWiki if it is missing. Returns the reason if that cannot be done. */
 export function ensureDokuWiki(): string | undefined {
   return ensureDebianPackages(['dokuwiki', 'php-cli']);
 }
 
-/** Serves an empty wiki with these accounts on a free port. */
-export async function startDokuWiki(accounts: { username: string; password: string }[] = []): Promise<Wiki> {
+/** Serves an empty wiki with these accounts on a free port. With an SMTP port, it mails new users a password. */
+export async function startDokuWiki(
+  accounts: { username: string; password: string }[] = [],
+  smtpPort?: number,
+): Promise<Wiki> {
   const folder = createWiki(accounts);
+  if (smtpPort) appendFileSync(path.join(folder, 'conf/local.php'), `$conf['autopasswd'] = 1;\n`);
   const ini = {
     auto_prepend_file: path.join(folder, 'prepend.php'),
     'session.save_path': path.join(folder, 'sessions'),
-    sendmail_path: '/bin/true',
+    sendmail_path: smtpPort ? `php '${path.join(folder, 'sendmail.php')}' ${smtpPort}` : '/bin/true',
     allow_url_fopen: '0',
   };
   const options = Object.entries(ini).flatMap(([name, value]) => ['-d', `${name}="${value}"`]);
@@ -87,6 +104,7 @@ function createWiki(accounts: { username: string; password: string }[]): string 
   const userFile = ['# login:hash:name:email:groups\n', ...users].join('');
   const files = {
     'prepend.php': PREPEND,
+    'sendmail.php': SENDMAIL,
     'conf/local.php': SETTINGS,
     'conf/plugins.local.php': `<?php $plugins['popularity'] = 0;`,
     // Anyone may read, and users may write.

@@ -184,3 +184,16 @@ test('with --exit-with-parent the server ends when its input closes', async () =
 
   expect(await once(server, 'close')).toEqual([0, null]);
 });
+
+test('a mailed link and a mailed code each work once', async ({ request }) => {
+  const me = { ...identity(), email: `${randomUUID()}@example.test` };
+  await expect(await request.post('/api/register', { data: me })).toBeOK();
+  await expect(await request.post('/api/password-resets', { data: me })).toBeOK();
+  const outbox = await request.get('/api/provisioning/outbox', { headers: key, params: { to: me.email } });
+  const [link, code] = (await outbox.json()).map(({ text }) => /(\S+)\.$/.exec(text)[1]);
+  expect([await status(request.get(link)), await status(request.get(link))]).toEqual([200, 404]);
+
+  const reset = (code) => status(request.put('/api/password', { data: { ...me, code, newPassword: 'another-one' } }));
+  expect([await reset('wrong'), await reset(code), await reset(code)]).toEqual([403, 204, 403]);
+  expect(await status(request.get('/api/provisioning/outbox'))).toBe(401);
+});

@@ -58,7 +58,7 @@ test.describe('against DokuWiki', () => {
   test('the user file shows the workflow register, update and delete one user', async () => {
     wiki = await startDokuWiki();
 
-    expect(await passes(wiki, ['--project=serial'])).toBe(4);
+    expect(await passes(wiki, ['--project=serial', 'lifecycle'])).toBe(4);
 
     const [name = ''] = everyUserOf(wiki);
     const history = wiki.history();

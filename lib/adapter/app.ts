@@ -1,4 +1,5 @@
 import type { APIRequestContext, BrowserContext, Page } from '@playwright/test';
+import type { Mailbox, MailMessage } from './mail-types';
 
 /** Credentials, whether or not an account has them yet. */
 export type Identity = { username: string; password: string; email: string };
@@ -14,6 +15,8 @@ export type HookArgs<Role extends string = string> = {
   request: APIRequestContext;
   /** Opens a page that shares its cookies with `request`. A browser starts only when this is called. */
   newPage: () => Promise<Page>;
+  /** The mail that has come since this hook began. */
+  mailbox: Mailbox;
 };
 
 /** All that the engine knows about the application. A hook reports failure by throwing. */
@@ -34,13 +37,23 @@ export type App<Role extends string = string> = {
   identity?(args: { user: User<Role> }): Fields | Promise<Fields>;
   /** Runs for every browser context of a hook, a test, a workflow or `others`, before its first page. */
   prepareContext?(args: { context: BrowserContext; user?: User<Role> }): unknown;
+  /** The mail for one address, from any source. With `MAIL_URL` set it is not called. */
+  readMail?(args: { to: string; request: APIRequestContext }): Promise<readonly MailMessage[]>;
   /** Cookies and storage keys whose value the application replaces as it runs. Only these outlive a test. */
   rotatingKeys?: readonly (string | RegExp)[];
   /** The least time between two calls of `signIn`, `createUser` or `deleteUser`, over all workers and runs. */
   signInGapMs?: number;
 };
 
-const OPTIONAL_HOOKS = ['isSignedIn', 'createUser', 'deleteUser', 'resetUser', 'identity', 'prepareContext'] as const;
+const OPTIONAL_HOOKS = [
+  'isSignedIn',
+  'createUser',
+  'deleteUser',
+  'resetUser',
+  'identity',
+  'prepareContext',
+  'readMail',
+] as const;
 const MEMBERS: string[] = ['roles', 'signIn', ...OPTIONAL_HOOKS, 'rotatingKeys', 'signInGapMs'];
 
 /** Types the hooks from `roles`. Playwright runs TypeScript unchecked, so the shape is checked here too. */

@@ -8,6 +8,7 @@ import { within } from '../errors/time-limit';
 import type { WaitOptions } from '../leases/leases';
 import { aroundRequests } from './around-requests';
 import { Client } from './client';
+import { Mailboxes } from './mailboxes';
 import { redact } from './secrets';
 import { layOver, type Session, SIGNED_OUT } from './session';
 import type { SignInPacer } from './sign-in-pacer';
@@ -26,6 +27,7 @@ const CODE_PERIOD_MS = 30_000;
 
 /** Calls the adapter: each hook with a client of its own, a time limit, and errors that name it and the user. */
 export class Hooks {
+  readonly mailboxes: Mailboxes;
   private readonly limitMs: number;
 
   constructor(
@@ -34,6 +36,7 @@ export class Hooks {
     private readonly project: Project,
     private readonly pacer: SignInPacer,
   ) {
+    this.mailboxes = new Mailboxes(app);
     this.limitMs = project.timeout === 0 || isInspecting() ? 0 : Math.max(project.timeout, 30_000);
   }
 
@@ -84,6 +87,7 @@ export class Hooks {
       const changed = { ...user, ...fields, role: user.role };
       const wrong = (['username', 'password', 'email'] as const).find((name) => typeof changed[name] !== 'string');
       if (wrong || !changed.username) throw new Error(`The ${wrong ?? 'username'} that it returns must be text.`);
+      this.mailboxes.noteGenerated(user, changed);
       return changed;
     } catch (cause) {
       throw hookError('identity', cause, user);
@@ -99,7 +103,7 @@ export class Hooks {
   }
 
   private async call<Result>(
-    hook: string,
+    hook: keyof App,
     subject: Subject,
     session: Session,
     body: Body<Result>,
@@ -118,14 +122,16 @@ export class Hooks {
     const browser = () => this.browser.get();
     const client = new Client({ base, session, options, browser, prepare, isShared: () => true });
     const capture = async () => (await answered(), client.read('all'));
+    const { mailbox, ...mail } = await this.mailboxes.forHook(hook, user, site);
     try {
-      const work = body({ user, request: await client.request(), newPage: () => client.newPage() }, capture);
+      const work = body({ user, request: await client.request(), newPage: () => client.newPage(), mailbox }, capture);
       return await within(limitMs, work, `It did not finish in ${Math.round(limitMs / 1000)} s.`);
     } catch (cause) {
       // No browser, for one. That is no fault of the hook or the account.
       if (cause instanceof PlainError) throw cause;
-      throw hookError(hook, cause, user, layOver(base, session), site);
+      throw hookError(hook, cause, mail.withSecrets(user), layOver(base, session), site);
     } finally {
+      mail.close();
       // Pages first, so that Playwright takes no screenshot or snapshot of a filled-in form.
       for (const page of client.pages()) await page.close();
       await client.close();

@@ -10,6 +10,7 @@ export type Settings = {
   accountsFile?: string;
   accounts?: string;
   redisUrl?: string;
+  mailUrl?: string;
   stateDir: string;
   reuseSessions: boolean;
   accountWaitSeconds: number;
@@ -25,6 +26,7 @@ export const SETTING_NAMES = [
   'ACCOUNTS_FILE',
   'ACCOUNTS',
   'REDIS_URL',
+  'MAIL_URL',
   'STATE_DIR',
   'REUSE_SESSIONS',
   'ACCOUNT_WAIT_SECONDS',
@@ -121,6 +123,7 @@ function readSettings(root: string, problems: string[]): Settings {
     // Not trimmed: it may end in a password that ends in a space.
     accounts: isSet('ACCOUNTS') ? process.env.ACCOUNTS : undefined,
     redisUrl: url('REDIS_URL', 'redis', 'redis://127.0.0.1:6379 (percent-encode any #, / or ? in a password)'),
+    mailUrl: url('MAIL_URL', 'http', 'http://127.0.0.1:8025 (percent-encode any #, / or ? in a password)'),
     stateDir: file('STATE_DIR') ?? path.join(cacheFolder(), 'playwright-lanes'),
     reuseSessions: flag('REUSE_SESSIONS', true),
     accountWaitSeconds: number('ACCOUNT_WAIT_SECONDS', 300, 0),

@@ -20,6 +20,15 @@ export class AccountPages {
     await this.page.getByRole('button', { name: 'Register' }).click();
   }
 
+  /** For a wiki that generates the password and mails it. */
+  async registerWithoutPassword({ username, email }: { username: string; email: string }) {
+    await this.page.goto('/doku.php?do=register');
+    await this.page.getByLabel('Username').fill(username);
+    await this.realName.fill(username);
+    await this.page.getByLabel('E-Mail').fill(email);
+    await this.page.getByRole('button', { name: 'Register' }).click();
+  }
+
   async logIn({ username, password }: { username: string; password: string }) {
     await this.page.goto('/doku.php?do=login');
     await this.page.getByLabel('Username').fill(username);

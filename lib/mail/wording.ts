@@ -1,0 +1,28 @@
+// How errors show what is in a message, without the tokens and codes in it.
+
+const MOST_LINES = 20;
+
+/** A string matches any part of the text, in any case. */
+export function matches(text: string, wanted: string | RegExp | undefined): boolean {
+  if (wanted === undefined) return true;
+  // Unlike test(), search() keeps no position between calls.
+  return typeof wanted === 'string' ? text.toLowerCase().includes(wanted.toLowerCase()) : text.search(wanted) >= 0;
+}
+
+/** Keeps the host and those parts of the path that are plain words. */
+export function maskUrl(address: string): string {
+  const { protocol, host, pathname, search, hash } = new URL(address);
+  const isWords = (part: string) => /^([a-z]{1,12}([._-][a-z]{1,12}){0,2}|v\d)?$/.test(part);
+  const path = pathname.split('/').map((part) => (isWords(part) ? part : '***'));
+  return `${protocol}//${host}${path.join('/')}${search && '?***'}${hash && '#***'}`;
+}
+
+/** Hides links, and each word that could be a code: one with a digit, or a long one in capitals. */
+export function maskText(text: string): string {
+  return text.replace(/\S+/g, (word) => (/\/|\d.*\d|\d\w|\w\d|^\W*[A-Z-]{5,}\W*$/.test(word) ? '***' : word));
+}
+
+export function listOf(lines: string[]): string {
+  const rest = lines.length > MOST_LINES ? [`and ${lines.length - MOST_LINES} more`] : [];
+  return [...lines.slice(0, MOST_LINES), ...rest].map((line) => `\n  ${line}`).join('');
+}
