@@ -5,16 +5,7 @@ import { Client } from '../sessions/client';
 import type { Hooks, Subject } from '../sessions/hooks';
 import { rotationTest } from '../sessions/kept-sessions';
 import { looksLikeSignIn } from '../sessions/secrets';
-import {
-  changesFrom,
-  describeItem,
-  isEmpty,
-  itemsOf,
-  type Session,
-  sessionOf,
-  sharedWith,
-  SIGNED_OUT,
-} from '../sessions/session';
+import { changesFrom, describeItem, isEmpty, itemsOf, sessionOf, sharedWith, SIGNED_OUT } from '../sessions/session';
 import { type Checklist, Skipped } from './checklist';
 
 export const NO_LIMIT = { signal: new AbortController().signal };

@@ -17,7 +17,7 @@ export class ForeignSignIns {
   async inspect(subject: Subject): Promise<void> {
     if (this.suspects.has(subject.site)) return;
     const items = itemsOf(subject.site.own.base).filter(looksLikeSignIn);
-    const asks = items.length > 0 && this.hooks.app.isSignedIn;
+    const asks = items.length > 0 && this.hooks.app.isSignedIn !== undefined;
     const answer = asks ? await this.hooks.isSignedIn(subject, SIGNED_OUT).catch(() => undefined) : undefined;
     if (answer?.works) this.accepted.add(subject.site);
     // A state that was saved after accepting cookies often has a visitor's session id in it.
