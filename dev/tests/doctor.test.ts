@@ -57,6 +57,19 @@ test('it tries each pool account once, and none that a test holds', { tag: '@ful
   expect(output).not.toContain('pool-password');
 });
 
+test(
+  'with every role in the pool, createUser and deleteUser are still checked',
+  { tag: '@full' },
+  async ({ project, shop }) => {
+    shop.pool('ana', 'boss');
+    const ACCOUNTS = 'username,password,role\nana,pool-password,customer\nboss,pool-password,admin';
+    shop.interfere = (path) => (path === '/create' ? 500 : undefined);
+    expect(failures((await project.doctor(['--api-only'], { ACCOUNTS })).output)).toEqual([
+      'customer: a user is created',
+    ]);
+  },
+);
+
 test('a fault in the set-up is named', { tag: '@full' }, async ({ project, shop }) => {
   const failed = async (env, ...args) => failures((await project.doctor(args, env)).output);
   expect(await failed({ SERIAL_WORKERS: 'two' })).toEqual(['the settings are valid']);

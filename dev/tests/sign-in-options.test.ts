@@ -43,7 +43,10 @@ for (const [title, use] of Object.entries({ 'new contexts': {}, 'a reused contex
 
 test("a test's options reach hooks, and a mistaken storageState is named", async ({ project, shop }) => {
   const ACCOUNTS = shop.pool('ana');
-  shop.interfere = (path) => (path === '/reset' && shop.visits.at(-1).headers['x-chaos'] ? 500 : undefined);
+  shop.interfere = (path) => {
+    const { headers } = shop.visits.at(-1);
+    return path === '/reset' && (headers['x-chaos'] || headers['user-agent'] === 'a robot') ? 500 : undefined;
+  };
   const run = await project.run('options', {
     ACCOUNTS,
     ADMIN_SID: shop.signIn('boss'),
@@ -73,6 +76,11 @@ test("a project's storageState with a sign-in gives a warning", { tag: '@full' }
   expect(run.output.match(/The project's storageState holds a sign-in/g)).toHaveLength(1);
 });
 
+test('a storageState with a token in its storage is named too', { tag: '@full' }, async ({ project }) => {
+  const run = await project.run('options -g admin.s.token', { SHOP_WITH: 'localStorage' });
+  expect(errorsOf(run, "an admin's token")).toContain('holds a sign-in ("refresh_token" in localStorage)');
+});
+
 test('workers do not end up in the one session of a storageState', { tag: '@full' }, async ({ project, shop }) => {
   shop.keepsSessionId = true;
   const run = await project.run('options -g visitor.s.state');
@@ -86,7 +94,7 @@ test(
   { tag: '@full' },
   async ({ project, shop }) => {
     shop.bindsAgent = true;
-    expectPassed(await project.run('options -g agent|no.options', { SHOP_WITHOUT: 'isSignedIn' }), 2);
+    expectPassed(await project.run('options -g its.own|no.options', { SHOP_WITHOUT: 'isSignedIn' }), 2);
     expect(shop.at('/sign-in')).toHaveLength(2);
   },
 );
@@ -128,7 +136,7 @@ test(
     const next = await project.run('simple -g first');
     expectPassed(next, 1);
     expect(next.output).not.toMatch(WARNING);
-    expect((await project.accounts([])).output).toContain(`(customer) at ${otherShop.url}`);
+    expect((await project.accounts([])).output).toContain(`(customer) at ${otherShop.url}/`);
   },
 );
 

@@ -137,6 +137,10 @@ test('in a newer project it swaps the engine, and nothing else', async () => {
   expect((await upgrade(project)).output).toContain('npm install');
   expect(snapshot(project)).toEqual(current);
 
+  write(project, { 'package.json': current['package.json'].replace('file:', 'file:./') });
+  await upgrade(project);
+  expect(snapshot(project)).toEqual(current);
+
   await upgrade(project, '--from', 'playwright-lanes@^0.3.0');
   expect(JSON.parse(read(project, 'package.json')).devDependencies['playwright-lanes']).toBe('^0.3.0');
   expect(existsSync(path.join(project, 'vendor'))).toBe(false);

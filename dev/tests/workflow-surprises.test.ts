@@ -39,10 +39,12 @@ test('a deferred function that hangs is named, and the others run', async ({ lab
 });
 
 test('a group keeps the account that its beforeAll prepared', async ({ lab, server }) => {
-  expectPassed(await lab.run('groups --workers=3', { ACCOUNTS: server.pool(2) }), 12);
+  expectPassed(await lab.run('groups loose --workers=3', { ACCOUNTS: server.pool(2) }), 16);
   expect(server.overlaps()).toEqual([]);
   const before = (title) => server.works.find((work) => work.title === title).usedBefore;
   expect(before('1 test 2'), 'per-test').toEqual([]);
+  expect(before('loose 2'), "a project's per-block").toEqual([]);
+  expect(before('block 2'), 'a serial block').toEqual(['block 1']);
   for (const group of [2, 4]) {
     expect(before(`${group} test 3`), 'per-block').toEqual(
       ['prepared', 'test 1', 'test 2'].map((end) => `${group} ${end}`),

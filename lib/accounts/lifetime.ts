@@ -23,12 +23,21 @@ export type Lifetime = {
   deleteAfter: { user: Period; freshUser: Period; newIdentity: Period };
 };
 
-/** `group` is one whose `beforeAll` hook has used a user. With `isBeforeAll`, `test` is that hook. */
-type Periods = { test: Period; block?: Period; group?: Period; workflow?: Period; isBeforeAll?: boolean };
+export type Periods = {
+  test: Period;
+  block?: Period;
+  workflow?: Period;
+  /** The groups around the test whose `beforeAll` hooks have used a user, the outermost first. */
+  hookGroups?: readonly Period[];
+  /** `test` is such a hook. */
+  isBeforeAll?: boolean;
+};
 
-export function lifetimeInTest(periods: Periods, resetUser: ResetMode): Lifetime {
-  const { test, block, group, workflow, isBeforeAll } = periods;
-  const keptForGroup = isBeforeAll ? group : undefined;
+export function lifetimeInTest(periods: Periods, resetUser: ResetMode, ofProject = resetUser): Lifetime {
+  const { test, block, workflow, hookGroups = [], isBeforeAll } = periods;
+  const keptForGroup = isBeforeAll ? hookGroups.at(-1) : undefined;
+  // A project's 'per-block' is for its serial blocks, and its other tests stay independent. A group asks for itself.
+  const group = resetUser === ofProject ? undefined : hookGroups.at(0);
   const resetOncePer = workflow ?? (resetUser === 'per-test' ? test : (block ?? group ?? test));
   return {
     sameAccountFor: block ?? test,

@@ -96,6 +96,9 @@ async function checkApplication(
         await list.check(`${role}: a user is available`, () => Promise.reject(new Error('The pool has none.')), remedy);
       }
     }
+    // With every role in the pool, those hooks are still there for freshUser.
+    const isAllPooled = app.roles.every((role) => pool.some((user) => user.role === role));
+    if (isAllPooled && app.createUser) await checkCreatedUser(tools, app.roles[0]);
   } finally {
     await browser.close();
   }

@@ -156,7 +156,7 @@ export class Leases {
 function deadlockMessage(what: string, obstacles: string): string {
   return (
     `This test needs ${what}, but the holder is waiting in turn for what this worker holds:\n${obstacles}\n` +
-    'Declare role, otherRoles and locks on the whole serial block, so that they are taken together. ' +
+    'Declare role, otherRoles and locks on the whole serial block, or the group with the beforeAll, so that they are taken together. ' +
     'If these tests use workerUser, use user instead, or add accounts.'
   );
 }

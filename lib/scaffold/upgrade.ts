@@ -24,7 +24,7 @@ export async function upgrade(folder: string, from: string | undefined): Promise
   const changes = home === undefined ? nothing : await replaceMachinery(folder, home, manifest);
   const inTheWay = clashesIn(folder, [...engine.files.keys()]);
   if (inTheWay.length > 0) throw new Error(`Nothing was written. Move these away first: ${inTheWay.join(', ')}.`);
-  const oldTarball = engine.spec === oldSpec ? undefined : vendoredFile(oldSpec);
+  const oldTarball = vendoredFile(oldSpec) === vendoredFile(engine.spec) ? undefined : vendoredFile(oldSpec);
   setDependency(manifest, ENGINE, engine.spec);
   (manifest.scripts ??= {}).doctor ??= ENGINE_SCRIPTS.doctor;
 

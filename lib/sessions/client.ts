@@ -79,9 +79,15 @@ export class Client {
    */
   async read(depth: 'all' | 'quick'): Promise<Session> {
     const { start } = this;
+    // `request` may outlast the context.
+    await this.shareCookies();
     const held = this.opening ? await readContext(await this.opening, start, depth) : start;
-    const whole = this.api ? withItems(held, await (await this.api).cookies.appliedTo(itemsOf(held))) : held;
-    return without(this.setup.base, whole);
+    return without(this.setup.base, await this.withRequestCookies(held));
+  }
+
+  /** The session with what `request` has been sent since it last shared its cookies. */
+  async withRequestCookies(session: Session): Promise<Session> {
+    return this.api ? withItems(session, await (await this.api).cookies.appliedTo(itemsOf(session))) : session;
   }
 
   async close(): Promise<void> {
@@ -91,6 +97,11 @@ export class Client {
     if (!this.isAdopted) await (await this.opening?.catch(() => undefined))?.close();
   }
 
+  private async shareCookies(context = this.open): Promise<void> {
+    const { isShared } = this.setup;
+    if (context && this.api && isShared) await (await this.api).cookies.share(context, isShared);
+  }
+
   private async openRequest() {
     const { start } = this;
     const { options, isShared } = this.setup;
@@ -98,7 +109,7 @@ export class Client {
     const api = await request.newContext({ ...options, storageState: start.storage, extraHTTPHeaders });
     const cookies = new RequestCookies(api, start.storage.cookies);
     if (!isShared) return { request: api, cookies };
-    const share = async () => this.open && cookies.share(this.open, isShared);
+    const share = () => this.shareCookies();
     const sharing = aroundRequests(api, () => this.open && (async (send) => (await share(), send().finally(share))));
     return { request: sharing, cookies };
   }
@@ -124,7 +135,7 @@ export class Client {
       });
     }
     await prepare(context);
-    if (this.api && isShared) await (await this.api).cookies.share(context, isShared);
+    await this.shareCookies(context);
     this.open = context.once('close', () => (this.open = undefined));
     return context;
   }

@@ -21,7 +21,9 @@ export class ForeignSignIns {
     const answer = asks ? await this.hooks.isSignedIn(subject, SIGNED_OUT).catch(() => undefined) : undefined;
     if (answer?.works) this.accepted.add(subject.site);
     // A state that was saved after accepting cookies often has a visitor's session id in it.
-    this.suspects.set(subject.site, answer?.wasRefused && !answer.works ? [] : items);
+    // A refusal clears only the cookies, since `request` does not send what is in storage.
+    const isRefused = answer?.wasRefused && !answer.works;
+    this.suspects.set(subject.site, isRefused ? items.filter(({ kind }) => kind !== 'cookie') : items);
   }
 
   /** Some servers sign in the session id that they are sent. All workers would then be in the base's one session. */

@@ -36,9 +36,9 @@ function secretForms(user: User): string[] {
   return [...passwordForms(user), ...fields.map(String).flatMap(formsOf)];
 }
 
-function passwordForms({ username, password }: User): string[] {
+function passwordForms({ username, email, password }: User): string[] {
   if (!password) return [];
-  return [...formsOf(password), ...inBase64(`${username}:${password}`)];
+  return [...formsOf(password), ...[username, email].flatMap((name) => inBase64(`${name}:${password}`))];
 }
 
 /** The ways in which a secret is written in JSON, code, addresses, forms and HTML. */

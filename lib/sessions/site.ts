@@ -86,13 +86,13 @@ export class Sites {
     if (isOwn && test.signedIn === false && itemsOf(base).some(looksLikeSignIn)) base = projectBase();
 
     const key = JSON.stringify([test, base]);
-    const { baseURL, userAgent } = use;
+    const { baseURL } = use;
     const site =
       this.known.get(key) ??
       new Site(
         baseURL,
         { options: contextOptions(use, this.configFile), base },
-        { options: contextOptions({ ...this.project, baseURL, userAgent }, this.configFile), base: SIGNED_OUT },
+        { options: contextOptions({ ...this.project, baseURL }, this.configFile), base: SIGNED_OUT },
         { address: baseURL !== this.project.baseURL, storageState: isOwn && test.signedIn !== false },
       );
     this.known.set(key, site);

@@ -19,8 +19,8 @@ type Options = Pick<BrowserContextOptions, 'extraHTTPHeaders' | 'storageState'>;
 export class TestClients {
   /** By username; the visitor's is under ''. */
   private readonly clients = new Map<string, Client>();
-  /** For each client whose account has not yet been told what became of its session. */
-  private readonly unreported = new Map<Client, () => Promise<void>>();
+  /** For each user's client: `read` notes what it holds, and `save` tells its account. */
+  private readonly endings = new Map<Client, { read(): Promise<unknown>; save(): Promise<void> }>();
   private recorder?: VideoRecorder;
   private title = '';
 
@@ -45,16 +45,14 @@ export class TestClients {
     return client;
   }
 
-  /** Call it before a client's context closes. */
-  async reportSession(client: Client): Promise<void> {
-    const report = this.unreported.get(client);
-    this.unreported.delete(client);
-    await report?.();
+  /** Call it before an adopted context closes. */
+  async readSession(client: Client): Promise<void> {
+    await this.endings.get(client)?.read();
   }
 
   async close(): Promise<void> {
     for (const client of this.clients.values()) {
-      await this.reportSession(client);
+      await this.endings.get(client)?.save();
       await client.close();
     }
   }
@@ -86,11 +84,17 @@ export class TestClients {
       const left = await client.read(needsAll ? 'all' : 'quick');
       return watched ? watched.withoutClosedTabs(left) : left;
     };
-    this.unreported.set(client, async () => {
-      // The test may have closed its context.
-      const left = await within(READ_LIMIT_MS, read(), 'no answer').catch(() => undefined);
+    let reading: Promise<Session | undefined> | undefined;
+    // The test may have closed its context.
+    const readOnce = () => (reading ??= within(READ_LIMIT_MS, read(), 'no answer').catch(() => undefined));
+    const save = async () => {
+      const wasReadEarlier = reading !== undefined;
+      let left = await readOnce();
+      // Another fixture's teardown may have used `request` since.
+      if (left && wasReadEarlier) left = await client.withRequestCookies(left).catch(() => undefined);
       kept.afterTest(account, left, this.title);
-    });
+    };
+    this.endings.set(client, { read: readOnce, save });
     return client;
   }
 }

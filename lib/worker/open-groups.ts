@@ -8,8 +8,7 @@ type Group = Period & { includes(testInfo: TestInfo | undefined): boolean; stopW
 /** The groups that a worker is in: a serial block, and those whose `beforeAll` hook has used a user. */
 export class OpenGroups {
   private serialBlock?: Group;
-  /** The outermost first. */
-  private hookGroups: Group[] = [];
+  private withHook: Group[] = [];
   /** Groups whose accounts were returned because the worker seemed to have left them. */
   private readonly abandoned: Group[] = [];
 
@@ -20,14 +19,14 @@ export class OpenGroups {
     return this.serialBlock;
   }
 
-  /** The innermost. */
-  get hookGroup(): Period | undefined {
-    return this.hookGroups.at(-1);
+  /** The outermost first. */
+  get hookGroups(): readonly Period[] {
+    return this.withHook;
   }
 
   /** Ends the groups that this test is not in. Answers whether there were any. */
   leaveOthersThan(testInfo: TestInfo | undefined): boolean {
-    const left = [this.serialBlock ?? [], this.hookGroups].flat().filter((group) => !group.includes(testInfo));
+    const left = [this.serialBlock ?? [], this.withHook].flat().filter((group) => !group.includes(testInfo));
     for (const group of left) this.end(group);
     return left.length > 0;
   }
@@ -41,7 +40,7 @@ export class OpenGroups {
   }
 
   enterHookGroup(testInfo: TestInfo): void {
-    this.hookGroups.push(this.open(markHookGroup(testInfo)));
+    this.withHook.push(this.open(markHookGroup(testInfo)));
   }
 
   private open(includes: Group['includes']): Group {
@@ -54,6 +53,6 @@ export class OpenGroups {
     group.ended = true;
     group.stopWatching();
     if (group === this.serialBlock) this.serialBlock = undefined;
-    this.hookGroups = this.hookGroups.filter((other) => other !== group);
+    this.withHook = this.withHook.filter((other) => other !== group);
   }
 }

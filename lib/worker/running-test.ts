@@ -1,5 +1,12 @@
-import type { TestInfo } from '@playwright/test';
-import { type Lifetime, lifetimeInTest, type Period, RESET_MODES, type ResetMode } from '../accounts/lifetime';
+import type { FullProject, TestInfo } from '@playwright/test';
+import {
+  type Lifetime,
+  lifetimeInTest,
+  type Period,
+  type Periods,
+  RESET_MODES,
+  type ResetMode,
+} from '../accounts/lifetime';
 import type { AccountRequest } from '../accounts/worker-accounts';
 import type { User } from '../adapter/app';
 import { PlainError } from '../errors/messages';
@@ -36,7 +43,7 @@ export class RunningTest implements Period {
   constructor(
     private readonly testInfo: TestInfo,
     readonly options: TestOptions,
-    groups: { block?: Period; group?: Period; isBeforeAll: boolean },
+    groups: Pick<Periods, 'block' | 'hookGroups' | 'isBeforeAll'>,
     private readonly services: Pick<WorkerServices, 'runState' | 'kept' | 'sites' | 'running'>,
   ) {
     const { role, otherRoles, signedIn, freshUser, resetUser, workflow } = check(options);
@@ -45,7 +52,7 @@ export class RunningTest implements Period {
       const before = [...(freshUser ? [] : [role]), ...otherRoles.slice(0, position)];
       return { role: other, slot: before.filter((one) => one === other).length, needsSession: true };
     });
-    this.lifetime = lifetimeInTest({ test: this, workflow, ...groups }, resetUser);
+    this.lifetime = lifetimeInTest({ test: this, workflow, ...groups }, resetUser, projectResetMode(testInfo.project));
     this.wait = {
       signal: this.stopping.signal,
       onWaited: (what, ms) => this.annotate('waited', `${(ms / 1000).toFixed(2)} s for ${what}`),
@@ -110,6 +117,10 @@ export class RunningTest implements Period {
     const isThere = annotations.some((one) => one.type === type && one.description === description);
     if (!isThere) annotations.push({ type, description });
   }
+}
+
+export function projectResetMode({ use }: FullProject): ResetMode {
+  return RESET_MODES.find((mode) => 'resetUser' in use && use.resetUser === mode) ?? 'per-test';
 }
 
 function check(options: TestOptions): TestOptions {

@@ -22,7 +22,8 @@ export class WorkerState {
   /** Tests whose own fixtures have begun. Before that, what runs for a test is a `beforeAll` hook. */
   readonly startedTests = new WeakSet<TestInfo>();
   private readonly groups = new OpenGroups((end) => {
-    const release = async () => end() && (await this.services.accounts.releaseLeases());
+    // An open serial block keeps all that it holds.
+    const release = async () => end() && !this.groups.block && (await this.services.accounts.releaseLeases());
     this.inOrder(release).catch((error) => warn(messageOf(error)));
   });
   private readonly closing = new AbortController();
@@ -44,7 +45,7 @@ export class WorkerState {
       // The options are not known yet if one of them is made from `user`, and then neither is this.
       const isBeforeAll = this.testOptions !== undefined && !this.startedTests.has(testInfo);
       if (isBeforeAll) this.groups.enterHookGroup(testInfo);
-      const groups = { block: this.groups.block, group: this.groups.hookGroup, isBeforeAll };
+      const groups = { block: this.groups.block, hookGroups: this.groups.hookGroups, isBeforeAll };
       const test = (this.test = new RunningTest(
         testInfo,
         { ...options, use: this.testOptions },

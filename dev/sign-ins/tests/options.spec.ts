@@ -12,6 +12,13 @@ for (const [title, options] of Object.entries({
   "an admin's state": { storageState: sid(process.env.ADMIN_SID ?? '') },
   "a visitor's state": { storageState: sid('anonymous') },
   'a header that breaks hooks': { extraHTTPHeaders: { 'x-chaos': 'on' }, offline: true },
+  'an agent that is refused': { userAgent: 'a robot' },
+  "an admin's token": {
+    storageState: {
+      cookies: [],
+      origins: [{ origin: process.env.BASE_URL, localStorage: [{ name: 'refresh_token', value: 'theirs' }] }],
+    },
+  },
   'an agent of its own': { userAgent: 'a phone' },
   'no options': {},
 })) {

@@ -28,6 +28,14 @@ test.describe(() => {
   test('usual 4, as another', async ({ others: [other] }) => load(await other.newPage(), other.user));
 });
 
+const tidy = test.extend({
+  tidying: async ({ request }, use) => {
+    await use();
+    if (process.env.SHOP_WITH.includes('cookie')) await request.post('/refresh');
+  },
+});
+tidy('usual 5, whose request outlasts its page', ({ tidying: _, page, user }) => load(page, user));
+
 test('rough: closes its context', ({ page, context, user }) => load(page, user).then(() => context.close()));
 test('rough: closes its page', ({ page, user }) => load(page, user).then(() => page.close()));
 test('rough: crashes', ({ page, user }) => load(page, user).then(() => process.kill(process.pid, 'SIGKILL')));

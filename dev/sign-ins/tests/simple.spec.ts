@@ -21,7 +21,7 @@ test('is retried', async ({ page, user }, { retry }) => {
   await page.locator('input').fill(user.password);
   await page.goto(`/see/test?${new URLSearchParams({ code: user.totpSecret })}`);
   await page.request.post('/orders', {
-    headers: { authorization: `Basic ${btoa(`${user.username}:${user.password}`)}` },
+    headers: { authorization: `Basic ${btoa(`${user.email}:${user.password}`)}` },
     data: user,
   });
   expect(retry).toBe(1);

@@ -1,3 +1,4 @@
+import { setTimeout } from 'node:timers/promises';
 import { expect, test } from '../../fixtures';
 import { numbers, work } from '../work';
 
@@ -7,6 +8,7 @@ for (const group of numbers(4)) {
     test.use({ resetUser: group % 2 ? 'per-test' : 'per-block' });
     let prepared;
     test.beforeAll(async ({ request }) => void (prepared = await work(request, { title: `${group} prepared` })));
+    test.beforeAll(({ user }) => expect(user.username).toBe(prepared));
 
     for (const number of numbers(3)) {
       test(`${group} test ${number}`, { lock: number === 2 ? 'ledger' : [] }, async ({ request }) => {
@@ -15,3 +17,16 @@ for (const group of numbers(4)) {
     }
   });
 }
+
+test.describe.serial('a block with an inner hook', () => {
+  test.use({ resetUser: 'per-block' });
+  test.describe('first', () => {
+    test.beforeAll(({ user }) => expect(user.role).toBe('customer'));
+    test('block 1', ({ request }) => work(request));
+  });
+  test.describe('second', () => {
+    // Longer than a worker may be out of the first group.
+    test.beforeAll(() => setTimeout(1500));
+    test('block 2', ({ request }) => work(request));
+  });
+});
