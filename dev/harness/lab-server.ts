@@ -14,7 +14,7 @@ export type Work = Body & { account?: string; usedBefore: string[]; start: numbe
 const FORM = `<form method="post" action="/form"><label>Name <input name="username"></label>
   <label>Password <input name="password" type="password"></label><button>Sign in</button></form>`;
 
-/** The application that the machinery's tests run against. It misbehaves on demand, and is the judge of isolation. */
+/** The application that the engine's tests run against. It misbehaves on demand, and is the judge of isolation. */
 export class LabServer {
   url = '';
   readonly users = new Map<string, LabUser>();

@@ -1,4 +1,4 @@
-import { cpSync, existsSync, readdirSync } from 'node:fs';
+import { chmodSync, cpSync, existsSync, readdirSync } from 'node:fs';
 import path from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { expect } from '@playwright/test';
@@ -82,6 +82,24 @@ test('a fresh clone, a git URL and a tarball make the same project', { tag: '@fu
   const project = path.join(outside, 'from-git');
   expect(existsSync(path.join(project, 'vendor'))).toBe(false);
   expect(await succeed(project, 'npm test -- api.spec')).toContain('1 passed');
+});
+
+test('install.mjs runs the package manager of the lock file, or else the one that runs it, and only once', async () => {
+  const cases = [
+    [{}, 'yarn/1.22.22 npm/? node/v20', 'yarn'],
+    [{ 'pnpm-lock.yaml': '' }, 'npm/11.0.0 node/v20', 'pnpm'],
+    [{ 'bun.lock': '' }, '', 'bun'],
+    [{}, '', 'npm'],
+  ];
+  for (const [files, agent, manager] of cases) {
+    // The real ones install in adopt.test.ts. Here only the choice is of interest.
+    const project = write(scratchFolder('install'), { ...files, 'package.json': {}, [`bin/${manager}`]: '#!/bin/sh' });
+    chmodSync(path.join(project, 'bin', manager), 0o755);
+    const env = { PATH: path.join(project, 'bin'), npm_config_user_agent: agent };
+    const install = () => succeed(project, [process.execPath, path.join(repository, 'install.mjs')], env);
+    expect(await install()).toContain(`> ${manager} install`);
+    expect(await install()).toBe('');
+  }
 });
 
 test('it writes nothing over other files, and answers a wrong command line with its usage', async () => {

@@ -46,7 +46,7 @@ test.describe('against DokuWiki', () => {
     expect(wiki.history().at(-1)).toEqual({});
   });
 
-  test('four workers share a pool of two, and no user is added or deleted', async () => {
+  test('four workers share a pool of two, and no user is added or deleted', { tag: '@full' }, async () => {
     const pool = ['pooled1', 'pooled2'].map((username) => ({ username, password: `${username}-Secret` }));
     wiki = await startDokuWiki(pool);
 

@@ -180,16 +180,20 @@ test('workerUser stays with its worker to the end, and is reset between tests', 
   expect(server.dirtyStarts()).toEqual([]);
 });
 
-test('shards with no store in common divide the pool, and say when their part is empty', async ({ lab, server }) => {
-  const pool = JSON.parse(server.pool(3, 1));
-  const shard = (number, env) => {
-    const ACCOUNTS = JSON.stringify(number === 1 ? pool : pool.toReversed());
-    const own = { ACCOUNTS, STATE_DIR: `${lab.stateDir}${number}`, LAB_RUN: String(number), ...env };
-    return lab.run(`plain --workers=2 --shard=${number}/2`, own);
-  };
-  for (const run of await Promise.all([shard(1), shard(2)])) expectPassed(run, 6);
-  for (const { title, account } of server.works) expect(account).toMatch(title[0] === '1' ? /r[13]$/ : /r2$/);
-  expect((await shard(2, { LAB_ROLE: 'admin', LAB_TESTS: '2' })).output).toMatch(
-    /shard 2\/2 has 0 of the pool's 1.*\n.*List 2 "admin" accounts, use fewer shards, or set REDIS_URL/,
-  );
-});
+test(
+  'shards with no store in common divide the pool, and say when their part is empty',
+  { tag: '@full' },
+  async ({ lab, server }) => {
+    const pool = JSON.parse(server.pool(3, 1));
+    const shard = (number, env) => {
+      const ACCOUNTS = JSON.stringify(number === 1 ? pool : pool.toReversed());
+      const own = { ACCOUNTS, STATE_DIR: `${lab.stateDir}${number}`, LAB_RUN: String(number), ...env };
+      return lab.run(`plain --workers=2 --shard=${number}/2`, own);
+    };
+    for (const run of await Promise.all([shard(1), shard(2)])) expectPassed(run, 6);
+    for (const { title, account } of server.works) expect(account).toMatch(title[0] === '1' ? /r[13]$/ : /r2$/);
+    expect((await shard(2, { LAB_ROLE: 'admin', LAB_TESTS: '2' })).output).toMatch(
+      /shard 2\/2 has 0 of the pool's 1.*\n.*List 2 "admin" accounts, use fewer shards, or set REDIS_URL/,
+    );
+  },
+);

@@ -37,22 +37,23 @@ test('without rotatingKeys, a failure names the key and the test that changed it
   expect(run.output).toContain('add its key to rotatingKeys');
 });
 
-test('a failed test drops the session of an earlier run, and REUSE_SESSIONS=false takes none', async ({
-  project,
-  shop,
-}) => {
-  const ACCOUNTS = shop.pool('ana');
-  expectPassed(await project.run('simple -g first', { ACCOUNTS }), 1);
-  // As after a new seed: the old token is accepted, but has no data behind it.
-  const { sid } = shop.at('/orders')[0].cookies;
-  shop.interfere = (path) => (path === '/orders' && shop.visits.at(-1).cookies.sid === sid ? 404 : undefined);
+test(
+  'a failed test drops the session of an earlier run, and REUSE_SESSIONS=false takes none',
+  { tag: '@full' },
+  async ({ project, shop }) => {
+    const ACCOUNTS = shop.pool('ana');
+    expectPassed(await project.run('simple -g first', { ACCOUNTS }), 1);
+    // As after a new seed: the old token is accepted, but has no data behind it.
+    const { sid } = shop.at('/orders')[0].cookies;
+    shop.interfere = (path) => (path === '/orders' && shop.visits.at(-1).cookies.sid === sid ? 404 : undefined);
 
-  const run = await project.run('simple -g first|second', { ACCOUNTS });
-  expect(run.tests.map(({ status }) => status)).toEqual(['unexpected', 'expected']);
-  expect(sessionNotes(run, 'first')).toMatch(/ana came from an earlier run, at \d.*dropped.*REUSE_SESSIONS=false/);
-  expect(shop.at('/sign-in')).toHaveLength(2);
+    const run = await project.run('simple -g first|second', { ACCOUNTS });
+    expect(run.tests.map(({ status }) => status)).toEqual(['unexpected', 'expected']);
+    expect(sessionNotes(run, 'first')).toMatch(/ana came from an earlier run, at \d.*dropped.*REUSE_SESSIONS=false/);
+    expect(shop.at('/sign-in')).toHaveLength(2);
 
-  // Two workers, one after the other, share the new run's session.
-  expectPassed(await project.run('simple -g first --repeat-each=2', { ACCOUNTS, REUSE_SESSIONS: 'false' }), 2);
-  expect(shop.at('/sign-in')).toHaveLength(3);
-});
+    // Two workers, one after the other, share the new run's session.
+    expectPassed(await project.run('simple -g first --repeat-each=2', { ACCOUNTS, REUSE_SESSIONS: 'false' }), 2);
+    expect(shop.at('/sign-in')).toHaveLength(3);
+  },
+);

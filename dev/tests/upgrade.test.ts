@@ -102,28 +102,32 @@ test('it writes nothing if machinery has been changed, or is imported by a file 
   await expectRefusal('fixtures/index.ts', 'lib/lane/turn.ts');
 });
 
-test('a project that adopted the first release under lanes/ is upgraded there', async ({ server }) => {
-  const project = write(scratchFolder('upgrade'), { 'package.json': {}, 'docs/reference.md': 'Ours' });
-  cpSync(path.join(repository, 'dev/tests/projects/adopter'), project, { recursive: true });
-  scaffoldFirstRelease(project);
-  const adapter = read(repository, 'dev/lab/fixtures/app.ts').replace('playwright-lanes', '../lib/app');
-  const config = read(project, 'playwright.config.ts')
-    .replace('// top', "import { loadSettings } from './lanes/lib/settings/settings';")
-    .replace(
-      '// config',
-      "globalSetup: ['./lanes/fixtures/global-setup.ts'], use: { baseURL: loadSettings(__dirname).baseUrl },",
-    )
-    .replace("'list'", "[['list'], ['./lanes/lib/sharding/reporter.ts']]");
-  write(project, { 'lanes/fixtures/app.ts': adapter, 'playwright.config.ts': config });
-  renameSync(path.join(project, 'merged.spec.ts'), path.join(project, 'specs/merged.spec.ts'));
+test(
+  'a project that adopted the first release under lanes/ is upgraded there',
+  { tag: '@full' },
+  async ({ server }) => {
+    const project = write(scratchFolder('upgrade'), { 'package.json': {}, 'docs/reference.md': 'Ours' });
+    cpSync(path.join(repository, 'dev/tests/projects/adopter'), project, { recursive: true });
+    scaffoldFirstRelease(project);
+    const adapter = read(repository, 'dev/lab/fixtures/app.ts').replace('playwright-lanes', '../lib/app');
+    const config = read(project, 'playwright.config.ts')
+      .replace('// top', "import { loadSettings } from './lanes/lib/settings/settings';")
+      .replace(
+        '// config',
+        "globalSetup: ['./lanes/fixtures/global-setup.ts'], use: { baseURL: loadSettings(__dirname).baseUrl },",
+      )
+      .replace("'list'", "[['list'], ['./lanes/lib/sharding/reporter.ts']]");
+    write(project, { 'lanes/fixtures/app.ts': adapter, 'playwright.config.ts': config });
+    renameSync(path.join(project, 'merged.spec.ts'), path.join(project, 'specs/merged.spec.ts'));
 
-  expect((await upgrade(project)).output).not.toContain('serial');
-  expect(readdirSync(path.join(project, 'lanes'))).toEqual(['fixtures', 'lib']);
-  expect(read(project, 'docs/reference.md')).toBe('Ours');
-  const env = { BASE_URL: server.url, ACCOUNTS: server.pool(1) };
-  expect(await succeed(project, 'npx playwright test', env)).toContain('3 passed');
-  expect(await succeed(project, 'npm run accounts', env)).toContain('Accounts in the pool: 1');
-});
+    expect((await upgrade(project)).output).not.toContain('serial');
+    expect(readdirSync(path.join(project, 'lanes'))).toEqual(['fixtures', 'lib']);
+    expect(read(project, 'docs/reference.md')).toBe('Ours');
+    const env = { BASE_URL: server.url, ACCOUNTS: server.pool(1) };
+    expect(await succeed(project, 'npx playwright test', env)).toContain('3 passed');
+    expect(await succeed(project, 'npm run accounts', env)).toContain('Accounts in the pool: 1');
+  },
+);
 
 test('in a newer project it swaps the engine, and nothing else', async () => {
   const project = scratchFolder('upgrade');

@@ -1,4 +1,4 @@
-/** An error whose message says it all. Its stack would only point into the machinery, so it has none. */
+/** An error whose message says it all. Its stack would only point into the engine, so it has none. */
 export class PlainError extends Error {
   constructor(message: string) {
     super(message);

@@ -1,4 +1,4 @@
-// Moved into specs/ once the project has the machinery.
+// Moved into specs/ once the project has adopted playwright-lanes.
 import { expect, mergeTests } from '@playwright/test';
 import { test as theirs } from '../fixtures';
 import { test as ours, workflow } from '../lanes/fixtures';
