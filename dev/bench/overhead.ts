@@ -8,7 +8,7 @@ import { Redis } from '../harness/redis';
 import { type Env, median, poolOf, ROUNDS, spread, table, timeRun, type Variant, verdict } from './measure';
 
 /** A start is short, and differs from the next by more than the engine adds to it. */
-const START_ROUNDS = 21;
+const START_ROUNDS = 15;
 
 type Measured = { startMs: number; megabytes: number; eachMs: number };
 

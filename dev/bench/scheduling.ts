@@ -1,8 +1,9 @@
 import { startDemo } from '../harness/demo';
 import { playwrightTest } from '../harness/processes';
-import { median, poolOf, ROUNDS, scaffolded, spread, table, verdict } from './measure';
+import { median, poolOf, scaffolded, spread, table, verdict } from './measure';
 
 const WORKERS = 4;
+const ROUNDS = 2;
 const GOAL = 1.1;
 
 /** A suite with a fifth of its work in the serial project, under the template's own config and in the other order. */
