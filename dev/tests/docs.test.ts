@@ -32,7 +32,8 @@ test('every link leads somewhere', () => {
     for (const [, file, anchor] of read(page).matchAll(/\]\((?!http)([^)#]*)(?:#([^)]*))?\)/g)) {
       const target = file ? path.join(path.dirname(page), file) : page;
       expect(existsSync(path.join(repository, target)), `${target} in ${page}`).toBe(true);
-      if (anchor) expect(read(target).toLowerCase().replaceAll(' ', '-')).toContain(`#-${anchor}\n`);
+      if (anchor)
+        expect(read(target).toLowerCase().replaceAll("'", '').replaceAll(' ', '-')).toContain(`#-${anchor}\n`);
     }
   }
 });
