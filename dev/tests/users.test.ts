@@ -75,7 +75,8 @@ test("slow hooks do not use up the test's timeout", async ({ lab, server }) => {
 test('a failing hook is reported with its name, the user and the cause', async ({ lab, server }) => {
   server.interfere = (route) => (route === '/create' ? 503 : undefined);
   const run = await lab.run('plain', { LAB_TESTS: '1' });
-  const username = server.usernames('/create')[2];
+  // The third attempt leaves out this test's user agent, so the error is the second's.
+  const username = server.usernames('/create')[1];
   expect(errorsOf(run, 'test 1')).toContain(`createUser failed for ${username} (customer): The server answered 503`);
   expect(errorsOf(run, 'test 1')).toContain('fixtures/app.ts');
   expect(server.usernames('/delete')).toEqual(server.usernames('/create'));
