@@ -6,6 +6,7 @@ import installEngine from '../harness/engine';
 import { repository } from '../harness/processes';
 import { benchHandover } from './handover';
 import { benchGrowth, benchOverhead } from './overhead';
+import { benchScarcity } from './scarcity';
 import { benchScheduling } from './scheduling';
 import { benchSharding } from './sharding';
 import { benchSuites, benchWorkers } from './suites';
@@ -16,6 +17,7 @@ const parts: Record<string, () => Promise<string>> = {
   scheduling: benchScheduling,
   overhead: benchOverhead,
   handover: benchHandover,
+  scarcity: benchScarcity,
   workers: benchWorkers,
   growth: benchGrowth,
   sharding: benchSharding,

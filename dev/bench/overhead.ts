@@ -55,7 +55,7 @@ export async function benchOverhead(): Promise<string> {
   redis.command('CONFIG', 'RESETSTAT');
   await empties('lanes', 1000, stores.Redis);
   const stats = redis.command('INFO', 'commandstats');
-  const [calls, microseconds] = (/cmdstat_eval:calls=(\d+),usec=(\d+)/.exec(stats) ?? []).slice(1).map(Number);
+  const [calls, microseconds] = (/cmdstat_evalsha:calls=(\d+),usec=(\d+)/.exec(stats) ?? []).slice(1).map(Number);
   const commands = [...stats.matchAll(/:calls=(\d+)/g)].reduce((sum, [, count]) => sum + Number(count), 0);
   rows.push(['Scripts sent to Redis for each test', (calls / 1000).toFixed(1), '']);
   rows.push(['Redis commands for each test, those inside scripts included', (commands / 1000).toFixed(0), '']);

@@ -19,7 +19,7 @@ export type PlaywrightRun = Finished & { report?: JSONReport; tests: ReportedTes
 
 /** What a parent Playwright, a CI job or a developer's own settings would leak into a child. */
 const INHERITED =
-  /^(CI$|GITHUB_|TEST_|PW_|PWTEST_|PLAYWRIGHT_(?!BROWSERS_PATH)|FORCE_COLOR|DEBUG_COLORS|LANES_|BASE_URL|DEMO_|ACCOUNT|REDIS_URL|MAIL_URL|REUSE_SESSIONS|STATE_DIR|LEASE_|SERIAL_WORKERS|TIMINGS_FILE|npm_(?!config_))/;
+  /^(CI$|GITHUB_|TEST_|PW_|PWTEST_|PLAYWRIGHT_(?!BROWSERS_PATH)|FORCE_COLOR|DEBUG_COLORS|LANES_|BASE_URL|DEMO_|ACCOUNT|POOL_NAME|REDIS_URL|MAIL_URL|REUSE_SESSIONS|STATE_DIR|LEASE_|SERIAL_WORKERS|TIMINGS_FILE|npm_(?!config_))/;
 
 /** A new empty folder inside the repository, so that `node_modules` resolves from it. */
 export function scratchFolder(name: string): string {

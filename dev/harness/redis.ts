@@ -15,7 +15,7 @@ export async function freePort(): Promise<number> {
 /** A real Redis on loopback, with a password. It keeps its data over a restart only if told to SAVE. */
 export class Redis {
   readonly password = 'redis-s3cret';
-  private port = 0;
+  port = 0;
   private readonly folder = scratchFolder('redis');
   private server?: Running<Finished>;
 
@@ -23,9 +23,11 @@ export class Redis {
     return `redis://:${this.password}@127.0.0.1:${this.port}`;
   }
 
-  async start(): Promise<this> {
+  /** `more` are further options of redis-server. */
+  async start(more: Record<string, string | number> = {}): Promise<this> {
     this.port ||= await freePort();
-    const options = { bind: '127.0.0.1', port: this.port, save: '', dir: this.folder, requirepass: this.password };
+    const secrets = { requirepass: this.password, masterauth: this.password };
+    const options = { bind: '127.0.0.1', port: this.port, save: '', dir: this.folder, ...secrets, ...more };
     const args = Object.entries(options).flatMap(([name, value]) => [`--${name}`, String(value)]);
     const server = (this.server = run('redis-server', args));
     await expect.poll(() => server.output(), { intervals: [20] }).toContain('Ready to accept connections');
@@ -49,4 +51,23 @@ export class Redis {
     // Not the process itself: that is a promise, and would be awaited.
     return { output: () => monitor.output(), kill: (signal) => monitor.kill(signal) };
   }
+}
+
+/** Three primaries that divide the slots between them. */
+export async function startCluster(): Promise<Redis[]> {
+  const nodes: Redis[] = [];
+  for (const [first, last] of [
+    [0, 5460],
+    [5461, 10922],
+    [10923, 16383],
+  ]) {
+    const busPort = await freePort();
+    const node = await new Redis().start({ 'cluster-enabled': 'yes', 'cluster-port': busPort });
+    node.command('CLUSTER', 'ADDSLOTSRANGE', String(first), String(last));
+    node.command('CLUSTER', 'SET-CONFIG-EPOCH', String(nodes.length + 1));
+    for (const other of nodes) other.command('CLUSTER', 'MEET', '127.0.0.1', String(node.port), String(busPort));
+    nodes.push(node);
+  }
+  await expect.poll(() => nodes.every((node) => node.command('CLUSTER', 'INFO').includes('state:ok'))).toBe(true);
+  return nodes;
 }

@@ -49,9 +49,9 @@ export async function succeed(cwd: string, line: string | string[], env: Options
 }
 
 /** Installs a package that too few tests need for it to be a devDependency. Answers the folder of its commands. */
-export async function installTool(spec: string): Promise<string> {
+export async function installTool(...specs: string[]): Promise<string> {
   const folder = write(scratchFolder('tool'), { 'package.json': { private: true } });
-  await succeed(folder, ['npm', 'install', spec]);
+  await succeed(folder, ['npm', 'install', ...specs]);
   return path.join(folder, 'node_modules/.bin');
 }
 

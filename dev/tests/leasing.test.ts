@@ -44,7 +44,7 @@ for (const store of STORES) {
         expectPassed(await lab.run('plain', { ...env, LAB_RUN: 'customer ' }), 1);
         const impatient = await lab.run('plain', { ...env, LAB_ROLE: 'admin', ACCOUNT_WAIT_SECONDS: '0.5' });
         expect(errorsOf(impatient, 'test 1')).toMatch(
-          /Waited 0.5 s in vain for an account of role "admin":\n +admin1 +held for \d+ s by "test 1" \(worker 0, host .+\)\nAdd accounts/,
+          /Timed out after 0.5 s waiting for an account of role "admin":\n +admin1 +held for \d+ s by "test 1" \(worker 0, host .+\)\nAdd accounts/,
         );
         await until(() => second.output().includes('is waiting'), 'the second waiter');
         expect((await lab.accounts([], env)).output).toMatch(
@@ -113,7 +113,10 @@ for (const store of STORES) {
         const busy = lab.run('plain --workers=2', { LAB_GATE: 'busy' });
         await until(() => server.works.length === 2, 'two tests at work');
         const exclusive = lab.run('locks -g alone');
-        await until(() => exclusive.output().includes('waiting for the application to itself'), 'the exclusive test');
+        await until(
+          () => exclusive.output().includes('waiting for exclusive use of the application'),
+          'the exclusive test',
+        );
         server.gate('busy').open();
         expectPassed(await exclusive, 1);
         expectPassed(await busy, 12);
@@ -171,7 +174,7 @@ test("of two blocks that need each other's account, one fails at once and the ot
 }) => {
   const run = await lab.run('growing --workers=2', { ACCOUNTS: server.pool(2) });
   expect(run.tests.map(({ status }) => status).sort()).toEqual(['expected', 'expected', 'expected', 'unexpected']);
-  expect(run.output).toContain('the holder is waiting in turn for what this worker holds');
+  expect(run.output).toContain('its holder is waiting for something that this worker holds');
 });
 
 test('workerUser stays with its worker to the end, and is reset between tests', async ({ lab, server }) => {

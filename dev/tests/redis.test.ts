@@ -78,10 +78,8 @@ test(
     const wrong = await lab.run('plain', { REDIS_URL: redis.url.replace('s3cret', 's3cret-not') });
     await redis.stop();
     const down = await lab.run('plain');
-    expect(wrong.output).toMatch(/Cannot use Redis at redis:\/\/127.0.0.1:\d+: WRONGPASS/);
-    expect(down.output).toMatch(
-      /Cannot use Redis at redis:\/\/127.0.0.1:\d+: connect ECONNREFUSED.*\nStart it or mend/,
-    );
+    expect(wrong.output).toMatch(/Cannot use Redis at redis:\/\/127.0.0.1:\d+ \(REDIS_URL\): WRONGPASS/);
+    expect(down.output).toMatch(/\(REDIS_URL\): connect ECONNREFUSED.*\nStart Redis/);
     expect([wrong.code, down.code]).toEqual([1, 1]);
     expect(wrong.output + down.output).not.toContain('s3cret');
     expect(server.works).toEqual([]);

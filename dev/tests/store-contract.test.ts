@@ -1,28 +1,8 @@
 import { rmSync } from 'node:fs';
-import path from 'node:path';
 import { expect } from '@playwright/test';
 import { EXCLUSIVE, RUNNING } from '../../lib/leases/keys';
-import { openStore } from '../../lib/leases/open-store';
-import { STORES, test as base, until } from '../harness/lab';
-import { scratchFolder } from '../harness/processes';
-
-const test = base.extend({
-  stateDir: ({}, use) => use(path.join(scratchFolder('store'), 'state')),
-  open: async ({ store, redis, stateDir }, use) => {
-    const opened = new Set();
-    await use(async (baseUrl = 'http://127.0.0.1:1') => {
-      const one = await openStore({ stateDir, redisUrl: store === 'redis' && redis.url, leaseSeconds: 30 }, baseUrl);
-      opened.add(one);
-      const blank = { owner: one.owner, who: '', test: 'é "\ud83d', since: 0, spare: [], prefers: [], wants: [] };
-      return Object.assign(one, {
-        hold: (holds, options) => one.put({ ...blank, holds }, options),
-        wait: () => one.put({ ...blank, holds: [], wants: [{ what: 'x', anyOf: ['x'] }] }),
-        leave: () => (opened.delete(one), one.close()),
-      });
-    });
-    for (const one of opened) await one.close();
-  },
-});
+import { STORES, until } from '../harness/lab';
+import { test } from '../harness/stores';
 
 for (const store of STORES) {
   test.describe(store, () => {
@@ -59,11 +39,12 @@ for (const store of STORES) {
       const [one, waiter] = [await open(), await open()];
       let heard = 0;
       const stop = waiter.watch(() => heard++);
-      await waiter.wait();
+      await waiter.wait(['a']);
       expect(await one.hold(['a'], { unlessQueue: true })).toBe(false);
+      await one.hold(['a']);
       await until(() => heard > 0, 'the watch to start');
       heard = 0;
-      await one.hold(['a']);
+      await one.hold([]);
       await until(() => heard > 0, 'the change');
       stop();
     });
@@ -81,8 +62,42 @@ for (const store of STORES) {
 
     test('applications are kept apart, but not by a slash or credentials', async ({ open }) => {
       await (await open()).hold(['a']);
-      expect(await (await open('http://127.0.0.1:2')).hold(['a'])).toBe(true);
-      expect(await (await open('http://me:pw@127.0.0.1:1/')).hold(['a'])).toBe(false);
+      expect(await (await open({ baseUrl: 'http://127.0.0.1:2' })).hold(['a'])).toBe(true);
+      expect(await (await open({ baseUrl: 'http://me:pw@127.0.0.1:1/' })).hold(['a'])).toBe(false);
+    });
+
+    test('a waiter for the whole application cannot be passed by a test that starts', async ({ open }) => {
+      await (await open()).wait([EXCLUSIVE]);
+      expect(await (await open()).hold([RUNNING], { unlessQueue: true })).toBe(false);
+    });
+
+    test('a POOL_NAME joins addresses, and still keeps clear of a run without it at its own', async ({ open }) => {
+      const at = (port, poolName) => open({ baseUrl: `http://127.0.0.1:${port}`, poolName });
+      const [first, second, unnamed, otherName] = [await at(1, 'a'), await at(2, 'a'), await at(1), await at(3, 'b')];
+      expect([await first.hold(['x']), await unnamed.hold(['y'])]).toEqual([true, true]);
+      expect([await second.hold(['x']), await unnamed.hold(['y', 'x'])]).toEqual([false, false]);
+      expect(await otherName.hold(['x'])).toBe(true);
+
+      expect(await first.hold(['x', 'y'])).toBe(false);
+      expect(await second.hold(['y']), 'the refused half was undone').toBe(true);
+      expect(await second.hold(['y', 'x']), 'and what it had before was kept').toBe(false);
+      expect((await first.claims()).map(({ holds }) => holds.join()).sort()).toEqual(['x', 'y', 'y']);
+    });
+
+    test("under a POOL_NAME, the last sign-in at any address counts, and an address's old ledger is kept", async ({
+      open,
+    }) => {
+      const [unnamed, named] = [await open(), await open({ poolName: 'a' })];
+      const elsewhere = await open({ poolName: 'a', baseUrl: 'http://127.0.0.1:2' });
+      const last = async (one) => (await one.read('clocks')).get('sign-in');
+      await named.write('clocks', 'sign-in', '9');
+      expect([await last(unnamed), await last(elsewhere)]).toEqual(['9', '9']);
+      await unnamed.write('clocks', 'sign-in', '10');
+      expect(await last(named)).toBe('10');
+
+      await unnamed.write('ledger', 'old', 'text');
+      await named.write('ledger', 'old', 'failed once');
+      expect([...(await named.read('ledger')), ...(await elsewhere.read('ledger'))]).toEqual([['old', 'failed once']]);
     });
 
     test('a holder is told when the store has lost its claim', async ({ open, redis, stateDir }) => {

@@ -62,12 +62,8 @@ export class CreatedUsers {
   private async recordNew(role: string, details: Details): Promise<Entry> {
     const generated = generateIdentity(this.workerIndex);
     const user = await this.hooks.identity({ ...generated, role });
-    const { baseUrl, differsFromProject } = details.site;
-    // With any last slash, which relative paths depend on, and with no credentials.
-    const { origin, pathname } = new URL(baseUrl);
-    const address = origin + pathname;
     // The generated name is the id, since it is safe in a path whatever the hook has made of it.
-    const entry = { id: generated.username, ...this.by, ...(differsFromProject.address && { address }), user };
+    const entry = { id: generated.username, ...this.by, ...this.ledger.placeOf(details.site), user };
     this.entries.set(entry, details);
     await this.ledger.record(entry);
     return entry;

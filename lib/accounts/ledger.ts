@@ -1,6 +1,6 @@
 import type { User } from '../adapter/app';
 import type { Store, Table } from '../leases/store';
-import { messageOf, warn } from '../errors/messages';
+import { messageOf, publicUrl, warn } from '../errors/messages';
 import { HookError, type Hooks } from '../sessions/hooks';
 import type { Site } from '../sessions/site';
 import { record } from '../state/run-events';
@@ -11,7 +11,7 @@ export type Entry = {
   run: string;
   worker: string;
   project: string;
-  /** Where it was made, if not at its project's address. */
+  /** Where it was made. Left out if that is its project's address, unless runs at other addresses read the ledger. */
   address?: string;
   user: User;
   failedAt?: number;
@@ -26,6 +26,13 @@ export class Ledger {
     private readonly hooks: Hooks,
   ) {}
 
+  /** The part of an entry that says where a user of this site is made. */
+  placeOf({ baseUrl, differsFromProject }: Site): Pick<Entry, 'address'> {
+    // With any last slash, which relative paths depend on, and with no credentials.
+    const { origin, pathname } = new URL(baseUrl);
+    return differsFromProject.address || this.store.spansAddresses ? { address: origin + pathname } : {};
+  }
+
   async record(entry: Entry): Promise<void> {
     if (this.hooks.app.deleteUser) await this.store.write(tableOf(entry), entry.id, JSON.stringify(entry));
   }
@@ -38,7 +45,7 @@ export class Ledger {
     } catch (error) {
       const cause =
         error instanceof HookError ? error.message : `${entry.user.username} was not deleted: ${messageOf(error)}`;
-      warn(`${cause}\nIt will be tried again by the next run, or by "npm run accounts -- sweep".`);
+      warn(`${cause}\nThe next run tries again, and so does "npm run accounts -- sweep".`);
       await this.record({ ...entry, failedAt: Date.now() });
       return false;
     }
@@ -71,6 +78,13 @@ export async function findOrphans(store: Store): Promise<Entry[]> {
     }
   }
   return orphans.sort((a, b) => (a.failedAt ?? 0) - (b.failedAt ?? 0));
+}
+
+/** Gives up on the left-over users of a deployment that no longer exists. Answers their entries. */
+export async function forgetOrphansAt(store: Store, address: string, appUrl: string): Promise<Entry[]> {
+  const entries = (await findOrphans(store)).filter((one) => publicUrl(one.address ?? appUrl) === publicUrl(address));
+  for (const entry of entries) await store.remove(tableOf(entry), entry.id);
+  return entries;
 }
 
 /** Undefined for a record that a crash or a full disk has torn. */

@@ -1,13 +1,14 @@
 import { selectors } from '@playwright/test';
 import type { App, User } from '../adapter/app';
 import { LazyBrowser } from '../browser/lazy-browser';
-import { warn } from '../errors/messages';
+import { publicUrl, warn } from '../errors/messages';
 import { Leases } from '../leases/leases';
 import type { Store } from '../leases/store';
 import { Hooks, type Project } from '../sessions/hooks';
 import { whyUnreachable } from '../sessions/reachable';
 import { SignInPacer } from '../sessions/sign-in-pacer';
 import { Sites } from '../sessions/site';
+import { baseUrlOf } from '../settings/run-environment';
 import type { Settings } from '../settings/settings';
 import { type Entry, Ledger } from './ledger';
 
@@ -43,7 +44,9 @@ export async function sweep(target: Target, store: Store, orphans: Entry[], budg
       const { ledger, sites } = tools.get(project) ?? {};
       if (leftMs <= 0 || !ledger || !sites) break;
       selectors.setTestIdAttribute(project.use.testIdAttribute ?? 'data-testid');
-      const site = sites.of(entry.address ? { baseURL: entry.address } : {});
+      // The project's own address may hold credentials, which a record never does.
+      const isElsewhere = entry.address && publicUrl(entry.address) !== publicUrl(baseUrlOf(project) ?? target.appUrl);
+      const site = sites.of(isElsewhere ? { baseURL: entry.address } : {});
       // A server that one worker started has gone with that worker. The record stays, in case it comes back.
       if (budgetMs && entry.address && /^https?:\/\/(localhost|127\.|\[::1\])/.test(entry.address)) {
         if (!isDown.has(entry.address)) isDown.set(entry.address, Boolean(await whyUnreachable(site.own.options)));

@@ -1,6 +1,6 @@
 import path from 'node:path';
 import type { FullConfig, FullResult, Reporter, TestError } from '@playwright/test/reporter';
-import { findOrphans } from '../accounts/ledger';
+import { findOrphans, forgetOrphansAt } from '../accounts/ledger';
 import { readPool } from '../accounts/pool-file';
 import { sweep, type Target } from '../accounts/sweeper';
 import { loadAdapter } from '../adapter/load';
@@ -42,6 +42,7 @@ async function run(job: AccountsJob, { configFile, projects }: FullConfig): Prom
   const target = { app, settings, appUrl, projects, configFile, pool: await readPool(settings, app.roles) };
   const store = await openStore(settings, appUrl);
   try {
+    if (job.forget) return await forget(target, store, job.forget);
     if (!job.sweep) return await show(target, store).then(() => true);
     const orphans = await findOrphans(store);
     const left = await sweep(target, store, orphans);
@@ -52,7 +53,17 @@ async function run(job: AccountsJob, { configFile, projects }: FullConfig): Prom
   }
 }
 
-async function show({ appUrl, pool }: Target, store: Store): Promise<void> {
+async function forget({ appUrl }: Target, store: Store, address: string): Promise<boolean> {
+  const names = (await forgetOrphansAt(store, address, appUrl)).map(({ user }) => `\n  ${user.username}`);
+  console.log(
+    names.length > 0
+      ? `Removed from the ledger, but not deleted:${names.join('')}`
+      : `No left-over user is recorded at ${publicUrl(address)}. "npm run accounts" lists them with their addresses.`,
+  );
+  return names.length > 0;
+}
+
+async function show({ appUrl, pool, settings }: Target, store: Store): Promise<void> {
   const claims = (await store.claims()).sort((a, b) => a.since - b.since);
   const now = await store.now();
   const held = claims.flatMap((claim) =>
@@ -61,14 +72,19 @@ async function show({ appUrl, pool }: Target, store: Store): Promise<void> {
   const awaited = claims
     .filter(({ wants }) => wants.length > 0)
     .map((claim) => `${describeWants(claim.wants)}  ${describeClaim(claim, now)}`);
-  const orphans = (await findOrphans(store)).map(
+  const entries = await findOrphans(store);
+  const orphans = entries.map(
     ({ user, address, failedAt }) =>
       `${user.username} (${user.role})${address ? ` at ${address}` : ''}${failedAt ? ', deleting it has failed' : ''}`,
   );
   const running = claims.filter(({ holds, wants }) => holds.includes(RUNNING) && wants.length === 0);
-  console.log(`${publicUrl(appUrl)}\nAccounts in the pool: ${pool.length}\nTests running: ${running.length}`);
+  const name = settings.poolName ? ` (POOL_NAME ${settings.poolName})` : '';
+  console.log(`${publicUrl(appUrl)}${name}\nAccounts in the pool: ${pool.length}\nTests running: ${running.length}`);
   for (const [title, lines] of Object.entries({ Held: held, Awaited: awaited, 'Left by ended runs': orphans })) {
     console.log(lines.length > 0 ? `${title}:\n  ${lines.join('\n  ')}` : `${title}: none`);
   }
   if (orphans.length > 0) console.log('Delete them now with "npm run accounts -- sweep".');
+  if (entries.some(({ address, failedAt }) => address && failedAt)) {
+    console.log('If an address no longer exists, give up on its users with "npm run accounts -- forget ADDRESS".');
+  }
 }

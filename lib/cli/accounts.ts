@@ -5,13 +5,13 @@ import { messageOf } from '../errors/messages';
 import { runPlaywright } from '../playwright/cli';
 import { builtFile } from './built-file';
 
-const USAGE = 'Usage: npm run accounts [-- sweep] [--config FILE] [--adapter FILE]';
+const USAGE = 'Usage: npm run accounts [-- sweep | forget ADDRESS] [--config FILE] [--adapter FILE]';
 
-export type AccountsJob = { sweep: boolean; adapter: string };
+export type AccountsJob = { sweep: boolean; forget?: string; adapter: string };
 
 export async function accounts(args: string[]): Promise<void> {
   const { values, positionals } = parse(args);
-  const job: AccountsJob = { sweep: positionals.length > 0, adapter: values.adapter };
+  const job: AccountsJob = { sweep: positionals[0] === 'sweep', forget: positionals.at(1), adapter: values.adapter };
   const config = values.config ? [`--config=${values.config}`] : [];
   const noTests = ['--list', '--pass-with-no-tests', '^$'];
   const reporter = `--reporter=${builtFile('accounts-reporter.cjs')}`;
@@ -25,7 +25,12 @@ function parse(args: string[]) {
     const options = { config: { type: 'string' }, adapter: { type: 'string', default: 'fixtures/app.ts' } } as const;
     const parsed = parseArgs({ args, options, allowPositionals: true });
     const words = parsed.positionals.join(' ');
-    if (words !== '' && words !== 'sweep') throw new Error('Use "npm run accounts" or "npm run accounts -- sweep".');
+    const address = /^forget (https?:\S+)$/.exec(words)?.[1];
+    if (words !== '' && words !== 'sweep' && !(address && URL.canParse(address))) {
+      throw new Error(
+        'Use "npm run accounts" or "npm run accounts -- sweep". After "forget", give an http(s) address.',
+      );
+    }
     return parsed;
   } catch (cause) {
     throw new Error(`${messageOf(cause)}\n${USAGE}`, { cause });

@@ -58,7 +58,7 @@ export async function checkPoolAccounts(
 export async function checkCreatedUser(tools: Tools, role: string): Promise<void> {
   const { list, hooks, ledger, site, browser, by } = tools;
   const generated = generateIdentity(0);
-  const entry: Entry = { id: generated.username, ...by, user: { ...generated, role } };
+  const entry: Entry = { id: generated.username, ...by, ...ledger.placeOf(site), user: { ...generated, role } };
   const checks = () => new SessionChecks(list, hooks, { user: entry.user, site });
   const create = async () => {
     entry.user = await hooks.identity(entry.user);

@@ -1,5 +1,7 @@
-import { nameOf, RUNNING } from './keys';
-import { type Claim, isFree, type Want } from './rules';
+import { keptOutBy, nameOf, RUNNING } from './keys';
+import type { Claim, Want } from './rules';
+
+const MOST_LINES = 10;
 
 export function describeWants(wants: Want[]): string {
   const named = wants.filter(({ anyOf }) => anyOf[0] !== RUNNING);
@@ -13,14 +15,16 @@ export function describeClaim(claim: Claim, now: number): string {
 /** A line for each holder in the waiter's way or, if there is none, for each waiter ahead of it. */
 export function describeObstacles(waiter: Claim, claims: Claim[], now: number): string {
   const others = claims.filter(({ owner }) => owner !== waiter.owner);
-  const wanted = waiter.wants.flatMap(({ anyOf }) => anyOf);
+  const wanted = new Set(waiter.wants.flatMap(({ anyOf }) => anyOf));
   const holders = others.flatMap((claim) =>
     claim.holds
-      .filter((held) => wanted.some((key) => !isFree(key, (taken) => taken === held)))
+      .filter((held) => keptOutBy(held).some((key) => wanted.has(key)))
       .map((held) => `  ${nameOf(held)}  held ${describeClaim(claim, now)}`),
   );
   const ahead = others
     .filter(({ wants, since }) => wants.length > 0 && since <= waiter.since)
-    .map((claim) => `  ${describeWants(claim.wants)}  awaited ${describeClaim(claim, now)}`);
-  return (holders.length > 0 ? holders : ahead).join('\n');
+    .map((claim) => `  ${describeWants(claim.wants)}  requested ${describeClaim(claim, now)}`);
+  const lines = holders.length > 0 ? holders : ahead;
+  const more = lines.length > MOST_LINES ? [`  and ${lines.length - MOST_LINES} more`] : [];
+  return [...lines.slice(0, MOST_LINES), ...more].join('\n');
 }

@@ -12,6 +12,12 @@ export function accountKey(username: string): string {
   return `account:${username.toLowerCase()}`;
 }
 
+/** The keys that nobody else can take while this one is held. */
+export function keptOutBy(key: string): string[] {
+  if (key === RUNNING) return [EXCLUSIVE];
+  return key === EXCLUSIVE ? [EXCLUSIVE, RUNNING] : [key];
+}
+
 export function isAccount(key: string): boolean {
   return key.startsWith('account:');
 }

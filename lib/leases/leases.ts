@@ -17,7 +17,7 @@ export type WaitOptions = { signal: AbortSignal; onWaited?: (what: string, ms: n
 /** The want of a lock's key, or of RUNNING. */
 export function wantOf(key: string): Want {
   if (key === RUNNING) return { what: 'the end of an exclusive test', anyOf: [key] };
-  if (key === EXCLUSIVE) return { what: 'the application to itself', anyOf: [key] };
+  if (key === EXCLUSIVE) return { what: 'exclusive use of the application', anyOf: [key] };
   return { what: `the lock "${nameOf(key)}"`, anyOf: [key] };
 }
 
@@ -86,22 +86,19 @@ export class Leases {
       await this.put({ wants });
       for (;;) {
         wait.signal.throwIfAborted();
-        const claims = await this.store.claims();
-        const obstacles = () => describeObstacles(this.claim, claims, this.now());
-        const decision = decide(this.claim.owner, claims);
-        if (decision.action === 'take' && (await this.add(decision.keys))) return decision.keys;
-        if (decision.action === 'give up') throw new PlainError(deadlockMessage(what, obstacles()));
-        if (decision.action === 'hand back') await this.handBack();
-        // A store that has restarted has forgotten its waiters.
-        if (!claims.some(({ owner }) => owner === this.claim.owner)) await this.put({});
+        const outcome = await this.look(what);
+        if ('taken' in outcome) return outcome.taken;
 
         waited = true;
         const elapsed = performance.now() - started;
-        if (elapsed >= this.waitSeconds * 1000) throw new PlainError(this.timeoutMessage(what, obstacles()));
-        if (elapsed >= SAY_AFTER_MS && !said) warn(`"${this.claim.test}" is waiting for ${what}:\n${obstacles()}`);
+        if (elapsed >= this.waitSeconds * 1000) throw new PlainError(this.timeoutMessage(what, await this.obstacles()));
+        if (elapsed >= SAY_AFTER_MS && !said) {
+          warn(`"${this.claim.test}" is waiting for ${what}:\n${await this.obstacles()}`);
+        }
         said = elapsed >= SAY_AFTER_MS;
         await change.nextOrAfter(LOOK_MS);
-        await this.letEarlierWaitersLook(claims);
+        // A change wakes all waiters. If they all looked at once, the one whose turn it is would be held up.
+        if (outcome.ahead > 0) await sleep(Math.min(outcome.ahead * STAGGER_MS, LOOK_MS));
       }
     } catch (error) {
       // If the store itself has failed, the first error says so.
@@ -114,11 +111,26 @@ export class Leases {
     }
   }
 
-  /** Every change wakes all waiters. If they all read at once, the one whose turn it is would be held up. */
-  private async letEarlierWaitersLook(claims: Claim[]): Promise<void> {
-    const { since, wants } = this.claim;
-    const earlier = claims.filter((other) => other.since < since && other.wants.at(0)?.what === wants[0].what);
-    if (earlier.length > 0) await sleep(Math.min(earlier.length * STAGGER_MS, LOOK_MS));
+  /** Takes what this process waits for if its turn has come, or else answers how many wait ahead of it for the same. */
+  private async look(what: string): Promise<{ taken: string[] } | { ahead: number }> {
+    const prospect = await this.store.prospect?.();
+    if (prospect?.isBlocked && !prospect.isInTheWay) return prospect;
+
+    const { owner, since, wants } = this.claim;
+    const claims = await this.store.claims();
+    const decision = decide(owner, claims);
+    if (decision.action === 'take' && (await this.add(decision.keys))) return { taken: decision.keys };
+    if (decision.action === 'give up') {
+      throw new PlainError(deadlockMessage(what, describeObstacles(this.claim, claims, this.now())));
+    }
+    if (decision.action === 'hand back') await this.handBack();
+    // A store that has restarted has forgotten its waiters.
+    else if (!claims.some((claim) => claim.owner === owner && claim.wants.length > 0)) await this.put({});
+    return { ahead: claims.filter((other) => other.since < since && other.wants.at(0)?.what === wants[0].what).length };
+  }
+
+  private async obstacles(): Promise<string> {
+    return describeObstacles(this.claim, await this.store.claims(), this.now());
   }
 
   private handBack(): Promise<boolean> {
@@ -126,7 +138,7 @@ export class Leases {
     const returned = holds.filter((key) => spare.includes(key));
     const locks = returned.filter((key) => key !== RUNNING).map(wantOf);
     if (locks.length > 0)
-      warn(`To end a deadlock, "${this.claim.test}" lets go of ${describeWants(locks)} while it waits.`);
+      warn(`To end a deadlock, "${this.claim.test}" releases ${describeWants(locks)} while it waits.`);
     return this.put({ holds: holds.filter((key) => !spare.includes(key)), wants: [...wants, ...returned.map(wantOf)] });
   }
 
@@ -149,14 +161,14 @@ export class Leases {
   private timeoutMessage(what: string, obstacles: string): string {
     const forAccount = this.claim.wants.some(({ anyOf }) => anyOf.some(isAccount));
     const remedy = forAccount ? 'Add accounts to ACCOUNTS_FILE or ACCOUNTS' : 'Shorten those tests';
-    return `Waited ${this.waitSeconds} s in vain for ${what}:\n${obstacles}\n${remedy}, or raise ACCOUNT_WAIT_SECONDS.`;
+    return `Timed out after ${this.waitSeconds} s waiting for ${what}:\n${obstacles}\n${remedy}, or raise ACCOUNT_WAIT_SECONDS.`;
   }
 }
 
 function deadlockMessage(what: string, obstacles: string): string {
   return (
-    `This test needs ${what}, but the holder is waiting in turn for what this worker holds:\n${obstacles}\n` +
-    'Declare role, otherRoles and locks on the whole serial block, or the group with the beforeAll, so that they are taken together. ' +
+    `Deadlock: this test needs ${what}, but its holder is waiting for something that this worker holds:\n${obstacles}\n` +
+    'Set role, otherRoles and lock on the whole serial block, or on the group with the beforeAll hook. They are then taken together. ' +
     'If these tests use workerUser, use user instead, or add accounts.'
   );
 }

@@ -1,11 +1,15 @@
 import path from 'node:path';
 import { announce, livingOwners } from '../state/presence';
+import { keptOutBy } from './keys';
+import { decodeClaims, encodeClaim } from './redis-claims';
 import { RedisConnection } from './redis-connection';
-import { CLAIMS, KEY_NAMES, LEAVE, NOW, OWNERS, PUT, RENEW } from './redis-scripts';
+import { CLAIMS, KEY_NAMES, LEAVE, NOW, OWNERS, PROSPECT, PUT, RENEW, WRITE_EXPIRING } from './redis-scripts';
 import type { Claim } from './rules';
-import { LeaseLost, type Store, type Table } from './store';
+import { LeaseLost, type Prospect, type Store, type Table } from './store';
 
-const WHY_LOST = 'Redis lost its data, or was out of reach for LEASE_SECONDS. Run the test again.';
+const WHY_LOST = 'Redis lost its data, or could not be reached for LEASE_SECONDS. Run the test again.';
+/** How often waiters are prompted while no messages can reach them. */
+const POLL_MS = 50;
 
 /**
  * A lease lasts LEASE_SECONDS from its last renewal. Each process renews its own and those of its live neighbours on
@@ -18,10 +22,10 @@ export class RedisStore implements Store {
   private readonly leaseMs: number;
   private readonly withdraw: () => void;
   private readonly watchers = new Set<() => void>();
-  private subscribed = false;
   private renewal?: NodeJS.Timeout;
-  /** The stored claim, while it holds anything. */
-  private reliesOn = '';
+  /** Numbers the claims, so that one that arrives late cannot replace a newer one. */
+  private serial = 0;
+  private stored = { serial: 0, holds: [] as string[] };
 
   constructor(
     readonly owner: string,
@@ -31,8 +35,8 @@ export class RedisStore implements Store {
   ) {
     this.prefix = `playwright-lanes:v1:{${path.basename(folder)}}:`;
     this.leaseMs = Math.ceil(leaseSeconds * 1000);
-    this.withdraw = announce(folder, owner);
     this.redis = new RedisConnection(url);
+    this.withdraw = announce(folder, owner);
   }
 
   async connect(patienceSeconds: number): Promise<void> {
@@ -43,20 +47,26 @@ export class RedisStore implements Store {
       throw error;
     }
     this.renewal = setInterval(() => void this.renew(), this.leaseMs / 5).unref();
-    this.redis.onReady(() => void this.renew());
+    this.redis.onRecovered = () => void this.renew();
   }
 
   async put(claim: Claim, { unlessQueue = false } = {}): Promise<boolean> {
-    // Lua's JSON parser refuses the half of a surrogate pair that a clipped title may end in.
-    const text = JSON.stringify({ ...claim, test: Buffer.from(claim.test).toString() });
-    const answer = await this.script<string>(PUT, [text, this.reliesOn, unlessQueue ? 'unless queue' : '']);
+    const serial = ++this.serial;
+    const { text, place } = encodeClaim(claim, serial);
+    const added = unlessQueue ? claim.holds.filter((key) => !this.stored.holds.includes(key)) : [];
+    const answer = await this.script<string>(PUT, [text, String(this.reliesOn()), place, ...quotedRivals(added)]);
     if (answer === 'lost') throw new LeaseLost(WHY_LOST);
-    if (answer === 'ok') this.reliesOn = claim.holds.length > 0 ? text : '';
+    if (answer === 'ok') this.stored = { serial, holds: claim.holds };
     return answer === 'ok';
   }
 
   async claims(): Promise<Claim[]> {
-    return (await this.script<string[]>(CLAIMS)).map((text) => JSON.parse(text) as Claim);
+    return decodeClaims(await this.script(CLAIMS));
+  }
+
+  async prospect(): Promise<Prospect> {
+    const [ahead, isBlocked, isInTheWay] = await this.script<number[]>(PROSPECT, quotedRivals(this.stored.holds));
+    return { ahead, isBlocked: isBlocked === 1, isInTheWay: isInTheWay === 1 };
   }
 
   owners(): Promise<string[]> {
@@ -64,10 +74,13 @@ export class RedisStore implements Store {
   }
 
   watch(changed: () => void): () => void {
-    if (!this.subscribed) this.redis.subscribe(`${this.prefix}waiting`, () => this.watchers.forEach((call) => call()));
-    this.subscribed = true;
+    this.redis.subscribe(`${this.prefix}waiting`, () => this.watchers.forEach((call) => call()));
     this.watchers.add(changed);
-    return () => this.watchers.delete(changed);
+    const poll = setInterval(() => this.redis.isSubscribed || changed(), POLL_MS);
+    return () => {
+      clearInterval(poll);
+      this.watchers.delete(changed);
+    };
   }
 
   now(): Promise<number> {
@@ -80,7 +93,10 @@ export class RedisStore implements Store {
   }
 
   async write(table: Table, id: string, text: string): Promise<void> {
-    await this.redis.send(['HSET', this.prefix + table, id, text], this.leaseMs);
+    const key = this.prefix + table;
+    // A ledger never expires: it is the only record of users that still have to be deleted.
+    if (table === 'clocks') await this.redis.run(WRITE_EXPIRING, [key], [id, text], this.leaseMs);
+    else await this.redis.send(['HSET', key, id, text], this.leaseMs);
   }
 
   async remove(table: Table, id: string): Promise<void> {
@@ -95,20 +111,29 @@ export class RedisStore implements Store {
   }
 
   private async renew(): Promise<void> {
-    const reliedOn = this.reliesOn;
+    const reliedOn = this.reliesOn();
     // This fails only after trying for the length of a lease, which has then run out.
     const kept = await this.script<number>(RENEW, livingOwners(this.folder)).catch(() => 0);
-    if (!kept && reliedOn && this.reliesOn) this.onLost?.(new LeaseLost(WHY_LOST));
+    if (kept < reliedOn && this.reliesOn() > 0) this.onLost?.(new LeaseLost(WHY_LOST));
+  }
+
+  /** The serial number of the stored claim while it holds anything, or 0. */
+  private reliesOn(): number {
+    return this.stored.holds.length > 0 ? this.stored.serial : 0;
   }
 
   private script<Reply>(source: string, args: string[] = [], patienceMs = this.leaseMs): Promise<Reply> {
     const keys = KEY_NAMES.map((name) => this.prefix + name);
-    const command = ['EVAL', source, String(keys.length), ...keys, this.owner, String(this.leaseMs), ...args];
-    return this.redis.send(command, patienceMs);
+    return this.redis.run(source, keys, [this.owner, String(this.leaseMs), ...args], patienceMs);
   }
 
   private disconnect(): void {
     this.redis.close();
     this.withdraw();
   }
+}
+
+/** The keys that these keep from others, as they would stand in the text of a waiter's claim. */
+function quotedRivals(keys: string[]): string[] {
+  return keys.flatMap(keptOutBy).map((key) => JSON.stringify(key));
 }

@@ -3,19 +3,33 @@ import type { Claim } from './rules';
 
 export type Table = 'ledger' | 'ledger-by-address' | 'clocks';
 
+/** What a waiter can learn without reading every claim. */
+export type Prospect = {
+  /** The number of earlier waiters that want the same. */
+  ahead: number;
+  /** Too little is free for those waiters and this one. */
+  isBlocked: boolean;
+  /** It holds something that a waiter may want, so it could be part of a deadlock. */
+  isInTheWay: boolean;
+};
+
 /** One process's connection to what all runs against an application share. A dead process's claim vanishes. */
 export interface Store {
   readonly owner: string;
+  /** Set if runs at other addresses read its records too. */
+  readonly spansAddresses?: boolean;
   /**
    * Replaces this process's claim in one atomic step. Answers false, and changes nothing, if the claim adds a key
-   * that is not free, or if `unlessQueue` is set and another process is waiting.
+   * that is not free, or if `unlessQueue` is set and another process may be waiting for such a key.
    */
   put(claim: Claim, options?: { unlessQueue?: boolean }): Promise<boolean>;
   /** The claims of all live processes at one moment. */
   claims(): Promise<Claim[]>;
+  /** For a store in which reading all claims is costly. */
+  prospect?(): Promise<Prospect | undefined>;
   /** All live processes, with or without a claim. */
   owners(): Promise<string[]>;
-  /** Calls back when a claim may have changed. A death is not announced. Returns the function that stops it. */
+  /** Calls back when something may have come free. A death is not announced. Returns the function that stops it. */
   watch(changed: () => void): () => void;
   /** Called if the store finds out between two `put`s that the claim is gone. */
   onLost?: (error: LeaseLost) => void;

@@ -17,6 +17,7 @@ import { appFolder } from '../state/files';
 import { readEvents, startRecording, stopRecording } from '../state/run-events';
 import { clearEndedRuns } from '../state/run-state';
 import { redactTraces } from '../traces/redact-traces';
+import { warnOfSameAccounts } from './same-accounts';
 import { printSummary, summarize } from './summary';
 
 /** Other runs' leftovers may delay this one by no more than this. */
@@ -39,7 +40,7 @@ export async function startRun(app: App, config: FullConfig): Promise<() => Prom
   for (const [url, { use }] of new Map(started.map((project) => [baseUrlOf(project), project]))) {
     const cause = url && (await whyUnreachable(contextOptions({ ...use, baseURL: url }, configFile)));
     if (cause)
-      throw new PlainError(`Cannot reach ${publicUrl(url)}: ${cause}\nStart the application, or mend BASE_URL.`);
+      throw new PlainError(`Cannot reach ${publicUrl(url)}: ${cause}\nStart the application, or fix BASE_URL.`);
   }
 
   // Open until the end: it tells other runs that this one is alive.
@@ -47,6 +48,9 @@ export async function startRun(app: App, config: FullConfig): Promise<() => Prom
   setRunId(store.owner);
   const folder = appFolder(settings.stateDir, appUrl);
   startRecording(folder, store.owner);
+  // The demo's data and port end with the run.
+  const isDemo = appUrl === process.env.LANES_DEMO_URL;
+  const liveRuns = pool.length > 0 && !isDemo ? await warnOfSameAccounts(settings, appUrl, pool) : undefined;
   const target = { app, settings, pool, appUrl, projects, configFile };
   const leftovers = await findOrphans(store);
   await sweep(target, store, leftovers, SWEEP_BUDGET_MS);
@@ -65,9 +69,8 @@ export async function startRun(app: App, config: FullConfig): Promise<() => Prom
     stopRecording();
     // Before the store is closed: after that, any run may remove this one's state.
     printSummary(summarize(readEvents(folder, store.owner), store.owner, app.deleteUser !== undefined));
-    await store.close();
-    // The demo's data and port end with the run.
-    if (appUrl === process.env.LANES_DEMO_URL) rmSync(folder, { recursive: true, force: true });
+    await Promise.all([store.close(), liveRuns?.close()]);
+    if (isDemo) rmSync(folder, { recursive: true, force: true });
     else clearEndedRuns(folder);
   };
 }

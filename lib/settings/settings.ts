@@ -9,6 +9,7 @@ export type Settings = {
   baseUrl?: string;
   accountsFile?: string;
   accounts?: string;
+  poolName?: string;
   redisUrl?: string;
   mailUrl?: string;
   stateDir: string;
@@ -25,6 +26,7 @@ export const SETTING_NAMES = [
   'BASE_URL',
   'ACCOUNTS_FILE',
   'ACCOUNTS',
+  'POOL_NAME',
   'REDIS_URL',
   'MAIL_URL',
   'STATE_DIR',
@@ -51,7 +53,7 @@ export function loadSettings(root: string): Settings {
   process.env.LANES_ROOT = root;
   if (problems.length > 0) {
     throw new PlainError(
-      `Mend these settings, in the environment or ${path.join(root, '.env')}:\n  ${problems.join('\n  ')}`,
+      `Fix these settings, in the environment or ${path.join(root, '.env')}:\n  ${problems.join('\n  ')}`,
     );
   }
   return settings;
@@ -122,6 +124,8 @@ function readSettings(root: string, problems: string[]): Settings {
     accountsFile: file('ACCOUNTS_FILE'),
     // Not trimmed: it may end in a password that ends in a space.
     accounts: isSet('ACCOUNTS') ? process.env.ACCOUNTS : undefined,
+    // Two spellings of one name would be two pools, and nothing would show it.
+    poolName: text('POOL_NAME')?.normalize().toLowerCase(),
     redisUrl: url('REDIS_URL', 'redis', 'redis://127.0.0.1:6379 (percent-encode any #, / or ? in a password)'),
     mailUrl: url('MAIL_URL', 'http', 'http://127.0.0.1:8025 (percent-encode any #, / or ? in a password)'),
     stateDir: file('STATE_DIR') ?? path.join(cacheFolder(), 'playwright-lanes'),

@@ -10,7 +10,12 @@ export function digest(text: string): string {
 
 /** One application's part of STATE_DIR. `v1` is the version of every format below it. */
 export function appFolder(stateDir: string, baseUrl: string): string {
-  return path.join(stateDir, 'v1', digest(publicUrl(baseUrl)));
+  return sharedFolder(stateDir, publicUrl(baseUrl));
+}
+
+/** The part of STATE_DIR that all runs with this name for it share. */
+export function sharedFolder(stateDir: string, name: string): string {
+  return path.join(stateDir, 'v1', digest(name));
 }
 
 export function privateFolder(...parts: string[]): string {

@@ -1,0 +1,198 @@
+// Redis as teams have it: behind an endpoint that fails over, with TLS, with few rights, or as a Cluster.
+import { execFileSync } from 'node:child_process';
+import { readFileSync } from 'node:fs';
+import path from 'node:path';
+import { expect } from '@playwright/test';
+import { expectPassed, until } from '../harness/lab';
+import { repository, scratchFolder } from '../harness/processes';
+import { freePort, Redis, startCluster } from '../harness/redis';
+import { test as base } from '../harness/stores';
+import { TcpProxy } from '../harness/tcp-proxy';
+
+const test = base.extend({
+  /** Takes something that has been started, and stops it after the test. */
+  keep: async ({}, use) => {
+    const kept = [];
+    await use((one) => (kept.push(...[one].flat()), one));
+    for (const one of kept) await one.stop();
+  },
+});
+test.use({ store: 'redis' });
+
+const urlAt = (redis, port) => redis.url.replace(/\d+$/, port);
+
+function certificate() {
+  const [key, cert] = ['key.pem', 'cert.pem'].map((name) => path.join(scratchFolder('tls'), name));
+  const options = '-x509 -newkey rsa:2048 -nodes -days 1 -subj /CN=localhost -addext subjectAltName=DNS:localhost';
+  execFileSync('openssl', ['req', ...options.split(' '), '-keyout', key, '-out', cert], { stdio: 'ignore' });
+  return { file: cert, tls: { key: readFileSync(key), cert: readFileSync(cert) } };
+}
+
+/** Twelve tests on two workers and one account, with `fault` done while one holds it and the other waits. */
+async function expectRiddenOut({ lab, server }, env, fault) {
+  const run = lab.run('plain --workers=2', { ACCOUNTS: server.pool(1), LAB_GATE: 'hold', ...env });
+  await until(() => /is waiting|Cannot use Redis/.test(run.output()), 'a holder and a waiter');
+  await fault();
+  server.gate('hold').open();
+  expectPassed(await run, 12);
+  expect(server.overlaps()).toEqual([]);
+}
+
+test(
+  'over TLS by server name, a run rides out dead sockets, and a failover that leaves the old primary up',
+  { tag: '@full' },
+  async ({ lab, server, redis, keep }) => {
+    const { file, tls } = certificate();
+    const endpoint = keep(await new TcpProxy(redis.port, tls).start());
+    const replica = keep(await new Redis().start());
+    redis.command('CONFIG', 'SET', 'repl-diskless-sync-delay', '0');
+    replica.command('REPLICAOF', '127.0.0.1', String(redis.port));
+    await until(() => replica.command('INFO', 'replication').includes('master_link_status:up'), 'the replica');
+
+    const env = { REDIS_URL: `rediss://:${redis.password}@localhost:${endpoint.port}`, NODE_EXTRA_CA_CERTS: file };
+    await expectRiddenOut({ lab, server }, env, async () => {
+      const connections = endpoint.serverNames.length;
+      endpoint.silence();
+      await until(() => endpoint.serverNames.length > connections, 'the waiter to replace its socket');
+      redis.command('FAILOVER');
+      await until(() => replica.command('ROLE').startsWith('master'), 'the failover');
+      endpoint.target = replica.port;
+    });
+    expect(redis.command('ROLE')).toMatch(/^slave/);
+    expect(new Set(endpoint.serverNames)).toEqual(new Set(['localhost']));
+  },
+);
+
+test('a primary that has become a replica is left for the new one', async ({ open, redis, keep }) => {
+  const [endpoint, next] = keep([await new TcpProxy(redis.port).start(), await new Redis().start()]);
+  const one = await open({ redisUrl: urlAt(redis, endpoint.port) });
+  redis.command('REPLICAOF', '127.0.0.1', String(next.port));
+  endpoint.target = next.port;
+  expect(await one.hold(['a'])).toBe(true);
+  expect(await (await open({ redisUrl: next.url })).hold(['a'])).toBe(false);
+  await one.leave();
+});
+
+test('a command that a dead socket delivers late does not undo a newer one', async ({ open, redis, keep }) => {
+  const endpoint = keep(await new TcpProxy(redis.port).start());
+  const one = await open({ redisUrl: urlAt(redis, endpoint.port) });
+  await one.hold([]);
+  const deliver = endpoint.silence();
+  await one.wait(['a']);
+  await one.hold(['a']);
+  await deliver();
+  expect(await (await open()).hold(['a'])).toBe(false);
+  expect(await one.hold([])).toBe(true);
+  await one.leave();
+});
+
+test(
+  'the rights in the manual are enough, even without the channel',
+  { tag: '@full' },
+  async ({ lab, server, redis }) => {
+    const rule = /^ACL SETUSER lanes on >\S+ ([^`]+)/m.exec(
+      readFileSync(path.join(repository, 'docs/redis.md'), 'utf8'),
+    );
+    const rights = rule[1].trim().split(/\s+/);
+    redis.command('ACL', 'SETUSER', 'lanes', 'on', '>p/w', ...rights);
+    const env = { REDIS_URL: `redis://lanes:p%2Fw@127.0.0.1:${redis.port}/1`, LAB_GAP_MS: '1', POOL_NAME: 'shop' };
+    expectPassed(await lab.run('plain --workers=2', { ...env, ACCOUNTS: server.pool(0, 1), LAB_TESTS: '2' }), 2);
+    server.works.length = 0;
+    await expectRiddenOut({ lab, server }, env, () => {
+      expect(redis.command('ACL', 'LOG').trim()).toBe('');
+      redis.command('ACL', 'SETUSER', 'lanes', 'resetchannels');
+    });
+  },
+);
+
+test('a user with no channels can wait, and is prompted to look', async ({ open, redis }) => {
+  redis.command('ACL', 'SETUSER', 'plain', 'on', '>pw', '~*', '+@all');
+  const redisUrl = `redis://plain:pw@127.0.0.1:${redis.port}`;
+  const [holder, waiter] = [await open({ redisUrl }), await open({ redisUrl })];
+  let prompts = 0;
+  const stop = waiter.watch(() => prompts++);
+  await holder.hold(['a']);
+  await waiter.wait(['a']);
+  expect(await holder.hold([])).toBe(true);
+  await until(() => prompts > 2, 'prompts');
+  stop();
+});
+
+test('a Cluster works through any node, while its keys move', { tag: '@full' }, async ({ lab, server, open, keep }) => {
+  const nodes = keep(await startCluster());
+  const three = await Promise.all(nodes.map(({ url }) => open({ redisUrl: url })));
+  expect((await Promise.all(three.map((one) => one.hold(['a'])))).filter(Boolean)).toHaveLength(1);
+  await Promise.all(three.map((one) => one.leave()));
+  await expect(open({ redisUrl: `${nodes[0].url}/1` })).rejects.toThrow("Remove the database's number");
+
+  await expectRiddenOut({ lab, server }, { REDIS_URL: nodes[0].url }, () => {
+    const keysOn = (node) => node.command('KEYS', '*holders').trim();
+    const from = nodes.find(keysOn);
+    const to = nodes.findLast((node) => node !== from);
+    const slot = from.command('CLUSTER', 'KEYSLOT', keysOn(from)).trim();
+    const idOf = (node) => node.command('CLUSTER', 'MYID').trim();
+    to.command('CLUSTER', 'SETSLOT', slot, 'IMPORTING', idOf(from));
+    from.command('CLUSTER', 'SETSLOT', slot, 'MIGRATING', idOf(to));
+    const keys = from.command('CLUSTER', 'GETKEYSINSLOT', slot, '100').trim().split('\n');
+    for (const key of keys)
+      from.command('MIGRATE', '127.0.0.1', String(to.port), key, '0', '5000', 'AUTH', to.password);
+    for (const node of [to, from]) node.command('CLUSTER', 'SETSLOT', slot, 'NODE', idOf(to));
+    expect(keysOn(to)).not.toBe('');
+  });
+});
+
+test('an address that cannot be used is explained, without its password', async ({ open, redis, server, keep }) => {
+  const closed = await freePort();
+  const [secure, replica, open4All, noAuth] = keep([
+    await new TcpProxy(redis.port, certificate().tls).start(),
+    await new Redis().start(),
+    await new Redis().start({ requirepass: '' }),
+    await new Redis().start({ 'rename-command AUTH': 'other' }),
+  ]);
+  replica.command('REPLICAOF', '127.0.0.1', String(closed));
+  redis.command('ACL', 'SETUSER', 'reader', 'on', '>s3cret', '~*', '+@read', '+@scripting');
+  const here = `127.0.0.1:${redis.port}`;
+  const cases = [
+    [`redis://${here}`, /\nAdd the password/],
+    [`redis://:s3cret@${here}`, /WRONGPASS.*\nFix the username and password/],
+    [open4All.url, /\nThis Redis has no password/],
+    [noAuth.url, /unknown command 'AUTH'\n/],
+    [`redis://reader:s3cret@${here}`, /\nGive the Redis user the rights/],
+    [`${redis.url}/99`, /DB index.*\nRemove the database's number/],
+    [`${redis.url}/cache`, /has a path that is not a database/],
+    [`redis://me:1/s3cret@${here}`, /has an @ after its host. Percent-encode/],
+    [`redis://:100%s3cret@${here}`, /has a % that does not start a code/],
+    ['redis:///0', /has no host/],
+    [replica.url, /READONLY.*\nThis server is a read-only replica/],
+    [urlAt(redis, closed), /ECONNREFUSED.*\nStart Redis/],
+    [urlAt(redis, new URL(server.url).port), /does not answer like Redis/],
+    [urlAt(redis, secure.port), /with rediss:\/\/ if the server needs TLS/],
+    [redis.url.replace('redis:', 'rediss:'), /with redis:\/\/ if the server has no TLS/],
+    [`rediss://:s3cret@localhost:${secure.port}`, /self.signed certificate\nIf a private authority/],
+  ];
+  await Promise.all(
+    cases.map(async ([redisUrl, expected]) => {
+      const { stack } = await open({ redisUrl, connectSeconds: 2 }).catch((error) => error);
+      expect.soft(stack).toMatch(expected);
+      expect.soft(stack).toContain('REDIS_URL');
+      expect.soft(stack).not.toContain('s3cret');
+    }),
+  );
+});
+
+test('every key but the ledger expires, and all of a lease at one moment after it', async ({ open, redis }) => {
+  const leaseSeconds = 1_000_000;
+  const [holder, waiter] = [await open({ leaseSeconds }), await open()];
+  await holder.hold(['running', 'a']);
+  await waiter.wait(['a']);
+  for (const table of ['clocks', 'ledger', 'ledger-by-address']) await waiter.write(table, 'id', '1');
+  const keys = redis.command('KEYS', '*').trim().split('\n');
+  const ends = Object.fromEntries(
+    keys.map((key) => [key.split(':').at(-1), Number(redis.command('PEXPIRETIME', key))]),
+  );
+  const { ledger, 'ledger-by-address': byAddress, clocks, ...ofLeases } = ends;
+  expect([ledger, byAddress]).toEqual([-1, -1]);
+  expect(clocks).toBeGreaterThan(Date.now());
+  expect(Object.values(ofLeases)).toEqual(Array(7).fill(ends.alive));
+  expect(ends.alive).toBeGreaterThan(Date.now() + leaseSeconds * 1000);
+});
