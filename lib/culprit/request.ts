@@ -1,5 +1,6 @@
 import path from 'node:path';
 import { parseArgs } from 'node:util';
+import { messageOf } from '../errors/messages';
 import type { Seen } from './reporter';
 import { isPlain, nameOf } from './wording';
 
@@ -17,7 +18,7 @@ export function readRequest(args: string[]) {
     if (!/^\d+$/.test(workers) || Number(workers) < 2) throw new Error('--workers takes a number from 2 up.');
     return { file, line: Number(line), shuffle, workers, pick, projects };
   } catch (cause) {
-    throw new Error(`${cause instanceof Error ? cause.message : String(cause)}\n${USAGE}`, { cause });
+    throw new Error(`${messageOf(cause)}\n${USAGE}`, { cause });
   }
 }
 

@@ -1,6 +1,7 @@
 import { writeFileSync } from 'node:fs';
 import path from 'node:path';
 import { LEFT_OUT_FILE, POOL_FILE, readUsernames } from '../accounts/pool-choice';
+import { count } from '../run/wording';
 import { cuesFor, cuesForAfter, inGroups, type Placement, placementsFrom } from './placements';
 import type { Seen } from './reporter';
 import type { Run } from './runs';
@@ -63,7 +64,7 @@ export class Trials {
   crowd(workers: number): Crowd<Placement> {
     const { victim } = this;
     let wholeRun: Seen[] = [];
-    const count = ({ length }: Placement[]) => `${length} other test${length === 1 ? '' : 's'}`;
+    const otherTests = ({ length }: Placement[]) => count(length, 'other test');
     return {
       failsInSuite: async () => {
         const { fails, seen } = await this.withOthers(`in the whole suite on ${workers} workers`, 'all', workers);
@@ -77,13 +78,13 @@ export class Trials {
       },
       beside: async (rivals) => {
         const cues = cuesFor(victim, rivals);
-        const { fails, seen } = await this.withOthers(`beside ${count(rivals)}`, cues, cues.length);
+        const { fails, seen } = await this.withOthers(`beside ${otherTests(rivals)}`, cues, cues.length);
         const wasReady = ({ id }: Seen) => seen.some((test) => test.id === id && test.wasReady);
         return { fails, missed: rivals.filter(({ test }) => !wasReady(victim) || !wasReady(test)) };
       },
       failsOnceEnded: async (rivals) => {
         const cues = cuesForAfter(victim, rivals);
-        return (await this.withOthers(`once ${count(rivals)} ended`, cues, cues.length)).fails;
+        return (await this.withOthers(`once ${otherTests(rivals)} ended`, cues, cues.length)).fails;
       },
     };
   }

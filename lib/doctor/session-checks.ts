@@ -101,12 +101,11 @@ export class SessionChecks {
   private async loadPage(browser: LazyBrowser): Promise<boolean> {
     const { user, site } = this.subject;
     const { session } = this;
-    const prepare = this.hooks.prepareContext.bind(this.hooks);
     const client = new Client({
       ...site.access,
       session,
       browser: () => browser.get(),
-      prepare: (one) => prepare(one, user),
+      prepare: (context) => this.hooks.prepareContext(context, user),
     });
     try {
       const context = await client.context();

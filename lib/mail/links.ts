@@ -1,6 +1,7 @@
 import { decodeEntities, type Link, readHtml } from './html';
-import { listOf, matches, maskText, maskUrl } from './wording';
+import { describePattern, matches } from './patterns';
 import type { Body } from './source';
+import { listOf, maskText, maskUrl } from './wording';
 
 const WRITTEN_LINK = /https?:\/\/[^\s<>"“”«»。，]+/gi;
 const CLOSING: Record<string, string> = { '(': ')', '[': ']', '{': '}' };
@@ -13,7 +14,7 @@ export function findLink(body: Body, match: string | RegExp | undefined, name: s
   const [first] = found;
   if (first && found.length === 1) return first.url;
 
-  const wanted = match === undefined ? '' : ` matching ${typeof match === 'string' ? `"${match}"` : match}`;
+  const wanted = match === undefined ? '' : ` matching ${describePattern(match)}`;
   if (first)
     throw new Error(
       `${name} has ${found.length} links${wanted}:${describe(found)}\nPass link() a pattern that fits only one.`,

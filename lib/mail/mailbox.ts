@@ -4,8 +4,9 @@ import { PlainError } from '../errors/messages';
 import { AdapterSource, type ReadMail } from './adapter-source';
 import { findServer } from './find-server';
 import { mailOf } from './mail';
+import { describePattern, matches } from './patterns';
 import { addressesIn, type Listed, type Lister, type MailSource } from './source';
-import { listOf, maskText, matches } from './wording';
+import { listOf, maskText } from './wording';
 
 /** An address that this worker made up, when it did so, and the ids of the messages that have been given out for it. */
 export type GeneratedAddress = { at: number; given: Set<string> };
@@ -97,8 +98,7 @@ export class OpenMailbox {
 
 function describeTimeout(query: MailQuery & { timeout: number }, arrived: Listed[], given: Set<string>): string {
   const { to, subject, timeout } = query;
-  const wanted =
-    subject === undefined ? '' : ` with the subject ${typeof subject === 'string' ? `"${subject}"` : subject}`;
+  const wanted = subject === undefined ? '' : ` with the subject ${describePattern(subject)}`;
   const start = `Timed out after ${timeout / 1000} s waiting for mail to ${to}${wanted}.`;
   if (arrived.length === 0) {
     return (

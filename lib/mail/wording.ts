@@ -2,13 +2,6 @@
 
 const MOST_LINES = 20;
 
-/** A string matches any part of the text, in any case. */
-export function matches(text: string, wanted: string | RegExp | undefined): boolean {
-  if (wanted === undefined) return true;
-  // Unlike test(), search() keeps no position between calls.
-  return typeof wanted === 'string' ? text.toLowerCase().includes(wanted.toLowerCase()) : text.search(wanted) >= 0;
-}
-
 /** Keeps the host and those parts of the path that are plain words. */
 export function maskUrl(address: string): string {
   const { protocol, host, pathname, search, hash } = new URL(address);

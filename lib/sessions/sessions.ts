@@ -26,7 +26,7 @@ export class Sessions {
     await this.foreignSignIns.inspect(account);
     let session = await this.workingSession(account);
     if (session) record({ kind: 'reused session' });
-    if (!session) {
+    else {
       this.kept.drop(account);
       session = await withRetries(this.retrying('signIn', account, wait), () => this.signIn(account, wait));
     }

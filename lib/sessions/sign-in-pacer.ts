@@ -3,7 +3,7 @@ import { lockKey } from '../leases/keys';
 import type { Leases, WaitOptions } from '../leases/leases';
 import type { Store } from '../leases/store';
 
-const SIGN_IN_LOCK = lockKey('-sign-in-');
+export const SIGN_IN_LOCK = lockKey('-sign-in-');
 
 /** Keeps `signInGapMs` between the hooks that may sign in, over all workers and runs. */
 export class SignInPacer {

@@ -1,8 +1,9 @@
 // What the timeline says about each thing that can hold a run up.
 import { EXCLUSIVE, nameOf, RUNNING } from '../leases/keys';
 import { count, seconds } from '../run/wording';
+import { SIGN_IN_LOCK } from '../sessions/sign-in-pacer';
 import type { Wait } from '../state/run-events';
-import type { Attempt, Project, Shard } from './attempts';
+import { type Attempt, type Project, type Shard, testTimeOf } from './attempts';
 import { lengthOf, total } from './spans';
 
 export type Advice = { finding: string; remedy: string };
@@ -17,6 +18,8 @@ const OTHER_WORK_SHARE = 0.1;
 const partOf = (ms: number, shard: Shard) =>
   `${seconds(ms)} of ${seconds(lengthOf(shard))}${shard.name && ` in ${shard.name}`}`;
 
+const startedLate = ([first]: Attempt[], shard: Shard) => first.start - shard.start > lengthOf(shard) / 4;
+
 const limitOf = (project: string) => (project === 'serial' ? 'SERIAL_WORKERS' : "the project's workers");
 
 const wentInWaiting = (what: string, { waits, coveredMs, shard }: Waited) =>
@@ -26,7 +29,6 @@ export function scarceRole(waited: Waited): Advice {
   const { waits, shard } = waited;
   const role = /"(.*)"/s.exec(waits[0].what)?.[1] ?? '';
   const size = waits.reduce((most, { choices }) => Math.max(most, choices), 1);
-  const ownTime = (attempts: Attempt[]) => total(attempts) - total(attempts.flatMap((attempt) => attempt.waits));
   const others = shard.attempts.filter(({ accounts }) => accounts.every((account) => account.role !== role));
   const keepBusy =
     size === 1
@@ -36,7 +38,7 @@ export function scarceRole(waited: Waited): Advice {
     finding: wentInWaiting(size === 1 ? `the one ${role} account` : `the ${size} ${role} accounts`, waited),
     remedy:
       `Add ${role} accounts to ACCOUNTS_FILE or ACCOUNTS.` +
-      (ownTime(others) > ownTime(shard.attempts) * OTHER_WORK_SHARE
+      (testTimeOf(others) > testTimeOf(shard.attempts) * OTHER_WORK_SHARE
         ? ` Or ${keepBusy}: Playwright then runs other tests instead of leaving workers to wait.`
         : ''),
   };
@@ -44,7 +46,7 @@ export function scarceRole(waited: Waited): Advice {
 
 export function waitedForLock(waited: Waited): Advice {
   const [{ what, key }] = waited.waits;
-  if (nameOf(key) === '-sign-in-') {
+  if (key === SIGN_IN_LOCK) {
     return {
       finding: wentInWaiting('a turn to sign in', waited),
       remedy: 'Lower signInGapMs if the application allows it, or use a pool, whose sessions are kept between runs.',
@@ -74,23 +76,23 @@ export function lock(name: string, attempts: Attempt[], shard: Shard): Advice {
 }
 
 export function project({ name, workers }: Project, attempts: Attempt[], shard: Shard): Advice {
-  const isLate = attempts[0].start - shard.start > lengthOf(shard) / 4;
   return {
     finding: `${partOf(total(attempts) / workers, shard)} went in the project "${name}", which is limited to ${count(workers, 'worker')}.`,
     remedy:
       `Raise ${limitOf(name)} if its files can run side by side, or move tests out of it.` +
-      (isLate ? ' It also started late: list it first in the config, so that it runs beside the other projects.' : ''),
+      (startedLate(attempts, shard)
+        ? ' It also started late: list it first in the config, so that it runs beside the other projects.'
+        : ''),
   };
 }
 
 export function longBlock(attempts: Attempt[], shard: Shard): Advice {
-  const [{ block, start, project }] = attempts;
+  const [{ block, project }] = attempts;
   const [name, remedy] = {
     serial: ['one serial block', 'Split it into shorter blocks that each set up their own data.'],
     file: ['the tests of one file', "Split the file, or add test.describe.configure({ mode: 'parallel' }) to it."],
     test: ['one test', 'Split it into shorter tests.'],
   }[block.kind];
-  const isLate = start - shard.start > lengthOf(shard) / 4;
   return {
     finding: `${partOf(total(attempts), shard)} went in ${name}, on one worker: ${block.title}.`,
     remedy:
@@ -98,7 +100,9 @@ export function longBlock(attempts: Attempt[], shard: Shard): Advice {
       (project.workers === 1
         ? ` The parts can run side by side only if you also raise ${limitOf(project.name)}.`
         : '') +
-      (isLate ? ' It also started late: files start in the order of their projects and names.' : ''),
+      (startedLate(attempts, shard)
+        ? ' It also started late: files start in the order of their projects and names.'
+        : ''),
   };
 }
 

@@ -2,7 +2,7 @@
 import type { FullConfig, Suite, TestCase, TestResult } from '@playwright/test/reporter';
 import { EVENTS_ATTACHMENT, type SignIn, type Span, type TestEvents, type Wait } from '../state/run-events';
 import { isSerial, ownerOf, ranAsOne, titleOf } from './blocks';
-import { groupBy, isInOrder, spanOf } from './spans';
+import { groupBy, isInOrder, spanOf, total } from './spans';
 
 /** Tests that Playwright gives to one worker, in order: a serial block, a file that is not parallel, or one test. */
 export type Block = { kind: 'serial' | 'file' | 'test'; title: string };
@@ -26,6 +26,9 @@ export type Attempt = Span & {
 
 /** One `playwright test` command. The name is empty if the report holds no other. */
 export type Shard = Span & { name: string; workers: number; attempts: Attempt[] };
+
+/** The time that these attempts took, without their waits. */
+export const testTimeOf = (attempts: Attempt[]) => total(attempts) - total(attempts.flatMap(({ waits }) => waits));
 
 /** Empty if no test ran, as with `--list`. */
 export function readShards(config: FullConfig, root: Suite): Shard[] {

@@ -2,7 +2,7 @@
 import { isAccount } from '../leases/keys';
 import type { Span } from '../state/run-events';
 import * as advice from './advice';
-import type { Attempt, Shard } from './attempts';
+import { type Attempt, type Shard, testTimeOf } from './attempts';
 import { groupBy, lengthOf, total } from './spans';
 
 /** `lostMs` is how much of the run's length the cause accounts for. */
@@ -19,8 +19,6 @@ const LEAST_SHARE = 0.1;
 const MOST_CAUSES = 3;
 /** If one block is more than this share of a lock's or a project's time, the block is what needs fixing. */
 const DOMINANT_SHARE = 2 / 3;
-
-const testTimeOf = (attempts: Attempt[]) => total(attempts) - total(attempts.flatMap(({ waits }) => waits));
 
 /** Shards start at different times, so the run is taken to be as long as its slowest shard. */
 export function judge(shards: Shard[]): Verdict {
