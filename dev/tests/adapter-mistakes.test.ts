@@ -16,7 +16,9 @@ test("resetUser runs before a created user's first test, and one that always thr
 
 test('a signIn that signs nobody in fails, and both hooks are named', async ({ project }) => {
   const run = await project.run('simple -g first', { SHOP_WITH: 'silent' });
-  expect(errorsOf(run, 'first')).toMatch(/signIn finished for w0x.*isSignedIn then answered false.*signed nobody in/);
+  expect(errorsOf(run, 'first')).toMatch(
+    /signIn finished for w0x.*isSignedIn then answered false.*the user is not signed in/,
+  );
 });
 
 test('an isSignedIn that is too strict gives a warning, and a note on a failure', async ({ project, shop }) => {

@@ -94,7 +94,7 @@ test('says so when the test fails only beside another worker', { tag: '@full' },
   const { code, output } = await culprit(project(), 'crowded.spec.ts:3', '--project=crowded', '--workers=2');
   expect(code).toBe(1);
   expect(output).toContain('Run 2, in the whole suite on 2 workers: fails');
-  expect(output).toContain('The test fails only beside another worker');
+  expect(output).toContain('The test fails only with several workers');
 });
 
 test("passes on Playwright's error when the suite does not load", async () => {
@@ -102,15 +102,15 @@ test("passes on Playwright's error when the suite does not load", async () => {
   writeFileSync(path.join(root, 'tests/broken.spec.ts'), 'throw new Error("No site today.");');
   const { code, output } = await culprit(root, 'tests/b-late.spec.ts:5');
   expect(code).toBe(1);
-  expect(output).toMatch(/No site today.*Playwright reached no test/s);
+  expect(output).toMatch(/No site today.*Playwright did not start any test/s);
 });
 
 test('a mistaken command line is answered with the remedy', () => {
-  expect(() => readRequest([])).toThrow(/Name one test.*\nUsage/);
-  expect(() => readRequest(['a.spec.ts'])).toThrow('Name one test');
+  expect(() => readRequest([])).toThrow(/Pass one test.*\nUsage/);
+  expect(() => readRequest(['a.spec.ts'])).toThrow('Pass one test');
   expect(() => readRequest(['a.spec.ts:1', '--shuffle'])).toThrow('Usage');
   expect(() => readRequest(['a.spec.ts:1', '--shuffle=a b'])).toThrow('the seed that the run printed');
-  expect(() => readRequest(['a.spec.ts:1', '--workers=1'])).toThrow('from 2 up');
+  expect(() => readRequest(['a.spec.ts:1', '--workers=1'])).toThrow('of 2 or more');
   expect(readRequest(['C:\\a.spec.ts:12:5'])).toMatchObject({ file: 'C:\\a.spec.ts', line: 12 });
 
   const file = path.resolve('tests/data.spec.ts');

@@ -52,7 +52,7 @@ test('it tries each pool account once, and none that a test holds', { tag: '@ful
   holder.kill('SIGKILL');
   expect(code).toBe(1);
   expect(failures(output)).toEqual(['customer: ben signs in', 'admin: a user is available']);
-  expect(output).toMatch(/^skip +customer: ana signs in.*\n +A running test holds it/m);
+  expect(output).toMatch(/^skip +customer: ana signs in.*\n +A running test holds this account/m);
   expect(shop.at('/sign-in').map(({ user }) => user)).toEqual(['ana', 'ben', 'cy']);
   expect(output).not.toContain('pool-password');
 });

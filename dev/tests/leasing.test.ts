@@ -157,7 +157,9 @@ test('a request that can never be met fails at once', async ({ lab, server }) =>
   expect(errorsOf(run, 'unknown role')).toContain(
     'no role "manager". The roles in fixtures/app.ts are: customer, admin',
   );
-  expect(errorsOf(run, 'role with no source')).toContain('No "admin" user is to be had. List some in ACCOUNTS_FILE');
+  expect(errorsOf(run, 'role with no source')).toContain(
+    'No "admin" user is available. List accounts in ACCOUNTS_FILE',
+  );
   expect(errorsOf(run, 'more than the pool has')).toContain('needs 3 "customer" accounts at once, but the pool has 2');
   expect(errorsOf(run, 'fresh with no hook')).toContain('freshUser needs a createUser hook');
   expect(errorsOf(run, 'empty storageState')).toContain('use { signedIn: false }');

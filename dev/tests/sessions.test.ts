@@ -176,7 +176,7 @@ test('an account that cannot be reset is never handed out, and with none left te
 test('attempts that end their worker count too', { tag: '@full' }, async ({ lab, server }) => {
   const run = await lab.run('plain --workers=1', { ACCOUNTS: server.pool(1), LAB_TESTS: '4', LAB_SIGN_IN: 'crash' });
   expect(server.usernames('/sign-in')).toHaveLength(3);
-  expect(errorsOf(run, 'test 4')).toContain('signIn for customer1 (customer) ended its worker');
+  expect(errorsOf(run, 'test 4')).toContain('the worker stopped while it ran signIn for customer1 (customer)');
 });
 
 test('a pool password is in no output, however its hook fails', async ({ lab, server }) => {

@@ -69,6 +69,6 @@ test("a step's fixtures are read from every way of naming them", () => {
   ]);
   expect(names('async function named({\n a, // the (first), }\n /* b, */ c }) {}')).toEqual(['a', 'c']);
   for (const source of ['(all) => {}', 'all => f({ a })', '({ a, ...rest }) => {}']) {
-    expect(() => names(source)).toThrow('A step names each fixture');
+    expect(() => names(source)).toThrow('A step must list its fixtures');
   }
 });

@@ -16,8 +16,8 @@ test.describe('advice', { tag: '@full' }, () => {
   test('a scarce role is named, and with a lock its tests no longer hold workers', async ({ lab, server }) => {
     const ACCOUNTS = server.pool(2, 1);
     const before = await plant(lab, 'role', 6, { ACCOUNTS });
-    expect(before.verdict).toMatch(/[\d.]+ s of [\d.]+ s went in waiting for the one admin account/);
-    expect(before.verdict).toContain('give the tests that use it { lock: "admin" }');
+    expect(before.verdict).toMatch(/[\d.]+ s of [\d.]+ s was spent waiting for the one admin account/);
+    expect(before.verdict).toContain('add { lock: "admin" } to the tests that use it');
     expect(before.output).toMatch(/^\[lanes\] Workers waited [\d.]+ s for an account of role "admin"\.$/m);
     server.works.length = 0;
 
@@ -32,7 +32,7 @@ test.describe('advice', { tag: '@full' }, () => {
   test('a lock is named, and splitting it lets its tests overlap', async ({ lab, server }) => {
     const before = await plant(lab, 'lock', 4);
     expect(before.verdict).toContain('4 tests with the lock "reports", which ran one at a time');
-    expect(before.verdict).toContain('Use a lock for each thing that they share');
+    expect(before.verdict).toContain('Use a separate lock for each shared resource');
     expect(server.overlaps(() => true)).toEqual([]);
 
     await plant(lab, 'lock', 4, { LAB_FIXED: '1' });
@@ -41,7 +41,7 @@ test.describe('advice', { tag: '@full' }, () => {
 
   test('the serial project is named, and no longer with SERIAL_WORKERS', async ({ lab, server }) => {
     const before = await plant(lab, 'serial project', 4);
-    expect(before.verdict).toContain('went in the project "serial", which is limited to 1 worker');
+    expect(before.verdict).toContain('was spent in the project "serial", which is limited to 1 worker');
     expect(before.verdict).toContain('Raise SERIAL_WORKERS');
     expect(before.verdict).not.toContain('one file');
 

@@ -118,11 +118,11 @@ const shard = (workers: number, attempts: Attempt[], name = ''): Shard => ({
 const chain = (worker: number, length: number, more: Partial<Attempt> = {}, from = 0) =>
   Array.from({ length }, (_, index) => attempt(worker, (from + index) * 1000, (from + index + 1) * 1000, more));
 
-test('the verdict gives the limit, and the cause of each kind of delay', () => {
+test('the verdict gives the ideal time, and the cause of each kind of delay', () => {
   const verdict = (...shards: Shard[]) => verdictOf(renderPage(shards));
   const even = verdict(shard(2, [...chain(0, 20), ...chain(1, 20)]));
-  expect(even).toContain('The run took 20 s, which is 0.00 s over the limit of 20 s');
-  expect(even).toContain('close to the limit');
+  expect(even).toContain('The run took 20 s, which is 0.00 s more than the ideal time of 20 s');
+  expect(even).toContain('close to the ideal time');
 
   const waiting = (what: string, key: string, choices: number, first: Partial<Attempt> = {}) => {
     const waits = [{ kind: 'wait' as const, what, key, choices, start: 0, end: 41_000 }];
@@ -130,8 +130,8 @@ test('the verdict gives the limit, and the cause of each kind of delay', () => {
   };
   const admin = { accounts: [{ username: 'a', role: 'admin', isPooled: true, start: 0, end: 1 }] };
   const onlyAdmins = waiting('an account of role "admin"', 'account:a', 1, admin);
-  expect(onlyAdmins).toContain('The run took 60 s, which is 21 s over the limit of 40 s');
-  expect(onlyAdmins).toContain('41 s of 60 s went in waiting for the one admin account');
+  expect(onlyAdmins).toContain('The run took 60 s, which is 21 s more than the ideal time of 40 s');
+  expect(onlyAdmins).toContain('41 s of 60 s was spent waiting for the one admin account');
   expect(onlyAdmins, 'there is no other test for a worker to run').not.toContain('lock');
   expect(waiting('an account of role "admin"', 'account:a', 3)).toContain('a project with workers: 3');
   expect(waiting('the lock "x"', 'lock:x', 1)).toContain('Another shard or run held it');
@@ -141,7 +141,9 @@ test('the verdict gives the limit, and the cause of each kind of delay', () => {
     verdict(shard(2, [...chain(0, 10), ...chain(1, 10), ...chain(0, 10, more, 10)]));
   expect(late({ project: { name: 'serial', workers: 1 } })).toContain('list it first in the config');
   expect(late({ locks: ['-exclusive-'] })).toContain('while no other test could run');
-  expect(late({ block: { kind: 'file', title: 'a.spec.ts' } })).toContain('10 s of 20 s went in the tests of one file');
+  expect(late({ block: { kind: 'file', title: 'a.spec.ts' } })).toContain(
+    '10 s of 20 s was spent in the tests of one file',
+  );
   // More serial workers would not help one block.
   const block = late({
     project: { name: 'serial', workers: 1 },
@@ -151,7 +153,7 @@ test('the verdict gives the limit, and the cause of each kind of delay', () => {
   expect(block).toContain('one serial block, on one worker: <b>');
   expect(block).not.toMatch(/limited to|the lock/);
   expect(verdict(shard(1, chain(0, 20), 'shard 1'), shard(1, chain(0, 4), 'shard 2'))).toContain(
-    'The shards were uneven: shard 1 took 20 s, and the quickest 4.0 s',
+    'The shards were uneven: shard 1 took 20 s, and the fastest took 4.0 s',
   );
   const restarts = [0, 3, 6].map((at) => attempt(0, at * 1000, at * 1000 + 1000, { outcome: 'failed' }));
   expect(verdict(shard(1, restarts))).toContain('Each failure restarts a worker, and this run had 3');

@@ -69,7 +69,7 @@ test('a folder with no reports is an error that says what belongs there', async 
   const { code, output } = await space.record('empty');
 
   expect(code).toBe(1);
-  expect(output).toMatch(/No report files found.*\nName the folder of .zip files/);
+  expect(output).toMatch(/No report files found.*\nPass the folder of .zip files/);
   expect(existsSync(space.file)).toBe(false);
 });
 

@@ -9,7 +9,7 @@ test('a whole run honours what it can, and refuses the rest by name', async ({ l
   expect(failed.sort(), run.output).toEqual(['locale two', 'skip two', 'split three', 'split two']);
   for (const title of ['split two', 'split three']) expect(errorsOf(run, title)).toMatch(SPLIT);
   expect(errorsOf(run, 'locale two')).toMatch(
-    /The group at line \d+ gives "locale two" another locale than "locale one"/,
+    /The group at line \d+ gives "locale two" a different locale than "locale one"/,
   );
   expect(errorsOf(run, 'skip two')).toContain('the test.skip(callback) of the group "not in Chromium"');
   expect(server.usernames('/note').sort()).toEqual([
@@ -34,7 +34,9 @@ test('a step that is run alone does the same, or is refused', { tag: '@full' }, 
 
 test('a deferred function that hangs is named, and the others run', async ({ lab, server }) => {
   const run = await lab.run('surprises -g hanging --timeout=3000');
-  expect(errorsOf(run, 'defers a hang')).toContain('A function that "defers a hang" deferred did not finish in 3 s');
+  expect(errorsOf(run, 'defers a hang')).toContain(
+    'A function that "defers a hang" passed to defer() did not finish in 3 s',
+  );
   expect(server.usernames('/note')).toEqual(['after the hang']);
 });
 

@@ -48,7 +48,7 @@ export class Pool {
       const reasons = keys.flatMap((key) => reasonOf(key) ?? []).join('\n\n');
       throw new PlainError(
         `${need}, and ${keys.length - usable.length} of ${keys.length} are set aside for this run:\n\n${reasons}\n\n` +
-          'Mend the account in the pool, or the hook in fixtures/app.ts.',
+          'Fix the account in the pool, or the hook in fixtures/app.ts.',
       );
     }
     if (this.shard && listed >= needed) {

@@ -97,8 +97,8 @@ export class WorkerAccounts {
     if (this.app.createUser || (slot !== 'fresh' && pool.lists(role))) return;
     throw new PlainError(
       slot === 'fresh'
-        ? 'freshUser needs a createUser hook. Add one to fixtures/app.ts, or leave this test out.'
-        : `No "${role}" user is to be had. List some in ACCOUNTS_FILE or ACCOUNTS, or add createUser to fixtures/app.ts.`,
+        ? 'freshUser needs a createUser hook. Add one to fixtures/app.ts, or skip this test.'
+        : `No "${role}" user is available. List accounts in ACCOUNTS_FILE or ACCOUNTS, or add createUser to fixtures/app.ts.`,
     );
   }
 

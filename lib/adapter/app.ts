@@ -1,47 +1,48 @@
 import type { APIRequestContext, BrowserContext, Page } from '@playwright/test';
 import type { Mailbox, MailMessage } from './mail-types';
 
-/** Credentials, whether or not an account has them yet. */
+/** The credentials of a user. The account may not exist yet. */
 export type Identity = { username: string; password: string; email: string };
 
-/** Further columns of the pool, and whatever `createUser` returned. */
+/** Extra fields of a user: the other columns of the pool file, or the fields that `identity` and `createUser` returned. */
 export type Fields = Record<string, string | number | boolean | undefined>;
 
 export type User<Role extends string = string> = Identity & { role: Role } & Fields;
 
 export type HookArgs<Role extends string = string> = {
+  /** The user that the hook is called for. */
   user: User<Role>;
-  /** On the test's `baseURL`. Signed in as `user` in `isSignedIn` and `resetUser`, and a visitor in the other hooks. */
+  /** Uses the test's `baseURL`. It is signed in as `user` in `isSignedIn` and `resetUser`, and signed out elsewhere. */
   request: APIRequestContext;
   /** Opens a page that shares its cookies with `request`. A browser starts only when this is called. */
   newPage: () => Promise<Page>;
-  /** The mail that has come since this hook began. */
+  /** Reads the mail that arrived after this hook started. */
   mailbox: Mailbox;
 };
 
-/** All that the engine knows about the application. A hook reports failure by throwing. */
+/** The adapter: the hooks that the engine calls to work with your application. A hook throws to report a failure. */
 export type App<Role extends string = string> = {
-  /** The first is the default. */
+  /** The kinds of user that tests can ask for. The first role is the default. */
   roles: readonly [Role, ...Role[]];
-  /** The session is what `request` and the pages hold when this returns, plus any `headers`. */
+  /** Signs the user in. The cookies and storage of `request` and the pages, and any returned `headers`, are the session. */
   signIn(args: HookArgs<Role>): Promise<void | { headers: Record<string, string> }>;
-  /** Does the saved session still work, and is it still this user's? */
+  /** Returns true if the saved session still works and still belongs to this user. */
   isSignedIn?(args: HookArgs<Role>): Promise<boolean>;
-  /** May return fields to merge into `user`, such as an id. */
+  /** Creates the user in the application. It can return fields to add to `user`, such as an id. */
   createUser?(args: HookArgs<Role>): Promise<void | Fields>;
-  /** May be called twice, or for a user that was never created. */
+  /** Deletes the user. It must also succeed if the user is already deleted or was never created. */
   deleteUser?(args: HookArgs<Role>): Promise<void>;
-  /** Brings the account to a known state before each test, and leaves its session working. */
+  /** Puts the account in a known state before each test. It must not sign the user out. */
   resetUser?(args: HookArgs<Role>): Promise<void>;
-  /** Changes a generated user before it is recorded: created users, `freshUser` and `newIdentity()` alike. */
+  /** Returns the fields to change in each generated user, including those of `freshUser` and `newIdentity()`. */
   identity?(args: { user: User<Role> }): Fields | Promise<Fields>;
-  /** Runs for every browser context of a hook, a test, a workflow or `others`, before its first page. */
+  /** Sets up each browser context before its first page opens: in hooks, tests, workflows and `others`. */
   prepareContext?(args: { context: BrowserContext; user?: User<Role> }): unknown;
-  /** The mail for one address, from any source. With `MAIL_URL` set it is not called. */
+  /** Returns all mail for one address, from any source. It is not called if `MAIL_URL` is set. */
   readMail?(args: { to: string; request: APIRequestContext }): Promise<readonly MailMessage[]>;
-  /** Cookies and storage keys whose value the application replaces as it runs. Only these outlive a test. */
+  /** Cookies and storage keys that the application replaces after use. Only their new values are saved after a test. */
   rotatingKeys?: readonly (string | RegExp)[];
-  /** The least time between two calls of `signIn`, `createUser` or `deleteUser`, over all workers and runs. */
+  /** The minimum time between two calls of `signIn`, `createUser` or `deleteUser`, across all workers and runs. */
   signInGapMs?: number;
 };
 
@@ -56,13 +57,14 @@ const OPTIONAL_HOOKS = [
 ] as const;
 const MEMBERS: string[] = ['roles', 'signIn', ...OPTIONAL_HOOKS, 'rotatingKeys', 'signInGapMs'];
 
-/** Types the hooks from `roles`. Playwright runs TypeScript unchecked, so the shape is checked here too. */
+/** Defines the adapter. It also checks the adapter at run time, because Playwright does not check types. */
 export function defineApp<const Role extends string>(app: App<Role>): App<Role> {
   const problems = Object.keys(app)
     .filter((name) => !MEMBERS.includes(name))
     .map((name) => `"${name}" is not part of an adapter. Use one of: ${MEMBERS.join(', ')}.`);
-  if (!Array.isArray(app.roles) || app.roles.length === 0) problems.push(`roles needs a name or more, like ['user'].`);
-  if (typeof app.signIn !== 'function') problems.push('signIn is missing. It is the one hook that every app needs.');
+  if (!Array.isArray(app.roles) || app.roles.length === 0)
+    problems.push(`roles needs at least one name, like ['user'].`);
+  if (typeof app.signIn !== 'function') problems.push('signIn is missing. Every adapter needs this hook.');
   for (const hook of OPTIONAL_HOOKS) {
     if (app[hook] !== undefined && typeof app[hook] !== 'function') problems.push(`${hook} must be a function.`);
   }
@@ -72,6 +74,6 @@ export function defineApp<const Role extends string>(app: App<Role>): App<Role> 
   }
   const gap = app.signInGapMs ?? 0;
   if (!Number.isFinite(gap) || gap < 0) problems.push('signInGapMs must be a number of milliseconds, 0 or more.');
-  if (problems.length > 0) throw new Error(`Mend the adapter in fixtures/app.ts:\n  ${problems.join('\n  ')}`);
+  if (problems.length > 0) throw new Error(`Fix the adapter in fixtures/app.ts:\n  ${problems.join('\n  ')}`);
   return app;
 }

@@ -10,7 +10,7 @@ const importModule = new Function('url', 'return import(url)') as (url: string) 
 
 /** Call it in a process of Playwright's, whose loader compiles TypeScript. */
 export async function loadAdapter(file: string): Promise<App> {
-  if (!existsSync(file)) throw new PlainError(`There is no adapter at ${file}. Name yours with --adapter FILE.`);
+  if (!existsSync(file)) throw new PlainError(`There is no adapter at ${file}. Pass its path with --adapter FILE.`);
   // On Node 20, that loader cannot import() the TypeScript of a CommonJS project.
   const loaded: unknown = isEsModule(file) ? await importModule(pathToFileURL(file).href) : createRequire(file)(file);
   const { app } = loaded as { app?: App };

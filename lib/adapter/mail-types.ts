@@ -1,23 +1,23 @@
 /** One message, as the adapter's `readMail` returns it. It needs `text`, `html` or both. */
 export type MailMessage = {
-  /** The same at every call, and different for each message. */
+  /** Must be unique, and must stay the same each time `readMail` returns this message. */
   id: string | number;
-  /** The recipients, with or without display names. Left out, the message is taken to be for the address asked for. */
+  /** The recipients, with or without display names. If omitted, the message counts as sent to the requested address. */
   to?: string | readonly string[];
   cc?: string | readonly string[];
   bcc?: string | readonly string[];
   from?: string;
   subject?: string;
-  /** When it arrived, by the clock of the source. */
+  /** When the message arrived, according to the clock of the mail source. */
   date: Date | string | number;
   text?: string;
   html?: string;
 };
 
 export type MailQuery = {
-  /** The default is `user.email`. */
+  /** The recipient's address. The default is `user.email`. */
   to?: string;
-  /** A part of the subject, in any case, or a pattern. */
+  /** A case-insensitive part of the subject, or a regular expression. */
   subject?: string | RegExp;
   /** In milliseconds. The default is 15 s, or half of the test's timeout if that is less. */
   timeout?: number;
@@ -27,17 +27,17 @@ export type Mail = {
   subject: string;
   /** The sender's address, without a display name. */
   from: string;
-  /** The plain text, or else the text of the HTML. */
+  /** The plain-text body. If there is none, the text of the HTML body. */
   text: string;
   /** Empty if the message has no HTML. */
   html: string;
-  /** The one link whose address matches, or else whose label does. With no argument, the only link. */
+  /** Returns the link whose URL matches or, if no URL does, whose label matches. Throws unless there is exactly one. */
   link(match?: string | RegExp): string;
-  /** The one-time code. With a pattern, its first group or else its whole match. */
+  /** Returns the one-time code. With a pattern, returns its first group, or the whole match if it has no group. */
   code(pattern?: RegExp): string;
 };
 
 export type Mailbox = {
-  /** The oldest message that fits, came after the test, workflow or hook began, and has not been given before. */
+  /** Waits for the oldest matching message that arrived during this test, workflow or hook. Returns each message once. */
   waitFor(query?: MailQuery): Promise<Mail>;
 };

@@ -25,7 +25,7 @@ async function search(request: ReturnType<typeof readRequest>, folder: string): 
 
   // With every test skipped, a run shows their order.
   const { seen: suite, output } = await run([], projects);
-  if (suite.length === 0) throw new Error(`${output}\n\nPlaywright reached no test. Mend the error above first.`);
+  if (suite.length === 0) throw new Error(`${output}\n\nPlaywright did not start any test. Fix the error above first.`);
   const victim = findTest(suite, request);
   const units = [...new Set(suite.map((test) => test.unit))];
   const earlier = units.slice(0, units.indexOf(victim.unit));
@@ -75,7 +75,9 @@ async function judge(trials: Trials, earlier: string[], workers: number): Promis
     const isExplained = finding.kind === 'passes on' || verdict.kind === 'fails alone';
     throw new Error(`\n${isExplained ? describeFinding(finding) : EXPLANATIONS['lasting damage']}`);
   }
-  console.log(`\n${describeFinding(finding)}\nLooking for the test that does it, on new users.\n`);
+  console.log(
+    `\n${describeFinding(finding)}\nSearching again with new users, to find the test that leaves this data.\n`,
+  );
   const second = await searchOnce();
   if (second.kind !== 'never fails') return second;
   throw new Error(`\nNo test of this suite broke it on a new user.\n${describeFinding(finding)}`);

@@ -9,10 +9,10 @@ import { setup } from './setup';
 import { timings } from './timings';
 
 const USAGE = `Usage: playwright-lanes COMMAND, in the folder of playwright.config.ts
-  setup                 installs a browser, unless one is found
+  setup                 installs a browser if none is found
   doctor                checks the settings, the browser, the store, the pool and each hook of the adapter
-  accounts [sweep]      shows who holds and who waits, or deletes the users that ended runs have left
-  timings DIR           records the durations in a folder of blob reports, for balanced shards
+  accounts [sweep]      shows which tests hold or wait for accounts; sweep deletes users left by earlier runs
+  timings DIR           saves test durations from a folder of blob reports, to balance shards
   culprit FILE:LINE     finds the tests that make this one fail`;
 
 const COMMANDS = new Map(Object.entries({ setup, doctor, accounts, timings, culprit }));

@@ -15,7 +15,7 @@ export async function timings([folder, ...extra]: string[]): Promise<void> {
   checkPlans(report.config.metadata);
   const measured = measure(report);
   const count = Object.keys(measured.tests).length;
-  if (count === 0) throw new Error(`No test ran in the reports in ${folder}. Use those of a run that finished.`);
+  if (count === 0) throw new Error(`No test ran in the reports in ${folder}. Use the reports of a run that finished.`);
   writeTimings(timingsFile, measured);
   console.log(`Recorded the durations of ${count} tests in ${timingsFile}`);
 }
@@ -32,6 +32,6 @@ async function mergeBlobs(folder: string, scratch: string): Promise<JSONReport> 
   if (succeeded) return JSON.parse(readFileSync(reportFile, 'utf8')) as JSONReport;
   throw new Error(
     `The blob reports in ${folder} could not be read. ${/^\w*Error.*/m.exec(output)?.[0] ?? output}\n` +
-      'Name the folder of .zip files that "npx playwright test --add-reporter=blob" writes.',
+      'Pass the folder of .zip files that "npx playwright test --add-reporter=blob" writes.',
   );
 }

@@ -35,7 +35,7 @@ export async function tryOtherAccounts(trials: AccountTrials, accounts: string[]
 
 export function describeFinding(finding: AccountFinding): string {
   const accounts = `pool account${finding.failing.length === 1 ? '' : 's'} ${finding.failing.join(', ')}`;
-  const remedy = 'Repair that data, and have resetUser undo such changes.';
+  const remedy = 'Repair that data, and make resetUser undo such changes.';
   if (finding.kind === 'fails on new users') {
     return `The test fails alone, on the ${accounts} and on a new user. Run it by itself and read its error.`;
   }
@@ -43,7 +43,7 @@ export function describeFinding(finding: AccountFinding): string {
     return (
       `The test fails alone on the ${accounts}, and no clean account was found to compare with.\n` +
       'Either the test is broken, or an earlier run has left data that resetUser does not undo. Read its error.\n' +
-      'To tell which, add an unused account at the top of the pool, or createUser to fixtures/app.ts.'
+      'To find out which, add an unused account at the top of the pool, or createUser to fixtures/app.ts.'
     );
   }
   const passing = finding.kind === 'passes on' ? finding.passing.join(', ') : '';

@@ -64,7 +64,9 @@ export default class ChosenUnits implements Reporter {
       }
     }
     if ([...this.groups.keys()].filter(isCued).length < cued.length) {
-      throw new Error('A test of this command has been renamed, moved or removed. Run culprit again for a new one.');
+      throw new Error(
+        'A test of this command has been renamed, moved or removed. Run culprit again to get a new command.',
+      );
     }
   }
 

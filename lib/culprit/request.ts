@@ -12,10 +12,10 @@ export function readRequest(args: string[]) {
     const options = { shuffle: text, workers: text, pick: text, project: { ...text, multiple: true } } as const;
     const { values, positionals } = parseArgs({ args, options, allowPositionals: true });
     const [, file, line] = /^(.+?):(\d+)(?::\d+)?$/.exec(positionals[0] ?? '') ?? [];
-    if (!file || positionals.length > 1) throw new Error('Name one test, as in tests/parallel/search.spec.ts:12.');
+    if (!file || positionals.length > 1) throw new Error('Pass one test, such as tests/parallel/search.spec.ts:12.');
     const { shuffle, workers = '4', pick, project: projects = [] } = values;
     if (shuffle !== undefined && !isPlain(shuffle)) throw new Error('--shuffle takes the seed that the run printed.');
-    if (!/^\d+$/.test(workers) || Number(workers) < 2) throw new Error('--workers takes a number from 2 up.');
+    if (!/^\d+$/.test(workers) || Number(workers) < 2) throw new Error('--workers takes a number of 2 or more.');
     return { file, line: Number(line), shuffle, workers, pick, projects };
   } catch (cause) {
     throw new Error(`${messageOf(cause)}\n${USAGE}`, { cause });
@@ -29,7 +29,7 @@ export function findTest(tests: Seen[], { file, line, pick }: ReturnType<typeof 
   if (inFile.length === 0) throw new Error(`The suite has no tests in ${file}. Check the path, and any --project.`);
   const matches = inFile.filter((test) => test.line === line).sort((a, b) => nameOf(a).localeCompare(nameOf(b)));
   if (matches.length === 0) {
-    throw new Error([`No test starts at ${file}:${line}. Name one of these:`, ...inFile.map(nameOf)].join('\n  '));
+    throw new Error([`No test starts at ${file}:${line}. Pass one of these:`, ...inFile.map(nameOf)].join('\n  '));
   }
   const picked = matches.length === 1 ? matches[0] : matches[Number(pick) - 1];
   if (picked) return picked;

@@ -73,18 +73,18 @@ export class Trials {
       },
       groups: () => {
         const groups = inGroups(placementsFrom(wholeRun, victim, this.passingMs), workers - 1);
-        if (groups.length > 0) console.log(`Groups of tests to start beside it: ${groups.length}`);
+        if (groups.length > 0) console.log(`Groups of tests to run together with it: ${groups.length}`);
         return groups;
       },
       beside: async (rivals) => {
         const cues = cuesFor(victim, rivals);
-        const { fails, seen } = await this.withOthers(`beside ${otherTests(rivals)}`, cues, cues.length);
+        const { fails, seen } = await this.withOthers(`together with ${otherTests(rivals)}`, cues, cues.length);
         const wasReady = ({ id }: Seen) => seen.some((test) => test.id === id && test.wasReady);
         return { fails, missed: rivals.filter(({ test }) => !wasReady(victim) || !wasReady(test)) };
       },
       failsOnceEnded: async (rivals) => {
         const cues = cuesForAfter(victim, rivals);
-        return (await this.withOthers(`once ${otherTests(rivals)} ended`, cues, cues.length)).fails;
+        return (await this.withOthers(`after ${otherTests(rivals)} ended`, cues, cues.length)).fails;
       },
     };
   }

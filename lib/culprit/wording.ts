@@ -7,14 +7,14 @@ export const EXPLANATIONS = {
     'If neither it nor the application has changed, look for data that an earlier run has left behind.',
   flaky: 'The test is flaky: the same run both passed and failed. Run it alone with --repeat-each=20 to study it.',
   'lasting damage':
-    'The test passed alone at first, and now fails alone: another test left damage that outlives a run.\n' +
-    'Look for data that resetUser does not put back, in the application or on disk.',
+    'The test passed alone at first, and now fails alone: another test changed data that remains after a run.\n' +
+    'Look for data that resetUser does not restore, in the application or on disk.',
   'needs another worker':
-    'The test fails only beside another worker: it passes alone, and after the earlier tests on one worker.\n' +
-    'No test that was started beside it broke it, so the cause may be load, or several tests at once.\n' +
-    'Look for something that tests share apart from their accounts, and give those tests a { lock }.',
+    'The test fails only with several workers: it passes alone, and after the earlier tests on one worker.\n' +
+    'No test that was started together with it made it fail, so the cause may be load, or several tests at once.\n' +
+    'Look for something that tests share other than their accounts, and give those tests a { lock }.',
   'never fails':
-    'The test did not fail: not alone, not after the earlier tests, and not beside other workers.\n' +
+    'The test did not fail: not alone, not after the earlier tests, and not with several workers.\n' +
     'Pass the --shuffle seed and the --workers of the run that failed. If those were right, it is flaky.',
 };
 
@@ -30,7 +30,7 @@ export function lockAdvice(victim: Seen, { inBlock }: { inBlock: boolean }): str
   const words = victim.title.toLowerCase().match(/[\p{L}\p{N}]+/gu) ?? ['shared'];
   const details = `{ lock: '${words.slice(-4).join('-')}' }`;
   return [
-    'To keep them apart, give each of these tests the same lock, best named after what they share:',
+    'To keep them apart, give each of these tests the same lock. Name it after the resource that they share:',
     `  test('…', ${details}, async …)`,
     ...(inBlock ? ['For a serial block, put it on the block:', `  test.describe.serial('…', ${details}, …)`] : []),
   ].join('\n');

@@ -39,7 +39,9 @@ export async function checkPoolAccounts(
       leases.arrive();
       await leases.take([{ what: `the account ${user.username}`, anyOf: [key] }], { signal });
     } catch (error) {
-      const reason = signal.aborted ? 'A running test holds it. "npm run accounts" says which.' : messageOf(error);
+      const reason = signal.aborted
+        ? 'A running test holds this account. Run "npm run accounts" to see which test.'
+        : messageOf(error);
       await checks.check(`${user.username} signs in`, () => Promise.reject(new Skipped(reason)), '');
       continue;
     }
@@ -94,13 +96,13 @@ async function checkDeleting(
   const stays = `${entry.user.username} is still in the application. After the fix, "npm run accounts -- sweep" deletes it.`;
   const remove = async () => {
     if (!hooks.app.deleteUser)
-      throw new Skipped(`There is no deleteUser, so created users stay, ${entry.user.username} too.`);
+      throw new Skipped(`There is no deleteUser, so created users are not deleted, including ${entry.user.username}.`);
     await hooks.deleteUser(subject);
   };
   if (!(await checks.check('the user is deleted', remove, `Check deleteUser in fixtures/app.ts.\n${stays}`))) return;
 
   const isRefused = async () => {
-    if (!couldSignIn) throw new Skipped('It could not sign in before, either.');
+    if (!couldSignIn) throw new Skipped('The user could not sign in before it was deleted.');
     const session = await hooks.signIn(subject, NO_LIMIT).catch((error: unknown) => {
       if (!(error instanceof HookError)) throw error;
     });
@@ -108,7 +110,7 @@ async function checkDeleting(
       return;
     throw new Error('After deleteUser, signIn still succeeded.');
   };
-  const remedy = `Have deleteUser throw when the application refuses, as with failOnStatusCode.\n${stays}`;
+  const remedy = `Make deleteUser throw if the application rejects the request, for example with failOnStatusCode.\n${stays}`;
   const isGone = await checks.check('a deleted user cannot sign in', isRefused, remedy);
   if (isGone || !couldSignIn) await ledger.forget(entry);
   await checks.check(

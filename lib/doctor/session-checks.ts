@@ -22,12 +22,12 @@ export class SessionChecks {
   async visitor(): Promise<void> {
     const work = async () => {
       if (!this.hooks.app.isSignedIn)
-        throw new Skipped('There is no isSignedIn, so a test that signs out breaks the next.');
+        throw new Skipped('There is no isSignedIn, so a test that signs out breaks the next test.');
       if ((await this.hooks.isSignedIn(this.subject, SIGNED_OUT)).works)
         throw new Error('isSignedIn answered true with no session.');
     };
     const remedy =
-      'Have isSignedIn return false for a visitor. A redirect to the sign-in page also ends in status 200.';
+      'Make isSignedIn return false when signed out. Note that a redirect to the sign-in page also ends with status 200.';
     await this.check('a visitor is not signed in', work, remedy);
   }
 
@@ -45,7 +45,7 @@ export class SessionChecks {
       throw new Error(`signIn ${left}, and isSignedIn then answered false.`);
     };
     const remedy =
-      'Have signIn throw when it is refused, and wait until it is accepted. If it does, isSignedIn is too strict.';
+      'Make signIn wait until the sign-in is complete, and throw if it is rejected. If it already does, isSignedIn is too strict.';
     return this.check(`isSignedIn agrees for ${username}`, agrees, remedy);
   }
 
@@ -55,25 +55,27 @@ export class SessionChecks {
       const before = this.session;
       const hasSession = await this.loadPage(browser);
       if (!hasSession)
-        throw new Error('signIn left no session cookie or storage for this address. Its headers go only to request.');
+        throw new Error(
+          'signIn left no session cookie or storage for this address. The headers that it returns are sent only by request, not by pages.',
+        );
       if (this.hooks.app.isSignedIn && !(await this.works()))
         throw new Error('After a page had loaded, isSignedIn answered false.');
       const isRotating = rotationTest(this.hooks.app) ?? (() => false);
       const changed = sharedWith(itemsOf(before), changesFrom(itemsOf(before), itemsOf(this.session)));
       const names = changed.filter((item) => looksLikeSignIn(item) && !isRotating(item)).map(describeItem);
       return names.length > 0
-        ? `The page changed ${names.join(', ')}. If a value is good only once, list it in rotatingKeys.`
+        ? `The page changed ${names.join(', ')}. If a value can be used only once, add its key to rotatingKeys.`
         : '';
     };
     const remedy =
-      'Have signIn put the token where the pages keep it. If no test opens a page, run the doctor with --api-only.';
+      'Make signIn store the token where the pages read it. If no test opens a page, run the doctor with --api-only.';
     await this.check('a page has the session', work, remedy);
   }
 
   async reset(): Promise<void> {
     const work = async () => {
       if (!this.hooks.app.resetUser)
-        throw new Skipped('There is no resetUser, so a test sees what earlier tests left.');
+        throw new Skipped('There is no resetUser, so a test sees the data that earlier tests left.');
       for (const time of ['first', 'second']) {
         this.session = await this.hooks.resetUser(this.subject, this.session);
         if (this.hooks.app.isSignedIn && !(await this.works()))

@@ -18,10 +18,12 @@ export function findCode(texts: string[], pattern: RegExp | undefined, name: str
   if (first && found.length === 1) return first.code;
 
   const wanted = pattern ? ` matching ${pattern}` : '';
-  const remedy = 'Pass code() a pattern that fits only the code, such as /code is (\\w+)/.';
+  const remedy = 'Pass code() a pattern that matches only the code, such as /code is (\\w+)/.';
   if (first) throw new Error(`${name} has ${found.length} possible codes${wanted}:${describe(found)}\n${remedy}`);
   const there =
-    guesses.length > 0 ? `It has:${describe(distinct(guesses))}` : 'It has no run of 4 to 8 digits outside its links.';
+    guesses.length > 0
+      ? `It has:${describe(distinct(guesses))}`
+      : 'It has no number of 4 to 8 digits outside its links.';
   throw new Error(`${name} has no code${wanted}. ${there}\n${remedy}`);
 }
 

@@ -17,11 +17,11 @@ export function findLink(body: Body, match: string | RegExp | undefined, name: s
   const wanted = match === undefined ? '' : ` matching ${describePattern(match)}`;
   if (first)
     throw new Error(
-      `${name} has ${found.length} links${wanted}:${describe(found)}\nPass link() a pattern that fits only one.`,
+      `${name} has ${found.length} links${wanted}:${describe(found)}\nPass link() a pattern that matches only one.`,
     );
-  if (links.length === 0) throw new Error(`${name} has no links. Check that waitFor() names the right subject.`);
+  if (links.length === 0) throw new Error(`${name} has no links. Check that waitFor() has the right subject.`);
   throw new Error(
-    `${name} has no link${wanted}. Its links:${describe(distinct(links))}\nPass link() a pattern that fits one.`,
+    `${name} has no link${wanted}. Its links:${describe(distinct(links))}\nPass link() a pattern that matches one of them.`,
   );
 }
 

@@ -104,9 +104,9 @@ function describeTimeout(query: MailQuery & { timeout: number }, arrived: Listed
     return (
       `${start} No new mail arrived for that address.\n` +
       'Check that the application sends it there, or raise `timeout`. Mail from before the test does not count, ' +
-      'and a test that gets `mailbox` through another fixture should name it too.'
+      'and a test that gets `mailbox` through another fixture must also list it in its own arguments.'
     );
   }
-  const lines = arrived.map((one) => `"${maskText(one.subject)}"${given.has(one.id) ? ' (already given)' : ''}`);
-  return `${start} These arrived:${listOf(lines)}\nChange \`subject\`, or raise \`timeout\`. Each message is given once.`;
+  const lines = arrived.map((one) => `"${maskText(one.subject)}"${given.has(one.id) ? ' (already returned)' : ''}`);
+  return `${start} These arrived:${listOf(lines)}\nChange \`subject\`, or raise \`timeout\`. Each message is returned only once.`;
 }

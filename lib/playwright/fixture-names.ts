@@ -22,7 +22,9 @@ export function fixtureNames(body: { toString(): string }): string[] {
   if (parameters.startsWith('{') && names.every((name) => /^[\p{ID_Continue}$]*$/u.test(name))) {
     return names.filter(Boolean);
   }
-  throw new Error('A step names each fixture that it needs, as a test does: step(async ({ page, state }) => …).');
+  throw new Error(
+    'A step must list its fixtures in its first argument, as a test does: step(async ({ page, state }) => …).',
+  );
 }
 
 /** A function whose first parameter names exactly these fixtures, and which passes them on. */

@@ -31,7 +31,9 @@ export function summarize(events: RunEvent[], run: string, canDelete: boolean): 
   const longestFirst = [...waits].sort(([, a], [, b]) => b - a).map(([what, ms]) => `${seconds(ms)} for ${what}`);
   return [
     totals.filter(Boolean).join(' '),
-    left > 0 && canDelete ? 'The next run deletes the users that are left, as does "npm run accounts -- sweep".' : '',
+    left > 0 && canDelete
+      ? 'The next run deletes the users that are left. To delete them now, run "npm run accounts -- sweep".'
+      : '',
     setAside.length > 0 ? `${count(setAside.length, 'account')} set aside: ${list(setAside)}.` : '',
     waits.size > 0 ? `Workers waited ${list(longestFirst)}.` : '',
   ].filter(Boolean);

@@ -34,8 +34,8 @@ export class ForeignSignIns {
     const answer = canAsk ? await this.hooks.isSignedIn(subject, SIGNED_OUT).catch(() => undefined) : undefined;
     if (!(answer?.works ?? isEmpty(session))) return;
     throw new HookError(
-      `signIn put ${subject.user.username} in the session of storageState, which all workers share. ` +
-        `Remove the session id from it. It has ${items.map(describeItem).join(', ')}.`,
+      `signIn signed ${subject.user.username} in with the session id from storageState, which all workers share. ` +
+        `Remove the session id from storageState. It contains ${items.map(describeItem).join(', ')}.`,
     );
   }
 
@@ -47,7 +47,7 @@ export class ForeignSignIns {
     if (site.differsFromProject.storageState) {
       throw new PlainError(
         `This test's ${problem}\nTo test as another kind of user, set role. To keep that sign-in, set signedIn: false. ` +
-          'If it is no sign-in, remove it from the storageState.',
+          'If it is not a sign-in, remove it from the storageState.',
       );
     }
     warn(

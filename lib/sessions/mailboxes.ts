@@ -57,7 +57,7 @@ export class Mailboxes {
       async waitFor({ to, subject, timeout } = {}) {
         if (!from) {
           throw new PlainError(
-            'There is no mail to read. Set MAIL_URL to the address of a Mailpit or MailDev, or add readMail to the adapter.',
+            'No mail source is configured. Set MAIL_URL to the address of a Mailpit or MailDev server, or add readMail to the adapter.',
           );
         }
         to ??= (await owner.user()).email;
@@ -113,7 +113,9 @@ export class Mailboxes {
       } catch (error) {
         // The call log has the request's address, and with it any API key.
         const cause = redact(messageOf(error).split('\nCall log:')[0] ?? '', NOBODY, base);
-        throw new PlainError(`readMail failed for ${to}: ${cause}\nCheck its source of mail, or set MAIL_URL instead.`);
+        throw new PlainError(
+          `readMail failed for ${to}: ${cause}\nCheck the mail source that it reads, or set MAIL_URL instead.`,
+        );
       } finally {
         await api.dispose();
       }

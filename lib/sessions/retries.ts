@@ -52,5 +52,8 @@ export async function withRetries<Result>(options: Options, attempt: () => Promi
 
 function warnOfFallback(hook: string, site: Site): void {
   const names = site.optionsLeftOut().join(', ');
-  if (names) warn(`${hook} failed twice with the test's ${names}, and then worked without. Hooks now leave that out.`);
+  if (names)
+    warn(
+      `${hook} failed twice with the test's ${names}, and then worked without. Hooks now use the project's options.`,
+    );
 }

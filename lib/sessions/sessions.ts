@@ -83,8 +83,8 @@ export class Sessions {
     const disagreement = `signIn finished for ${who}, but isSignedIn then ${answer ? 'answered false' : 'failed'}.`;
     if (isEmpty(session)) {
       throw new HookError(
-        `${disagreement} signIn left no cookie, storage or header, so it signed nobody in. ` +
-          'Have it throw when the application refuses, and wait until it has accepted.',
+        `${disagreement} signIn left no cookie, storage or header, so the user is not signed in. ` +
+          'Make signIn wait until the sign-in is complete, and throw if the application rejects it.',
       );
     }
     // Something was stored, so the check may just be too strict. The test will show.
@@ -99,7 +99,7 @@ export class Sessions {
     const count = {
       made: this.runState.attempts(user, site.address, hook),
       save: (made: number) => this.runState.setAttempts(user, site.address, hook, made),
-      ifUsedUp: `${hook} for ${describeSubject(user, site)} ended its worker.`,
+      ifUsedUp: `the worker stopped while it ran ${hook} for ${describeSubject(user, site)}. Check that hook in fixtures/app.ts.`,
     };
     return { hook, site, wait, count };
   }

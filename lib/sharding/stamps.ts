@@ -28,7 +28,7 @@ export function checkPlans(metadata: Metadata): void {
       'The shards did not all follow one plan, so some tests may not have run:',
       ...partial.map(([name, { shards }]) => `  ${name} was followed only by shard ${shards.join(', ')}`),
       'Check that no blob report is missing, and give every shard the same timings file, tests and SERIAL_WORKERS.',
-      'Do not pass --reporter to a shard: it drops the reporter that plans. Use --add-reporter.',
+      'Do not pass --reporter to a shard: it removes the reporter that makes the plan. Use --add-reporter.',
     ].join('\n'),
   );
 }

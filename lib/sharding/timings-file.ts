@@ -33,7 +33,7 @@ export function readTimings(file: string): Timings | undefined {
   }
   if (!isObject(content) || content.version !== VERSION) throw unusable(`its "version" is not ${VERSION}`);
   const { workers, tests } = content;
-  if (!isAmount(workers) || workers < 1) throw unusable('"workers" is not a number from 1 up');
+  if (!isAmount(workers) || workers < 1) throw unusable('"workers" is not a number of 1 or more');
   if (!isDurations(tests)) throw unusable('"tests" does not give each test a number of milliseconds');
   return { workers, tests };
 }

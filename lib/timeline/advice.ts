@@ -22,8 +22,8 @@ const startedLate = ([first]: Attempt[], shard: Shard) => first.start - shard.st
 
 const limitOf = (project: string) => (project === 'serial' ? 'SERIAL_WORKERS' : "the project's workers");
 
-const wentInWaiting = (what: string, { waits, coveredMs, shard }: Waited) =>
-  `${partOf(coveredMs, shard)} went in waiting for ${what} (${seconds(total(waits))} over all workers).`;
+const spentWaiting = (what: string, { waits, coveredMs, shard }: Waited) =>
+  `${partOf(coveredMs, shard)} was spent waiting for ${what} (${seconds(total(waits))} across all workers).`;
 
 export function scarceRole(waited: Waited): Advice {
   const { waits, shard } = waited;
@@ -32,14 +32,14 @@ export function scarceRole(waited: Waited): Advice {
   const others = shard.attempts.filter(({ accounts }) => accounts.every((account) => account.role !== role));
   const keepBusy =
     size === 1
-      ? `give the tests that use it { lock: ${JSON.stringify(role)} }`
+      ? `add { lock: ${JSON.stringify(role)} } to the tests that use it`
       : `put the tests that use them in a project with workers: ${size}, listed first`;
   return {
-    finding: wentInWaiting(size === 1 ? `the one ${role} account` : `the ${size} ${role} accounts`, waited),
+    finding: spentWaiting(size === 1 ? `the one ${role} account` : `the ${size} ${role} accounts`, waited),
     remedy:
       `Add ${role} accounts to ACCOUNTS_FILE or ACCOUNTS.` +
       (testTimeOf(others) > testTimeOf(shard.attempts) * OTHER_WORK_SHARE
-        ? ` Or ${keepBusy}: Playwright then runs other tests instead of leaving workers to wait.`
+        ? ` Or ${keepBusy}: Playwright then runs other tests instead of waiting.`
         : ''),
   };
 }
@@ -48,40 +48,40 @@ export function waitedForLock(waited: Waited): Advice {
   const [{ what, key }] = waited.waits;
   if (key === SIGN_IN_LOCK) {
     return {
-      finding: wentInWaiting('a turn to sign in', waited),
+      finding: spentWaiting('a turn to sign in', waited),
       remedy: 'Lower signInGapMs if the application allows it, or use a pool, whose sessions are kept between runs.',
     };
   }
   const remedy =
     key === RUNNING || key === EXCLUSIVE
-      ? 'An exclusive test stops every shard and run. Give it a named lock that only the tests it disturbs have too.'
-      : 'Another shard or run held it. Give those tests data of their own, or start the runs at different times.';
-  return { finding: wentInWaiting(what, waited), remedy };
+      ? 'An exclusive test stops every shard and run. Give it a named lock instead, and add that lock to the tests that it affects.'
+      : 'Another shard or run held it. Give those tests their own data, or start the runs at different times.';
+  return { finding: spentWaiting(what, waited), remedy };
 }
 
 export function lock(name: string, attempts: Attempt[], shard: Shard): Advice {
-  const tests = `${partOf(total(attempts), shard)} went in ${count(attempts.length, 'test')}`;
+  const tests = `${partOf(total(attempts), shard)} was spent in ${count(attempts.length, 'test')}`;
   if (name === EXCLUSIVE_LOCK) {
     return {
       finding: `${tests} with the lock "${name}", while no other test could run.`,
-      remedy: 'Replace it with a named lock, and give that only to the tests that clash.',
+      remedy: 'Replace it with a named lock, and add that lock only to the tests that conflict.',
     };
   }
   return {
     finding: `${tests} with the lock "${name}", which ran one at a time.`,
     remedy:
-      'Use a lock for each thing that they share, or give them data or accounts of their own and remove the lock. ' +
-      'Tests of one file also need parallel mode. Those that must keep the lock should come first in the run.',
+      'Use a separate lock for each shared resource, or give the tests their own data or accounts and remove the lock. ' +
+      'Tests in the same file also need parallel mode. Put the tests that still need the lock first in the run.',
   };
 }
 
 export function project({ name, workers }: Project, attempts: Attempt[], shard: Shard): Advice {
   return {
-    finding: `${partOf(total(attempts) / workers, shard)} went in the project "${name}", which is limited to ${count(workers, 'worker')}.`,
+    finding: `${partOf(total(attempts) / workers, shard)} was spent in the project "${name}", which is limited to ${count(workers, 'worker')}.`,
     remedy:
-      `Raise ${limitOf(name)} if its files can run side by side, or move tests out of it.` +
+      `Raise ${limitOf(name)} if its files can run in parallel, or move tests out of it.` +
       (startedLate(attempts, shard)
-        ? ' It also started late: list it first in the config, so that it runs beside the other projects.'
+        ? ' It also started late: list it first in the config, so that it runs in parallel with the other projects.'
         : ''),
   };
 }
@@ -94,12 +94,10 @@ export function longBlock(attempts: Attempt[], shard: Shard): Advice {
     test: ['one test', 'Split it into shorter tests.'],
   }[block.kind];
   return {
-    finding: `${partOf(total(attempts), shard)} went in ${name}, on one worker: ${block.title}.`,
+    finding: `${partOf(total(attempts), shard)} was spent in ${name}, on one worker: ${block.title}.`,
     remedy:
       remedy +
-      (project.workers === 1
-        ? ` The parts can run side by side only if you also raise ${limitOf(project.name)}.`
-        : '') +
+      (project.workers === 1 ? ` The parts can run in parallel only if you also raise ${limitOf(project.name)}.` : '') +
       (startedLate(attempts, shard)
         ? ' It also started late: files start in the order of their projects and names.'
         : ''),
@@ -109,7 +107,7 @@ export function longBlock(attempts: Attempt[], shard: Shard): Advice {
 export function unevenShards(slowest: Shard, shards: Shard[]): Advice {
   const quickest = Math.min(...shards.map(lengthOf));
   return {
-    finding: `The shards were uneven: ${slowest.name} took ${seconds(lengthOf(slowest))}, and the quickest ${seconds(quickest)}.`,
+    finding: `The shards were uneven: ${slowest.name} took ${seconds(lengthOf(slowest))}, and the fastest took ${seconds(quickest)}.`,
     remedy: 'Record durations with "npm run timings -- blob-report", and give every shard that timings file.',
   };
 }
@@ -117,7 +115,7 @@ export function unevenShards(slowest: Shard, shards: Shard[]): Advice {
 export function betweenTests({ attempts }: Shard): Advice {
   const failures = attempts.filter(({ outcome }) => outcome === 'failed').length;
   return {
-    finding: 'No one thing held the run up. Workers were starting, or had no test left to run.',
+    finding: 'No single cause delayed the run. Workers were starting, or had no test left to run.',
     remedy:
       failures > 0
         ? `Each failure restarts a worker, and this run had ${failures}. Fix those first.`

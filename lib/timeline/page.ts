@@ -65,13 +65,13 @@ function renderVerdict(shards: Shard[]): string {
   const items = causes.map(
     ({ finding, remedy, lostMs }) =>
       `<li><p class="finding">${escape(finding)}</p><p class="remedy">${escape(remedy)}</p>` +
-      `<p class="muted">This accounts for about ${seconds(lostMs)} of the time over the limit.</p></li>`,
+      `<p class="muted">This caused about ${seconds(lostMs)} of the extra time.</p></li>`,
   );
   const isClose =
-    '<p class="finding">The run was close to the limit. To shorten it, add workers or shorten the tests.</p>';
+    '<p class="finding">The run was close to the ideal time. To shorten it, add workers or shorten the tests.</p>';
   return `<header id="verdict">
-<h1>${subject} took ${seconds(tookMs)}, which is ${seconds(Math.max(tookMs - limitMs, 0))} over the limit of ${seconds(limitMs)}</h1>
-<p class="muted">The limit is all test time without waits (${seconds(testMs)}) divided by ${count(workers, 'worker')}.
+<h1>${subject} took ${seconds(tookMs)}, which is ${seconds(Math.max(tookMs - limitMs, 0))} more than the ideal time of ${seconds(limitMs)}</h1>
+<p class="muted">The ideal time is the total test time without waits (${seconds(testMs)}) divided by ${count(workers, 'worker')}.
 ${count(tests, 'test')}, ${count(failures, 'failed attempt')}.</p>
 ${items.length > 0 ? `<ol>${items.join('')}</ol>` : isClose}
 </header>`;

@@ -1,4 +1,4 @@
-// How far a run was from the limit, and why.
+// How much longer than its ideal time a run took, and why.
 import { isAccount } from '../leases/keys';
 import type { Span } from '../state/run-events';
 import * as advice from './advice';

@@ -33,7 +33,7 @@ export class OpenGroups {
 
   enter(testInfo: TestInfo | undefined): void {
     if (this.abandoned.some((group) => group.includes(testInfo))) {
-      throw new PlainError('This group paused between two tests, so its accounts were returned. Run it again.');
+      throw new PlainError('This group paused between two tests, so its accounts were released. Run it again.');
     }
     const id = serialBlockOf(testInfo);
     if (id) this.serialBlock ??= this.open((other) => serialBlockOf(other) === id);

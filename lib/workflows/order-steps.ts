@@ -1,8 +1,9 @@
+/** A step for `orderSteps`. `after` has the titles of the steps that must run before it. */
 export type Orderable = { title: string; priority?: number; after?: string | readonly string[] };
 
 /**
- * Lowest priority first (a missing one is 0), then by title, with "step 2" before "step 10". A step waits until all
- * that it names in `after` have been placed. The order of the list itself makes no difference.
+ * Sorts steps by `priority` (lowest first, 0 by default) and then by title, with "step 2" before "step 10". A step
+ * always comes after the steps in its `after`. The order of the input list does not matter.
  */
 export function orderSteps<Step extends Orderable>(steps: readonly Step[]): Step[] {
   check(steps);
@@ -36,7 +37,9 @@ function check(steps: readonly Orderable[]): void {
     const unknown = namesAfter(step).find((title) => !titles.has(title));
     if (unknown === undefined) continue;
     const known = [...titles].map((title) => `"${title}"`).join(', ');
-    throw new Error(`Step "${step.title}" comes after "${unknown}", but no step has that title. There are: ${known}.`);
+    throw new Error(
+      `Step "${step.title}" comes after "${unknown}", but no step has that title. The titles are: ${known}.`,
+    );
   }
 }
 

@@ -3,7 +3,7 @@ import { isDeepStrictEqual } from 'node:util';
 import { PlainError } from '../errors/messages';
 import type { Declaration } from './declarations';
 
-const MOVE_IT = "Set it on the workflow's own block, or make that group a workflow of its own.";
+const MOVE_IT = "Set the option on the workflow's serial block, or make that group a separate workflow.";
 
 export function refuseSplit(steps: Declaration[]): void {
   const apart = steps.find((step) => step.isInFirstShard !== steps[0].isInFirstShard);
@@ -21,7 +21,7 @@ export function refuseReplay(prerequisite: Declaration, selected: Declaration, f
   if (conditional) {
     const call = `test.${conditional.modifier}`;
     throw new PlainError(
-      `${needs}, but cannot tell what the ${call}(callback) of the group ${conditional.title} says. ` +
+      `${needs}, but cannot evaluate the ${call}(callback) of the group ${conditional.title}. ` +
         `Call ${call}(condition) in the body of each step instead.`,
     );
   }
@@ -43,7 +43,7 @@ export function refuseChangedOptions(first: Declaration, step: Declaration, name
   );
   if (!group) return;
   throw new PlainError(
-    `The group ${group.title} gives "${step.title}" another ${names.join(', ')} than "${first.title}" had, ` +
+    `The group ${group.title} gives "${step.title}" a different ${names.join(', ')} than "${first.title}" had, ` +
       `but the steps share a page and a request that are already open. ${MOVE_IT}`,
   );
 }

@@ -70,7 +70,7 @@ export class WorkflowRun implements Period {
     const limitMs = isInspecting() ? 0 : testInfo.timeout;
     await offTheClock(testInfo, async () => {
       for (let next = this.cleanUps.pop(); next; next = this.cleanUps.pop()) {
-        const late = `A function that "${next.step}" deferred did not finish in ${limitMs / 1000} s.`;
+        const late = `A function that "${next.step}" passed to defer() did not finish in ${limitMs / 1000} s.`;
         await within(limitMs, Promise.resolve().then(next.run), late).catch((error) => errors.push(error));
       }
     });

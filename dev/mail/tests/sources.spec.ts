@@ -16,7 +16,7 @@ test("the account's next test sees only its own mail, in order and once", async 
   const both = await Promise.all([mailbox.waitFor({ subject }), mailbox.waitFor({ subject })]);
   expect(both.map((mail) => mail.subject).sort()).toEqual(['First', 'Second']);
   expect(await refusal(mailbox, { subject })).toContain(
-    'These arrived:\n  "First" (already given)\n  "Second" (already given)\n  "*** is your code"\n',
+    'These arrived:\n  "First" (already returned)\n  "Second" (already returned)\n  "*** is your code"\n',
   );
 });
 
@@ -37,7 +37,7 @@ test.describe('a fresh user', () => {
   test.use({ freshUser: true });
   test("has its welcome, but not the hook's link", async ({ mailbox }) => {
     expect((await mailbox.waitFor()).subject).toBe('Welcome');
-    expect(await refusal(mailbox)).toContain('"Sign in to the shop" (already given)');
+    expect(await refusal(mailbox)).toContain('"Sign in to the shop" (already returned)');
   });
 });
 
@@ -59,7 +59,9 @@ test.describe('a visitor', () => {
     await send({ to: 'desk@example.test', subject: 'New' });
     await send(...Array(60).fill({ to: 'other@example.test', subject: 'Noise' }));
     expect((await mailbox.waitFor({ to: 'Desk <DESK@example.test>' })).subject).toBe('New');
-    expect(await refusal(mailbox, { to: 'desk@example.test' })).toContain('arrived:\n  "New" (already given)\nChange');
+    expect(await refusal(mailbox, { to: 'desk@example.test' })).toContain(
+      'arrived:\n  "New" (already returned)\nChange',
+    );
   });
 
   test('gets a long link whole', async ({ mailbox, newIdentity }) => {
