@@ -90,7 +90,7 @@ test(
   },
 );
 
-test('says so when the test fails only beside another worker', { tag: '@full' }, async () => {
+test('says so when the test fails only with several workers', { tag: '@full' }, async () => {
   const { code, output } = await culprit(project(), 'crowded.spec.ts:3', '--project=crowded', '--workers=2');
   expect(code).toBe(1);
   expect(output).toContain('Run 2, in the whole suite on 2 workers: fails');
