@@ -1,6 +1,7 @@
 import { decodeEntities, type Link, readHtml } from './html';
-import { listOf, matches, maskText, maskUrl } from './wording';
+import { describePattern, matches } from './patterns';
 import type { Body } from './source';
+import { listOf, maskText, maskUrl } from './wording';
 
 const WRITTEN_LINK = /https?:\/\/[^\s<>"“”«»。，]+/gi;
 const CLOSING: Record<string, string> = { '(': ')', '[': ']', '{': '}' };
@@ -13,14 +14,14 @@ export function findLink(body: Body, match: string | RegExp | undefined, name: s
   const [first] = found;
   if (first && found.length === 1) return first.url;
 
-  const wanted = match === undefined ? '' : ` matching ${typeof match === 'string' ? `"${match}"` : match}`;
+  const wanted = match === undefined ? '' : ` matching ${describePattern(match)}`;
   if (first)
     throw new Error(
-      `${name} has ${found.length} links${wanted}:${describe(found)}\nPass link() a pattern that fits only one.`,
+      `${name} has ${found.length} links${wanted}:${describe(found)}\nPass link() a pattern that matches only one.`,
     );
-  if (links.length === 0) throw new Error(`${name} has no links. Check that waitFor() names the right subject.`);
+  if (links.length === 0) throw new Error(`${name} has no links. Check that waitFor() has the right subject.`);
   throw new Error(
-    `${name} has no link${wanted}. Its links:${describe(distinct(links))}\nPass link() a pattern that fits one.`,
+    `${name} has no link${wanted}. Its links:${describe(distinct(links))}\nPass link() a pattern that matches one of them.`,
   );
 }
 
