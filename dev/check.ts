@@ -4,7 +4,6 @@ import { spawnSync } from 'node:child_process';
 import { rmSync } from 'node:fs';
 import path from 'node:path';
 import { ensureDokuWiki } from './dokuwiki/server';
-import { ensureFfmpeg } from './harness/ffmpeg';
 import { ensureDebianPackages } from './harness/packages';
 import { repository, run } from './harness/processes';
 
@@ -12,9 +11,9 @@ const scratch = path.join(repository, 'dev/.scratch');
 rmSync(scratch, { recursive: true, force: true });
 
 const hasRedis = spawnSync('redis-server', ['--version']).status === 0;
-const problem = (hasRedis ? undefined : ensureDebianPackages(['redis-server'])) ?? ensureFfmpeg();
+const problem = hasRedis ? undefined : ensureDebianPackages(['redis-server']);
 if (problem) {
-  console.error(`The tests need redis-server and ffmpeg. ${problem}`);
+  console.error(`The tests need redis-server. ${problem}`);
   process.exit(1);
 }
 // Here, so that no test's time goes into it. Where it cannot be had, its tests say why.

@@ -12,19 +12,28 @@ export type FoundBrowser = { file: string; playwrightsOwn: boolean };
 export function findChromium(browserPath: string | undefined, needsWindow: boolean): FoundBrowser | undefined {
   if (browserPath) {
     if (existsSync(browserPath)) return { file: browserPath, playwrightsOwn: false };
-    throw new PlainError(`BROWSER_PATH names ${browserPath}, which does not exist. Mend it, or unset it.`);
+    throw new PlainError(`BROWSER_PATH names ${browserPath}, which does not exist. Fix it, or unset it.`);
   }
   const full = chromium.executablePath();
-  // Playwright runs headless tests in a shell that it installs beside the full browser.
-  const shell = full.replace(/^(.*[\\/])chromium-(\d+)([\\/]).*$/, '$1chromium_headless_shell-$2$3');
+  const [, shell = full] = ownChromiumFolders();
   const own = needsWindow ? full : shell;
   if (existsSync(own)) return { file: own, playwrightsOwn: true };
 
   const names = needsWindow ? FULL_BROWSERS : [...HEADLESS_SHELLS, ...FULL_BROWSERS];
-  const folders = (process.env.PATH ?? '').split(path.delimiter).filter(Boolean);
-  const onPath = names.flatMap((name) => folders.map((folder) => path.join(folder, name)));
-  const file = [full, ...onPath, ...usualPlaces()].find((candidate) => existsSync(candidate));
+  const file = [full, ...onPath(names), ...usualPlaces()].find((candidate) => existsSync(candidate));
   return file ? { file, playwrightsOwn: false } : undefined;
+}
+
+/** The folders of Playwright's full browser, and of the shell beside it in which it runs headless tests. */
+export function ownChromiumFolders(): string[] {
+  const [, cache, revision] = /^(.*[\\/])chromium-(\d+)[\\/]/.exec(chromium.executablePath()) ?? [];
+  return revision ? [`${cache}chromium-${revision}`, `${cache}chromium_headless_shell-${revision}`] : [];
+}
+
+/** The files on PATH that have one of these names, in the order of the names. */
+export function onPath(names: string[]): string[] {
+  const folders = (process.env.PATH ?? '').split(path.delimiter).filter(Boolean);
+  return names.flatMap((name) => folders.map((folder) => path.join(folder, name))).filter((file) => existsSync(file));
 }
 
 function usualPlaces(): string[] {

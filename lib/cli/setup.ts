@@ -1,32 +1,13 @@
-import { spawnSync } from 'node:child_process';
-import { findChromium } from '../browser/find';
-import { runPlaywright } from '../playwright/cli';
+import { usesSeleniumGrid } from '../browser/remote';
 import { loadSettings } from '../settings/settings';
-import { readIfThere } from '../state/files';
+import { setUpBrowser } from './setup-browser';
+import { setUpFfmpeg } from './setup-ffmpeg';
 
 export async function setup(args: string[]): Promise<void> {
   if (args.length > 0) throw new Error('Usage: playwright-lanes setup');
   const { browserPath } = loadSettings('.');
-  const hasBrowser = () => findChromium(browserPath, false) !== undefined;
-  if (hasBrowser() || ((await installBrowser()) && hasBrowser())) return;
-  throw new Error('No browser could be installed. Install Chrome or Chromium, and set BROWSER_PATH to it.');
-}
-
-async function installBrowser(): Promise<boolean> {
-  const isRoot = process.getuid?.() === 0;
-  if (isRoot && /^ID=debian$/m.test(readIfThere('/etc/os-release') ?? '')) {
-    if (apt('update') && apt('install', '-y', '--no-install-recommends', 'chromium-headless-shell')) return true;
-  }
-  // System libraries need root, or the password-free sudo of a CI machine.
-  const args = ['install', ...(isRoot || process.env.CI ? ['--with-deps'] : []), 'chromium'];
-  console.log(`> playwright ${args.join(' ')}`);
-  return (await runPlaywright(args, { visible: true })).succeeded;
-}
-
-function apt(...args: string[]): boolean {
-  console.log(`> apt-get ${args.join(' ')}`);
-  const env = { ...process.env, DEBIAN_FRONTEND: 'noninteractive' };
-  return (
-    spawnSync('apt-get', ['-o', 'DPkg::Lock::Timeout=120', '-qq', ...args], { stdio: 'inherit', env }).status === 0
-  );
+  // A Playwright server runs the browser and records the videos on its own machine.
+  if (process.env.PW_TEST_CONNECT_WS_ENDPOINT) return;
+  if (!usesSeleniumGrid()) await setUpBrowser(browserPath);
+  await setUpFfmpeg();
 }

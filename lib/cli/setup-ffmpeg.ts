@@ -1,0 +1,68 @@
+// Playwright records video with an ffmpeg in its own cache, and has no option for another one.
+import { spawnSync } from 'node:child_process';
+import { copyFileSync, existsSync, mkdirSync, renameSync, symlinkSync } from 'node:fs';
+import path from 'node:path';
+import { onPath } from '../browser/find';
+import { messageOf, warn } from '../errors/messages';
+import { runPlaywright } from '../playwright/cli';
+import { canDownload, installWithApt, installWithPlaywright } from './setup-installers';
+import { readNote, unlessFailedRecently, writeNote } from './setup-notes';
+
+const FILE_NAMES: Partial<Record<NodeJS.Platform, string>> = { darwin: 'ffmpeg-mac', win32: 'ffmpeg-win64.exe' };
+/** The download is about 2 MB. */
+const DOWNLOAD_LIMIT_MS = 60_000;
+const ANSWER_LIMIT_MS = 60_000;
+
+/** Never throws, because most projects record no video. */
+export async function setUpFfmpeg(): Promise<void> {
+  try {
+    const file = await expectedFile();
+    if (existsSync(file)) return;
+    const download = () => canDownload() && installWithPlaywright(['install', 'ffmpeg'], DOWNLOAD_LIMIT_MS);
+    if (await unlessFailedRecently('ffmpeg', download)) return;
+
+    if (!findSystemFfmpeg()) await unlessFailedRecently('ffmpeg-package', () => installWithApt('ffmpeg'));
+    const systemFfmpeg = findSystemFfmpeg();
+    if (!systemFfmpeg) throw new Error("Playwright's ffmpeg is not installed, and PATH has none with libvpx.");
+    link(systemFfmpeg, file);
+    console.log(`Videos will be recorded with ${systemFfmpeg}.`);
+  } catch (error) {
+    warn(
+      `Tests can run, but cannot record video. ${messageOf(error)}\n` +
+        'For video, run "npx playwright install ffmpeg", or install ffmpeg and run the set-up again.',
+    );
+  }
+}
+
+async function expectedFile(): Promise<string> {
+  const known = readNote('ffmpeg-path');
+  if (known && existsSync(known)) return known;
+  const { output } = await runPlaywright(['install', '--dry-run', 'ffmpeg'], { timeout: ANSWER_LIMIT_MS });
+  const folder = /Install location: +(.*ffmpeg[\w.-]*)\s*$/m.exec(output)?.[1];
+  if (!folder) throw new Error('Playwright did not say where it keeps ffmpeg.');
+  const file = path.join(folder, FILE_NAMES[process.platform] ?? 'ffmpeg-linux');
+  writeNote('ffmpeg-path', file);
+  return file;
+}
+
+/** Some builds leave out libvpx, which Playwright encodes with. */
+function findSystemFfmpeg(): string | undefined {
+  return onPath([process.platform === 'win32' ? 'ffmpeg.exe' : 'ffmpeg']).find((file) => {
+    const { status, stdout } = spawnSync(file, ['-encoders'], { encoding: 'utf8', timeout: ANSWER_LIMIT_MS });
+    return status === 0 && stdout.includes('libvpx');
+  });
+}
+
+/** Playwright's mark of a finished download is left out, so a later `playwright install` replaces the link. */
+function link(target: string, file: string): void {
+  mkdirSync(path.dirname(file), { recursive: true });
+  // The rename replaces a broken link, and lets two set-ups run at once.
+  const draft = `${file}.${process.pid}`;
+  try {
+    symlinkSync(path.resolve(target), draft);
+  } catch {
+    // On Windows, links need a privilege that most users do not have.
+    copyFileSync(target, draft);
+  }
+  renameSync(draft, file);
+}
