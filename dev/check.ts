@@ -16,8 +16,9 @@ if (problem) {
   console.error(`The tests need redis-server. ${problem}`);
   process.exit(1);
 }
-// Here, so that no test's time goes into it. Where it cannot be had, its tests say why.
+// Here, so that no test's time goes into them. If one cannot be installed, its tests say why.
 ensureDokuWiki();
+if (process.argv.includes('--full')) ensureDebianPackages(['musl']);
 
 const checks = {
   format: ['prettier/bin/prettier.cjs', '--check', '.'],

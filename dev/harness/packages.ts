@@ -1,6 +1,6 @@
 import { spawnSync } from 'node:child_process';
 
-/** Installs the Debian packages that are missing. Answers with the reason if it cannot. */
+/** Installs the Debian packages that are missing. Returns the reason if it cannot. */
 export function ensureDebianPackages(names: string[]): string | undefined {
   const missing = names.filter((name) => {
     return spawnSync('dpkg-query', ['-Wf', '${db:Status-Status}', name], { encoding: 'utf8' }).stdout !== 'installed';

@@ -1,5 +1,6 @@
-import { existsSync, rmSync } from 'node:fs';
+import { existsSync } from 'node:fs';
 import type { Page, PlaywrightWorkerOptions, TestInfo } from '@playwright/test';
+import { rmSync } from '../state/retrying-fs';
 
 type Show = NonNullable<Exclude<PlaywrightWorkerOptions['video'], string>['show']>;
 

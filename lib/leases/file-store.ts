@@ -1,10 +1,11 @@
-import { closeSync, fstatSync, openSync, rmSync, watch, writeSync } from 'node:fs';
+import { closeSync, fstatSync, watch, writeSync } from 'node:fs';
 import path from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { tryLock, unlock } from 'fs-native-extensions';
 import { PlainError } from '../errors/messages';
+import { tryLock, unlock } from '../state/file-lock';
 import { namesIn, privateFolder, readFolder, readIfThere, writePrivate } from '../state/files';
 import { announce, livingOwners } from '../state/presence';
+import { openSync, rmSync } from '../state/retrying-fs';
 import { type Claim, isFree } from './rules';
 import { LeaseLost, type Store, type Table } from './store';
 
@@ -31,7 +32,7 @@ export class FileStore implements Store {
   put(claim: Claim, { unlessQueue = false } = {}): Promise<boolean> {
     return this.alone(() => {
       if (fstatSync(this.claimFile).nlink === 0) {
-        throw new LeaseLost(`${this.folder} was deleted. Leave STATE_DIR alone while tests run.`);
+        throw new LeaseLost(`${this.folder} was deleted. Do not change STATE_DIR or its files while tests run.`);
       }
       const added = claim.holds.filter((key) => !this.holds.includes(key));
       if (added.length > 0 || unlessQueue) {
@@ -94,7 +95,10 @@ export class FileStore implements Store {
     const living = new Set(livingOwners(this.folder));
     return names.flatMap((owner) => {
       const file = path.join(this.claimsFolder, owner);
-      if (!living.has(owner)) rmSync(file, { force: true });
+      if (!living.has(owner)) {
+        rmSync(file, { force: true });
+        return [];
+      }
       const line = readIfThere(file)?.split('\n', 1)[0];
       return line ? [JSON.parse(line) as Claim] : [];
     });
@@ -104,7 +108,9 @@ export class FileStore implements Store {
     const deadline = Date.now() + MUTEX_WAIT_MS;
     while (!tryLock(this.mutex)) {
       if (Date.now() > deadline) {
-        throw new PlainError(`A suspended test run has kept ${this.folder} locked for a minute. Resume or end it.`);
+        throw new PlainError(
+          `Another test run has kept ${this.folder} locked for 60 s. It is probably suspended: resume it or stop it.`,
+        );
       }
       await sleep(1);
     }

@@ -1,7 +1,7 @@
 import { createHash } from 'node:crypto';
-import { mkdirSync, readdirSync, readFileSync, renameSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
 import { messageOf, PlainError, publicUrl } from '../errors/messages';
+import { mkdirSync, readdirSync, readFileSync, renameSync, writeFileSync } from './retrying-fs';
 
 /** Turns any text into something safe in a path or a key. */
 export function digest(text: string): string {
@@ -18,7 +18,9 @@ export function privateFolder(...parts: string[]): string {
   try {
     mkdirSync(folder, { recursive: true, mode: 0o700 });
   } catch (error) {
-    throw new PlainError(`Cannot keep state: ${messageOf(error)}\nSet STATE_DIR to a folder that you may write to.`);
+    throw new PlainError(
+      `Cannot create the state folder: ${messageOf(error)}\nSet STATE_DIR to a folder that you can write to.`,
+    );
   }
   return folder;
 }

@@ -1,9 +1,10 @@
 // Which processes on this machine are alive. Each keeps a kernel lock on a file of its own: the lock survives a
 // blocked event loop, and is gone the moment the process is, however it ends.
-import { closeSync, openSync, renameSync, rmSync } from 'node:fs';
+import { closeSync } from 'node:fs';
 import path from 'node:path';
-import { tryLock } from 'fs-native-extensions';
+import { tryLock } from './file-lock';
 import { namesIn, privateFolder, unlessMissing } from './files';
+import { openSync, renameSync, rmSync } from './retrying-fs';
 
 /** Returns the function that withdraws the announcement. */
 export function announce(appFolder: string, owner: string): () => void {
@@ -14,8 +15,9 @@ export function announce(appFolder: string, owner: string): () => void {
   tryLock(fd);
   renameSync(draft, path.join(folder, owner));
   return () => {
-    rmSync(path.join(folder, owner), { force: true });
+    // Closed first: on Windows, a removed file that is still open makes every reader wait.
     closeSync(fd);
+    rmSync(path.join(folder, owner), { force: true });
   };
 }
 
