@@ -1,6 +1,7 @@
 import { selectors } from '@playwright/test';
 import type { App, User } from '../adapter/app';
 import { LazyBrowser } from '../browser/lazy-browser';
+import { connectOptionsFromEnvironment } from '../browser/remote';
 import { warn } from '../errors/messages';
 import { Leases } from '../leases/leases';
 import type { Store } from '../leases/store';
@@ -60,7 +61,7 @@ export async function sweep(target: Target, store: Store, orphans: Entry[], budg
   } finally {
     for (const { browser } of tools.values()) await browser.close();
   }
-  if (left > 0) warn(`Users of ended runs not yet deleted: ${left}. "npm run accounts" lists them.`);
+  if (left > 0) warn(`Left-over users that are not deleted yet: ${left}. Run "npm run accounts" to list them.`);
   return left;
 }
 
@@ -72,7 +73,8 @@ export function toolsFor(
   pacer: SignInPacer,
 ) {
   const { defaultBrowserType, browserName = defaultBrowserType } = project.use;
-  const browser = new LazyBrowser({ ...project.use, browserName }, settings.browserPath);
+  const { connectOptions = connectOptionsFromEnvironment() } = project.use;
+  const browser = new LazyBrowser({ ...project.use, browserName, connectOptions }, settings.browserPath);
   const sites = new Sites(project, browser.options, configFile, appUrl);
   const hooks = new Hooks(app, browser, project, pacer);
   return { browser, sites, hooks, ledger: new Ledger(store, hooks) };

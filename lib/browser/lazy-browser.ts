@@ -2,6 +2,7 @@ import { type Browser, chromium, firefox, type PlaywrightWorkerOptions, webkit }
 import { PlainError } from '../errors/messages';
 import { isInspecting } from './debugger';
 import { findChromium } from './find';
+import { usesSeleniumGrid } from './remote';
 
 export type BrowserOptions = Partial<
   Pick<PlaywrightWorkerOptions, 'browserName' | 'launchOptions' | 'connectOptions' | 'headless' | 'channel'>
@@ -38,7 +39,7 @@ export class LazyBrowser {
     const launchOptions = { handleSIGINT: false, ...given, headless, channel };
     if (connectOptions) return type.connect(connectOptions.wsEndpoint, { ...connectOptions, launchOptions });
 
-    const isChosen = browserName !== 'chromium' || channel || launchOptions.executablePath;
+    const isChosen = browserName !== 'chromium' || channel || launchOptions.executablePath || usesSeleniumGrid();
     const browser = await type.launch({ ...launchOptions, ...(!isChosen && this.find(!headless || isInspecting())) });
     if (process.env.PLAYWRIGHT_DASHBOARD) await browser.bind(`worker-${process.env.TEST_PARALLEL_INDEX}`);
     return browser;

@@ -8,22 +8,24 @@ import { type Checklist, Skipped } from './checklist';
 export async function checkBrowser(list: Checklist, browser: LazyBrowser, projects: Project[]): Promise<boolean> {
   const starts = await list.check('the browser starts', async () => {
     const started = await browser.get();
-    return `${started.browserType().name()} ${started.version()}`;
+    return `${started.browserType().name()} ${started.version()}${browser.options.connectOptions ? ', remote' : ''}`;
   });
   if (!starts) return false;
 
   const wantsVideo = projects.some(
     ({ use: { video = 'off' } }) => (typeof video === 'string' ? video : video.mode) !== 'off',
   );
-  const remedy = 'Run "npx playwright install ffmpeg".';
+  const remedy = browser.options.connectOptions
+    ? 'Run "npx playwright install ffmpeg" on the machine of the remote browser.'
+    : 'Run "npm run setup" or "npx playwright install ffmpeg".';
   const record = async (folder: string) => {
     const page = await (await browser.get()).newPage();
     try {
       await page.screencast.start({ path: path.join(folder, 'video.webm') });
       await page.screencast.stop();
     } catch (cause) {
-      if (!wantsVideo) throw new Skipped(`It does not work, but no project records video. Before one does: ${remedy}`);
-      throw new Error("A project has the option video, and Playwright's ffmpeg is missing or does not run.", { cause });
+      if (!wantsVideo) throw new Skipped(`ffmpeg does not work, but no project records video. ${remedy}`);
+      throw new Error("A project records video, but Playwright's ffmpeg is missing or does not run.", { cause });
     } finally {
       await page.close().catch(() => {});
     }
