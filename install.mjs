@@ -22,7 +22,7 @@ if (read(STAMP) !== fingerprint()) {
   console.log(`> ${command}`);
   // Through a shell, because package managers are scripts on Windows.
   if (spawnSync(command, { shell: true, stdio: 'inherit' }).status !== 0) {
-    console.error('The dependencies could not be installed. The cause is above.');
+    console.error('The dependencies could not be installed. Fix the error above, and try again.');
     process.exit(1);
   }
   mkdirSync('node_modules', { recursive: true });

@@ -1,8 +1,9 @@
-import { existsSync, rmSync } from 'node:fs';
+import { existsSync } from 'node:fs';
 import { chromium } from '@playwright/test';
 import { findChromium, ownChromiumFolders } from '../browser/find';
 import { messageOf, warn } from '../errors/messages';
 import { isAlpine } from '../state/alpine';
+import { rmSync } from '../state/retrying-fs';
 import { canDownload, installWithApt, installWithPlaywright, isRoot } from './setup-installers';
 import { unlessFailedRecently } from './setup-notes';
 
@@ -16,7 +17,7 @@ export async function setUpBrowser(browserPath: string | undefined): Promise<voi
   if (found && (browserPath || found.playwrightsOwn || !process.env.CI)) return;
 
   if (found) {
-    if (await unlessFailedRecently('chromium', installOwn)) return;
+    if (canDownload() && (await unlessFailedRecently('chromium', installOwn))) return;
     warn(`Playwright's own browser is not installed, so tests will use ${found.file}.`);
     return;
   }

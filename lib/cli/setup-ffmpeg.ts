@@ -1,10 +1,11 @@
 // Playwright records video with an ffmpeg in its own cache, and has no option for another one.
 import { spawnSync } from 'node:child_process';
-import { copyFileSync, existsSync, mkdirSync, renameSync, symlinkSync } from 'node:fs';
+import { copyFileSync, existsSync, mkdirSync, symlinkSync } from 'node:fs';
 import path from 'node:path';
 import { onPath } from '../browser/find';
 import { messageOf, warn } from '../errors/messages';
 import { runPlaywright } from '../playwright/cli';
+import { renameSync } from '../state/retrying-fs';
 import { canDownload, installWithApt, installWithPlaywright } from './setup-installers';
 import { readNote, unlessFailedRecently, writeNote } from './setup-notes';
 
@@ -18,12 +19,12 @@ export async function setUpFfmpeg(): Promise<void> {
   try {
     const file = await expectedFile();
     if (existsSync(file)) return;
-    const download = () => canDownload() && installWithPlaywright(['install', 'ffmpeg'], DOWNLOAD_LIMIT_MS);
-    if (await unlessFailedRecently('ffmpeg', download)) return;
+    if (canDownload() && (await unlessFailedRecently('ffmpeg', download))) return;
 
-    if (!findSystemFfmpeg()) await unlessFailedRecently('ffmpeg-package', () => installWithApt('ffmpeg'));
+    const installPackage = () => installWithApt('ffmpeg') && findSystemFfmpeg() !== undefined;
+    if (!findSystemFfmpeg()) await unlessFailedRecently('ffmpeg-package', installPackage);
     const systemFfmpeg = findSystemFfmpeg();
-    if (!systemFfmpeg) throw new Error("Playwright's ffmpeg is not installed, and PATH has none with libvpx.");
+    if (!systemFfmpeg) throw new Error("Playwright's ffmpeg is not installed, and PATH has none that can encode VP9.");
     link(systemFfmpeg, file);
     console.log(`Videos will be recorded with ${systemFfmpeg}.`);
   } catch (error) {
@@ -32,6 +33,13 @@ export async function setUpFfmpeg(): Promise<void> {
         'For video, run "npx playwright install ffmpeg", or install ffmpeg and run the set-up again.',
     );
   }
+}
+
+async function download(): Promise<boolean> {
+  // Its failure prints pages of stack traces, which would alarm someone who needs no video.
+  const succeeded = await installWithPlaywright(['install', 'ffmpeg'], { visible: false, timeout: DOWNLOAD_LIMIT_MS });
+  if (!succeeded) console.log("Playwright's ffmpeg could not be downloaded.");
+  return succeeded;
 }
 
 async function expectedFile(): Promise<string> {
@@ -49,7 +57,7 @@ async function expectedFile(): Promise<string> {
 function findSystemFfmpeg(): string | undefined {
   return onPath([process.platform === 'win32' ? 'ffmpeg.exe' : 'ffmpeg']).find((file) => {
     const { status, stdout } = spawnSync(file, ['-encoders'], { encoding: 'utf8', timeout: ANSWER_LIMIT_MS });
-    return status === 0 && stdout.includes('libvpx');
+    return status === 0 && stdout.includes('libvpx-vp9');
   });
 }
 

@@ -14,11 +14,14 @@ export function canDownload(): boolean {
   return !skips && !isAlpine();
 }
 
-export async function installWithPlaywright(args: string[], timeout = INSTALL_LIMIT_MS): Promise<boolean> {
+export async function installWithPlaywright(
+  args: string[],
+  { visible = true, timeout = INSTALL_LIMIT_MS } = {},
+): Promise<boolean> {
   console.log(`> playwright ${args.join(' ')}`);
   // Otherwise Playwright first deletes all that it did not download, such as the link to the system's ffmpeg.
   const env = { PLAYWRIGHT_SKIP_BROWSER_GC: '1' };
-  return (await runPlaywright(args, { visible: true, timeout, env })).succeeded;
+  return (await runPlaywright(args, { visible, timeout, env })).succeeded;
 }
 
 /** Only as root on Debian. Other systems have other package names, and Ubuntu's Chromium is a snap. */
