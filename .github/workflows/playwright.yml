@@ -16,12 +16,12 @@ jobs:
     runs-on: ubuntu-latest
     timeout-minutes: 5
     steps:
-      - uses: actions/cache/restore@v4
+      - uses: actions/cache/restore@v6
         with:
           path: timings.json
           key: timings-v1-${{ github.run_id }}-${{ github.run_attempt }}
           restore-keys: timings-v1-
-      - uses: actions/upload-artifact@v4
+      - uses: actions/upload-artifact@v7
         with:
           name: timings
           path: timings.json
@@ -38,15 +38,15 @@ jobs:
       matrix:
         shard: [1, 2, 3]
     steps:
-      - uses: actions/checkout@v5
-      - uses: actions/setup-node@v5
+      - uses: actions/checkout@v7
+      - uses: actions/setup-node@v7
         with:
           node-version: 22
           cache: npm
       - run: npm ci
       - run: npm run setup
       # By pattern, because asking by name fails on the first run, which has no timings.
-      - uses: actions/download-artifact@v5
+      - uses: actions/download-artifact@v8
         with:
           pattern: timings
           merge-multiple: true
@@ -57,7 +57,7 @@ jobs:
           BASE_URL: ${{ secrets.BASE_URL }}
           ACCOUNTS: ${{ secrets.ACCOUNTS }}
           REDIS_URL: ${{ secrets.REDIS_URL }}
-      - uses: actions/upload-artifact@v4
+      - uses: actions/upload-artifact@v7
         if: ${{ !cancelled() }}
         with:
           name: blob-report-${{ matrix.shard }}
@@ -72,13 +72,13 @@ jobs:
     runs-on: ubuntu-latest
     timeout-minutes: 15
     steps:
-      - uses: actions/checkout@v5
-      - uses: actions/setup-node@v5
+      - uses: actions/checkout@v7
+      - uses: actions/setup-node@v7
         with:
           node-version: 22
           cache: npm
       - run: npm ci
-      - uses: actions/download-artifact@v5
+      - uses: actions/download-artifact@v8
         with:
           pattern: blob-report-*
           path: blob-report
@@ -90,19 +90,19 @@ jobs:
           npx playwright merge-reports --config=playwright.config.ts --reporter="html,junit,$timeline" blob-report
         env:
           PLAYWRIGHT_JUNIT_OUTPUT_FILE: test-results/junit.xml
-      - uses: actions/upload-artifact@v4
+      - uses: actions/upload-artifact@v7
         with:
           name: playwright-report
           path: playwright-report
           overwrite: true
           retention-days: 14
-      - uses: actions/upload-artifact@v4
+      - uses: actions/upload-artifact@v7
         with:
           name: junit
           path: test-results/junit.xml
           overwrite: true
           retention-days: 14
-      - uses: actions/upload-artifact@v4
+      - uses: actions/upload-artifact@v7
         with:
           name: timeline
           path: test-results/timeline.html
@@ -110,7 +110,7 @@ jobs:
           retention-days: 14
       - name: Check that the shards followed one plan, and record the timings
         run: npm run timings -- blob-report
-      - uses: actions/cache/save@v4
+      - uses: actions/cache/save@v6
         with:
           path: timings.json
           key: timings-v1-${{ github.run_id }}-${{ github.run_attempt }}

@@ -6,7 +6,7 @@ import { createLinter } from 'actionlint';
 import { strFromU8, unzipSync } from 'fflate';
 import { parse } from 'yaml';
 import { readTimings, timingKey, writeTimings } from '../../lib/sharding/timings-file';
-import { scaffolder } from '../harness/engine';
+import { engineFolder, scaffolder } from '../harness/engine';
 import { filesIn } from '../harness/lab';
 import { playwrightTest, repository, run, scratchFolder } from '../harness/processes';
 
@@ -20,6 +20,21 @@ const jobs: Record<string, Job> = parse(source).jobs;
 test('the workflow passes actionlint, which does notice a mistake', async () => {
   expect((await createLinter())(source, file)).toEqual([]);
   expect((await createLinter())(source.replace('matrix.shard', 'matrix.shrad'), file)).not.toEqual([]);
+});
+
+test("this repository's own workflow passes actionlint, and users do not get it", async () => {
+  const own = '.github/workflows/checks.yml';
+  expect((await createLinter())(readFileSync(path.join(repository, own), 'utf8'), own)).toEqual([]);
+  // The scaffolder copies from the package.
+  expect(readdirSync(path.join(engineFolder, '.github/workflows'))).toEqual(['playwright.yml']);
+});
+
+test('no workflow uses an action that runs on Node 20, which GitHub warns about', () => {
+  const firstOnNode24 = { checkout: 5, 'setup-node': 5, cache: 5, 'upload-artifact': 6, 'download-artifact': 7 };
+  const text = filesIn(path.join(repository, '.github/workflows')).map((name) => readFileSync(name, 'utf8'));
+  const used = [...text.join('').matchAll(/uses: actions\/([\w-]+)\S*@v(\d+)/g)];
+  expect(used.length).toBeGreaterThan(0);
+  for (const [line, name, major] of used) expect(Number(major), line).toBeGreaterThanOrEqual(firstOnNode24[name]);
 });
 
 test("the workflow needs none of the maintainers' files", () => {

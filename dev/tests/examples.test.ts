@@ -7,8 +7,9 @@ import { test as base, expect } from '@playwright/test';
 import { proxy } from 'hono/proxy';
 import { startDemo, type Demo } from '../harness/demo';
 import { fullOnly } from '../harness/lab';
-import { playwrightTest, repository, scratchFolder } from '../harness/processes';
+import { playwrightTest, repository, run, scratchFolder } from '../harness/processes';
 import { assemble } from '../harness/project';
+import { installTool, succeed } from '../harness/scaffolding';
 
 const test = base.extend<{ demo: Demo }>({
   demo: async ({}, use) => {
@@ -53,6 +54,22 @@ for (const [title, { only, env }] of Object.entries(variants)) {
     expect(await usernames(demo)).toEqual(before);
   });
 }
+
+test('all examples pass on Node 24, and so does the demo', { tag: '@full' }, async () => {
+  const folder = scratchFolder('node-24');
+  const env = {
+    PATH: `${await installTool('node@24')}${path.delimiter}${process.env.PATH}`,
+    STATE_DIR: path.join(folder, 'state'),
+  };
+  expect(await succeed(repository, 'node --version', env)).toMatch(/^v24\./);
+
+  const options = ['--workers=2', '--retries=0', '--timeout=90000', '--reporter=dot', `--output=${folder}/output`];
+  const { code, output } = await run('node', ['node_modules/@playwright/test/cli.js', 'test', ...options], { env });
+
+  expect(code, output).toBe(0);
+  expect(output).toMatch(/users created, \d+ deleted, 0 left/);
+  expect(output, "Node's warnings").not.toMatch(/\(node:\d+\)/);
+});
 
 /**
  * Runs the three saved-view tests through a proxy that holds back every saving of a view until all three have asked,
