@@ -20,14 +20,14 @@ export default defineConfig<Options>({
     trace: 'on-first-retry',
   },
 
-  // Work is handed out in this order. Listed last, `serial` would run alone after all the rest.
-  // Neither depends on the other: one failure would cancel the second, and every shard would run all of the first.
+  // Playwright starts projects in this order. Keep `serial` first, or the other workers are idle while it runs.
+  // Do not link them with `dependencies`: one failure would skip the second, and each shard would run all of the first.
   projects: [
     { name: 'serial', testDir: 'tests/serial', workers: settings.serialWorkers, use: { resetUser: 'per-block' } },
     { name: 'parallel', testDir: 'tests/parallel', fullyParallel: true, use: { resetUser: 'per-test' } },
   ],
 
-  // The demo takes a free port and prints it. Playwright puts the named group in the environment, as LANES_DEMO_URL.
+  // The demo prints its URL. Playwright copies the named group of `wait` to the environment variable LANES_DEMO_URL.
   webServer: settings.baseUrl
     ? undefined
     : {

@@ -49,29 +49,45 @@ test('adopting adds a few short files and one dependency, and changes no file bu
 
 test('only the steps that apply to the project are printed', async ({ outside }) => {
   const optional =
-    /loadSettings|globalSetup a list|mergeTests|per-block|top of "projects"|git ignore|git add|@latest|stays/g;
+    /loadSettings|globalSetup a list|mergeTests|per-block|top of "projects"|(?<= {5})(\.env|accounts\.csv)|git add|@latest|was kept|from-auth-setup|remove each storageState|option role|signedIn|signed out/g;
   const url = "use: { baseURL: 'http://127.0.0.1:3000' },";
   const withUrl = (body = '') => ({ 'playwright.config.ts': config(url + body) });
   const spec = (code) => ({ ...withUrl(), 'e2e/a.spec.ts': `import { test } from '@playwright/test';\n${code}` });
+  const signIn = {
+    'e2e/auth.setup.ts': 'const page = await browser.newPage();\nawait page.context().storageState({ path });',
+  };
   const cases = [
     [withUrl(), []],
+    [
+      { ...withUrl("projects: [{ use: { storageState: 'a.json' } }]"), ...signIn },
+      ['from-auth-setup', 'remove each storageState'],
+    ],
+    [{ ...spec("test.use({ storageState: 'a.json' });"), ...signIn }, ['from-auth-setup', 'option role']],
+    [
+      { ...spec('test.use({ storageState: { cookies: [] } }); browser.newContext();'), ...signIn },
+      ['from-auth-setup', 'signedIn', 'signed out'],
+    ],
+    [spec("test.use({ storageState: 'consent.json' }); browser.newContext();"), []],
     [{ 'playwright.config.ts': config(`\n// ${url}\n`) }, ['loadSettings']],
     [withUrl("globalSetup: './seed.ts'"), ['globalSetup a list']],
     [spec('test.extend({});'), ['mergeTests']],
     [spec("test.describe.serial('a', () => {});"), ['per-block']],
     [withUrl("projects: [{ name: 'a', use: {} }, { name: 'b', workers: 1 }]"), ['top of "projects"']],
     [withUrl("projects: [{ name: 'setup' }, { name: 'b', workers: 1, dependencies: ['setup'] }, { name: 'a' }]"), []],
-    [{ ...withUrl(), '.gitignore': '.env*' }, []],
-    [{ ...withUrl(), '.gitignore': '*.tgz' }, ['git ignore', 'git add']],
+    [{ ...withUrl(), '.gitignore': '.env*\naccounts.*' }, []],
+    [{ ...withUrl(), '.gitignore': '.env*' }, ['accounts.csv']],
+    [{ ...withUrl(), '.gitignore': '*.tgz' }, ['.env', 'accounts.csv', 'git add']],
     [{ ...withUrl(), 'package.json': { devDependencies: { '@playwright/test': '^1.48.2' } } }, ['@latest']],
-    [{ ...withUrl(), 'package.json': { devDependencies, scripts: { setup: 'make' } } }, ['stays']],
+    [{ ...withUrl(), 'package.json': { devDependencies, scripts: { setup: 'make' } } }, ['was kept']],
   ];
   for (const [index, [files, steps]] of cases.entries()) {
     const project = existing(path.join(outside, String(index)), files);
     if (files['.gitignore']) await succeed(project, 'git init -q');
     const { output } = await scaffold(project, '.');
     expect([...new Set(output.match(optional))], output).toEqual(steps);
-    expect(output).toMatch(/'.\/fixtures\/global-setup.ts'.*Fill in fixtures\/app.ts.*npm run doctor/s);
+    expect(output).toMatch(
+      /'.\/fixtures\/global-setup.ts'.*Fill in signIn in fixtures\/app.ts.*ACCOUNTS_FILE.*npm run doctor/s,
+    );
   }
 });
 

@@ -7,17 +7,12 @@ import { serve } from '@hono/node-server';
 import { expect, test } from '@playwright/test';
 import { Hono } from 'hono';
 import { getCookie, setCookie } from 'hono/cookie';
+import { codeBlocks, readPage, section } from '../harness/manual';
 import { playwrightTest, repository, scratchFolder } from '../harness/processes';
 import { assemble } from '../harness/project';
 
-const manual = readFileSync(path.join(repository, 'docs/your-app.md'), 'utf8');
-
-function blocks(heading: string, language: string): string[] {
-  const section = manual.split(/^#+ /m).find((text) => text.startsWith(`${heading}\n`)) ?? '';
-  return [...section.matchAll(/^```(\w+)\n(.*?)^```/gms)].flatMap(([, kind, code = '']) =>
-    kind === language ? [code] : [],
-  );
-}
+const manual = readPage('docs/your-app.md');
+const blocks = (heading: string, language: string) => codeBlocks(section(manual, heading), language);
 
 const PASSWORDS: Record<string, string> = { tester1: 'first-password', tester2: 'second-password' };
 
@@ -96,7 +91,7 @@ function project() {
     mkdirSync(path.dirname(path.join(overlay, name)), { recursive: true });
     writeFileSync(path.join(overlay, name), code);
   };
-  for (const code of [...blocks('From the demo to a first test', 'ts'), API_SPEC]) {
+  for (const code of [...blocks('Your first test', 'ts'), API_SPEC]) {
     write(code.slice('// '.length, code.indexOf('\n')), code);
   }
   for (const heading of Object.keys(recipes)) write(`fixtures/${heading}.ts`, blocks(heading, 'ts')[0]);

@@ -150,5 +150,5 @@ test('in a newer project it swaps the engine, and nothing else', async () => {
   expect(existsSync(path.join(project, 'vendor'))).toBe(false);
 
   const stranger = write(scratchFolder('upgrade'), { 'package.json': {} });
-  expect(await upgrade(stranger)).toMatchObject({ code: 1, output: expect.stringContaining('Leave out --upgrade') });
+  expect(await upgrade(stranger)).toMatchObject({ code: 1, output: expect.stringContaining('without --upgrade') });
 });

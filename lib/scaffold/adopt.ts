@@ -3,17 +3,21 @@ import { readdirSync } from 'node:fs';
 import { ENGINE, engineSource } from './engine-package';
 import { firstReleaseHome } from './first-release';
 import { dependencyOf, type Manifest, manifestText, readManifest, setDependency } from './manifest';
-import { installStep, isIgnored, numbered, packageManagerOf, tarballSteps } from './next-steps';
+import { installedManual, readableManual, USUAL_MANUAL_FOLDER } from './manual-folder';
+import { ignoreSteps, installStep, numbered, packageManagerOf, tarballSteps, USERS_STEP } from './next-steps';
 import { readConfig, SERIAL_FIRST } from './playwright-config';
 import { clashesIn, inProjectStyle, listSources, readText, writeFiles } from './project-files';
+import { filesThatSaveState, savedStateAdvice } from './saved-sign-in';
 import { blankFiles, connectingFixtures, ENGINE_SCRIPTS, locationOptions, placeIn } from './template';
 
 export async function adopt(folder: string, configName: string, from: string | undefined): Promise<void> {
   const manifest = readManifest(folder);
   if (dependencyOf(manifest, ENGINE) || firstReleaseHome(folder) !== undefined) {
-    throw new Error(`${folder} already uses playwright-lanes. Add --upgrade to bring it up to this release.`);
+    throw new Error(`${folder} already uses playwright-lanes. Add --upgrade to upgrade it to this release.`);
   }
   const fixtures = new Map([...blankFiles(['fixtures']), ...connectingFixtures()]);
+  const manual = installedManual(folder) ?? `${ENGINE}/docs`;
+  for (const [name, text] of fixtures) fixtures.set(name, text.replace(USUAL_MANUAL_FOLDER, manual));
   // The files import each other, so if one cannot have its place they all move.
   const clashes = clashesIn(folder, ['fixtures.ts', ...fixtures.keys()].flatMap(withEachExtension));
   const home = clashes.length > 0 ? 'lanes/' : '';
@@ -21,22 +25,26 @@ export async function adopt(folder: string, configName: string, from: string | u
   if (lintNeedsTsconfig(folder, home)) files.set(`${home}fixtures/tsconfig.json`, tsconfigFor(home));
   const engine = engineSource(folder, from);
   const inTheWay = clashesIn(folder, [...files.keys(), ...engine.files.keys()]);
-  if (inTheWay.length > 0) throw new Error(`Nothing was written. Move these away first: ${inTheWay.join(', ')}.`);
+  if (inTheWay.length > 0)
+    throw new Error(`Nothing was written. Move or rename these files first: ${inTheWay.join(', ')}.`);
 
   const manager = await packageManagerOf(folder);
   const notes = clashes.map((name) => `${name} exists, so the new files are in lanes/fixtures/.`);
   const accounts = ENGINE_SCRIPTS.accounts + locationOptions(configName, `${home}fixtures/app.ts`);
   for (const [name, ours] of Object.entries({ ...ENGINE_SCRIPTS, accounts })) {
     const theirs = ((manifest.scripts ??= {})[name] ??= ours);
-    if (theirs !== ours && name !== 'test') notes.push(`Your script "${name}" stays. Ours is: ${manager.exec} ${ours}`);
+    if (theirs !== ours && name !== 'test') {
+      notes.push(`Your script "${name}" was kept. To run the one from ${ENGINE}, use: ${manager.exec} ${ours}`);
+    }
   }
+  const sources = new Map(listSources(folder).map((name) => [name, readText(folder, name)]));
   const steps = [
     installStep(folder, manifest, manager),
     ...configSteps(folder, configName, home, manifest),
-    `Fill in ${home}fixtures/app.ts. The recipes are in node_modules/${ENGINE}/docs/your-app.md.`,
-    `Check it:\n  ${manifest.scripts?.doctor === ENGINE_SCRIPTS.doctor ? manager.run : `${manager.exec} ${ENGINE}`} doctor`,
-    ...specSteps(folder, configName, home),
-    ...(isIgnored(folder, '.env') === false ? ['Have git ignore .env, and any file of accounts.'] : []),
+    ...adapterSteps(folder, configName, home, sources),
+    ...ignoreSteps(folder),
+    `Check the setup:\n  ${manifest.scripts?.doctor === ENGINE_SCRIPTS.doctor ? manager.run : `${manager.exec} ${ENGINE}`} doctor`,
+    ...specSteps(folder, configName, home, sources),
     ...tarballSteps(folder, engine.spec),
     `Run the tests:\n  ${manager.exec} playwright test`,
   ];
@@ -77,16 +85,32 @@ function configSteps(folder: string, configName: string, home: string, manifest:
   return steps;
 }
 
-function specSteps(folder: string, configName: string, home: string): string[] {
-  const sources = listSources(folder).map((name) => readText(folder, name));
-  const testCode = sources.filter((code) => /@playwright\/test|\btest\.describe\b/.test(code)).join('\n');
+function adapterSteps(folder: string, configName: string, home: string, sources: Map<string, string>): string[] {
+  const manual = readableManual(folder);
+  const fillIn = `Fill in signIn in ${home}fixtures/app.ts.`;
+  const savers = filesThatSaveState(sources);
+  if (savers.length === 0) return [`${fillIn} For examples, see:\n  ${manual}/your-app.md`, USERS_STEP];
+  const steps = [
+    `${fillIn} If you sign in from ${savers.join(' or ')}, move those steps there.\n` +
+      `This page converts a suite like yours, step by step:\n  ${manual}/from-auth-setup.md`,
+    USERS_STEP,
+  ];
+  if (readConfig(folder, configName).mentions('storageState')) {
+    steps.push(`In ${configName}, remove each storageState that holds a sign-in.`);
+  }
+  return steps;
+}
+
+function specSteps(folder: string, configName: string, home: string, sources: Map<string, string>): string[] {
+  const testCode = [...sources.values()].filter((code) => /@playwright\/test|\btest\.describe\b/.test(code)).join('\n');
   const merge = /\b(test|base\w*)\.extend\b/.test(testCode)
-    ? '\nTo keep your own fixtures, use mergeTests(test, yourTest).'
-    : '';
-  const steps = [`In each spec that needs a user, import { test } from ${home}fixtures.${merge}`];
+    ? ['To keep your own fixtures, use mergeTests(test, yourTest).']
+    : [];
+  const importTest = `In each spec that needs a user, import { test } from ${home}fixtures.`;
+  const steps = [[importTest, ...savedStateAdvice(sources), ...merge].join('\n')];
   if (/describe\.serial|mode:\s*['"]serial/.test(testCode) && !readConfig(folder, configName).hasSerialProject) {
     steps.push(
-      "If a serial block builds on its earlier tests, add to it:\n  test.use({ resetUser: 'per-block' });\n" +
+      "If the tests of a serial block use each other's data, add this to the block:\n  test.use({ resetUser: 'per-block' });\n" +
         `If you give the serial blocks a project with workers: 1, list it first.\n${SERIAL_FIRST}`,
     );
   }

@@ -2,7 +2,8 @@
 import path from 'node:path';
 import { ENGINE, engineSource } from './engine-package';
 import { manifestText, setDependency } from './manifest';
-import { commands, numbered } from './next-steps';
+import { USUAL_MANUAL_FOLDER } from './manual-folder';
+import { commands, numbered, USERS_STEP } from './next-steps';
 import { clashesIn, writeFiles } from './project-files';
 import { blankFiles, ENGINE_SCRIPTS, ownManifest, templateFiles, templateText } from './template';
 
@@ -42,17 +43,18 @@ export function create(folder: string, blank: boolean, from: string | undefined)
   const clashes = clashesIn(folder, [...files.keys(), ...engine.files.keys()]);
   if (clashes.length > 0) {
     throw new Error(
-      `Nothing was written, since ${folder} already has: ${clashes.join(', ')}.\n` +
-        `Name a new folder, such as ${path.join(folder, 'e2e')}.`,
+      `Nothing was written, because ${folder} already has: ${clashes.join(', ')}.\n` +
+        `Choose a new folder, such as ${path.join(folder, 'e2e')}.`,
     );
   }
   writeFiles(folder, files);
   writeFiles(folder, engine.files);
   const steps = [
+    `Install the dependencies and a browser:\n${commands(folder, 'npm run setup')}`,
     'Copy .env.example to .env, and set BASE_URL to your application.',
-    'Fill in signIn in fixtures/app.ts.',
-    'Fill in createUser there too, or list existing accounts in a file and set ACCOUNTS_FILE.',
-    `Check the adapter, and run the first spec:\n${commands(folder, 'npm run doctor', 'npm test')}`,
+    `Fill in signIn in fixtures/app.ts. For examples, see:\n  ${USUAL_MANUAL_FOLDER}/your-app.md`,
+    USERS_STEP,
+    `Check the setup, and run the first spec:\n  npm run doctor\n  npm test`,
   ];
   console.log(`Created ${folder}\n\nNext:\n${blank ? numbered(steps) : commands(folder, 'npm test')}`);
 }

@@ -30,7 +30,7 @@ export function copiedFiles(folder: string, home: string) {
 /** What takes the place of the machinery files that a project's own files import or run. */
 export function replacements(): Map<string, string> {
   const forward = (names: string, from = 'playwright-lanes') =>
-    `// Keeps an older import path working. New code can import '${from}' itself.\nexport { ${names} } from '${from}';\n`;
+    `// Keeps an older import path working. New code can import from '${from}'.\nexport { ${names} } from '${from}';\n`;
   return new Map([
     ...connectingFixtures(),
     ['lib/app.ts', forward('type App, defineApp, type Fields, type HookArgs, type Identity, type User')],

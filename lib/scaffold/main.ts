@@ -9,10 +9,11 @@ import { findConfig } from './playwright-config';
 import { upgrade } from './upgrade';
 
 const USAGE = `Usage: create-playwright-lanes DIR [--blank | --upgrade] [--from SPEC]
-  A new or empty DIR gets the template with its demo, or with --blank without it.
-  A DIR with a playwright.config gets the fixtures added, and nothing in it is overwritten.
-  --upgrade     brings a project that uses playwright-lanes up to this release
-  --from SPEC   installs the engine from a git URL or a registry's version, and not from a tarball in vendor/`;
+  If DIR is new or empty, creates a project with a demo application and example tests.
+  If DIR has a playwright.config, adds playwright-lanes to that project. Your config and specs are not changed.
+  --blank       creates a project without the demo and the examples
+  --upgrade     upgrades a project that uses playwright-lanes to this release
+  --from SPEC   installs the package from a git URL or a registry version, instead of a file in vendor/`;
 
 function parse() {
   const flag = { type: 'boolean' } as const;

@@ -17,7 +17,7 @@ export type Manifest = {
 export function readManifest(folder: string): Manifest {
   const text = readText(folder, 'package.json');
   if (!text)
-    throw new Error(`${folder} has no package.json. Name the folder that has one, or run "npm init -y" there.`);
+    throw new Error(`${folder} has no package.json. Choose the folder that has one, or run "npm init -y" there.`);
   try {
     const manifest: unknown = JSON.parse(text.trimStart());
     if (typeof manifest !== 'object' || !manifest || Array.isArray(manifest)) throw new Error('It is not an object.');

@@ -1,4 +1,4 @@
-// The steps that adopting and upgrading have in common, and how steps are printed.
+// The steps that creating, adopting and upgrading have in common, and how steps are printed.
 import { spawnSync } from 'node:child_process';
 import path from 'node:path';
 import { detect } from 'package-manager-detector/detect';
@@ -14,6 +14,10 @@ const COMMANDS = {
   bun: { install: 'bun install', add: 'bun add -D', exec: 'bunx', run: 'bun run' },
 };
 
+export const USERS_STEP =
+  'Give the tests users: list existing accounts in accounts.csv, and set ACCOUNTS_FILE=accounts.csv in .env.\n' +
+  'Or write createUser and deleteUser beside signIn.';
+
 export type PackageManager = (typeof COMMANDS)['npm'];
 
 /** By the project's `packageManager` field or lock file, or those of the workspace that it is in. */
@@ -24,19 +28,26 @@ export async function packageManagerOf(folder: string): Promise<PackageManager> 
 
 export function installStep(folder: string, manifest: Manifest, manager: PackageManager): string {
   const version = playwrightVersion(folder, manifest);
-  if (version && !isTooOld(version)) return `Install the engine:\n${commands(folder, manager.install)}`;
+  if (version && !isTooOld(version)) return `Install playwright-lanes:\n${commands(folder, manager.install)}`;
   const command = commands(folder, `${manager.add} @playwright/test@latest`);
-  return `Install the engine, and Playwright ${OLDEST_PLAYWRIGHT} or later, which it needs:\n${command}`;
+  return `Install playwright-lanes. It needs Playwright ${OLDEST_PLAYWRIGHT} or later, so install that too:\n${command}`;
 }
 
-/** Without the tarball, no other checkout can install. Many a .gitignore lists `vendor` or `*.tgz`. */
+/** Without the tarball, no other checkout can install. A .gitignore often lists `vendor` or `*.tgz`. */
 export function tarballSteps(folder: string, spec: string): string[] {
   const file = vendoredFile(spec);
-  return file && isIgnored(folder, file) ? [`Git ignores the engine's tarball. Commit it:\n  git add -f ${file}`] : [];
+  return file && isIgnored(folder, file)
+    ? [`Git ignores the package file, but other checkouts need it. Add it:\n  git add -f ${file}`]
+    : [];
+}
+
+export function ignoreSteps(folder: string): string[] {
+  const names = ['.env', 'accounts.csv'].filter((name) => isIgnored(folder, name) === false);
+  return names.length > 0 ? [`Add to .gitignore, so that no password is committed:\n  ${names.join('\n  ')}`] : [];
 }
 
 /** Undefined outside a git repository. */
-export function isIgnored(folder: string, name: string): boolean | undefined {
+function isIgnored(folder: string, name: string): boolean | undefined {
   const { status } = spawnSync('git', ['check-ignore', '-q', name], { cwd: folder, stdio: 'ignore' });
   return status === 0 || (status === 1 ? false : undefined);
 }

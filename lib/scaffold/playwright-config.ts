@@ -3,7 +3,7 @@ import { existsSync, readdirSync, statSync } from 'node:fs';
 import { readText } from './project-files';
 
 export const SERIAL_FIRST =
-  'Playwright hands out work in the order of the projects, so one with few workers that is listed last runs alone at the end.';
+  'Playwright starts projects in order. If one with few workers is last, the other workers are idle while it runs.';
 
 export function findConfig(folder: string): string | undefined {
   if (!existsSync(folder) || !statSync(folder).isDirectory()) return undefined;

@@ -2,6 +2,7 @@
 import { ENGINE, engineSource, vendoredFile } from './engine-package';
 import { copiedFiles, firstReleaseHome, ownSources, RELEASED_PACKAGES, replacements, usesOf } from './first-release';
 import { dependencyOf, type Manifest, manifestText, readManifest, setDependency } from './manifest';
+import { readableManual } from './manual-folder';
 import { installStep, numbered, packageManagerOf, tarballSteps } from './next-steps';
 import { findConfig, readConfig, SERIAL_FIRST } from './playwright-config';
 import { clashesIn, deleteFiles, inProjectStyle, listFiles, readText, writeFiles } from './project-files';
@@ -14,7 +15,7 @@ export async function upgrade(folder: string, from: string | undefined): Promise
   const home = firstReleaseHome(folder);
   const oldSpec = dependencyOf(manifest, ENGINE);
   if (home === undefined && !oldSpec) {
-    throw new Error(`${folder} does not use playwright-lanes. Leave out --upgrade to add it.`);
+    throw new Error(`${folder} does not use playwright-lanes. To add it, run this again without --upgrade.`);
   }
   const engine = engineSource(folder, from);
   if (home === undefined && engine.spec === oldSpec && engine.files.size === 0) {
@@ -23,7 +24,8 @@ export async function upgrade(folder: string, from: string | undefined): Promise
   const nothing: Changes = { write: new Map(), remove: [], report: [], steps: [] };
   const changes = home === undefined ? nothing : await replaceMachinery(folder, home, manifest);
   const inTheWay = clashesIn(folder, [...engine.files.keys()]);
-  if (inTheWay.length > 0) throw new Error(`Nothing was written. Move these away first: ${inTheWay.join(', ')}.`);
+  if (inTheWay.length > 0)
+    throw new Error(`Nothing was written. Move or rename these files first: ${inTheWay.join(', ')}.`);
   const oldTarball = vendoredFile(oldSpec) === vendoredFile(engine.spec) ? undefined : vendoredFile(oldSpec);
   setDependency(manifest, ENGINE, engine.spec);
   (manifest.scripts ??= {}).doctor ??= ENGINE_SCRIPTS.doctor;
@@ -33,8 +35,13 @@ export async function upgrade(folder: string, from: string | undefined): Promise
   deleteFiles(folder, [...changes.remove, ...(oldTarball ? [oldTarball] : [])]);
 
   const install = installStep(folder, manifest, await packageManagerOf(folder));
-  const steps = [install, ...changes.steps, ...tarballSteps(folder, engine.spec), 'Commit, with the new lock file.'];
-  const release = from ? 'the engine that --from names' : `${ENGINE} ${ownManifest.version}`;
+  const steps = [
+    install,
+    ...changes.steps,
+    ...tarballSteps(folder, engine.spec),
+    'Commit the changes, including the lock file.',
+  ];
+  const release = from ? 'the version given in --from' : `${ENGINE} ${ownManifest.version}`;
   console.log([`Upgraded ${folder} to ${release}`, ...changes.report].join('\n'));
   console.log(`\nNext:\n${numbered(steps)}`);
 }
@@ -48,8 +55,8 @@ async function replaceMachinery(folder: string, home: string, manifest: Manifest
   );
   if (changed.length > 0) {
     throw new Error(
-      `Nothing was written. The upgrade replaces these files, and they have been changed:\n${list(namesOf(changed))}\n` +
-        'Move your changes to files of your own, restore these as they were released, and run this again.',
+      `Nothing was written. The upgrade replaces these files, but they have been changed:\n${list(namesOf(changed))}\n` +
+        'Move your changes to files of your own, restore the original files, and run this command again.',
     );
   }
   const released = [...machinery, ...manual.filter(({ isAsReleased }) => isAsReleased)];
@@ -61,20 +68,20 @@ async function replaceMachinery(folder: string, home: string, manifest: Manifest
   const uses = usesOf(remove, sources);
   if (uses.length > 0) {
     throw new Error(
-      `Nothing was written. The upgrade deletes files that yours still need:\n${list(uses)}\n` +
-        `Import from ${home}fixtures instead, or copy what you need into a file of your own, and run this again.`,
+      `Nothing was written. The upgrade deletes files that your code still uses:\n${list(uses)}\n` +
+        `Import from ${home}fixtures instead, or copy what you need into a file of your own. Then run this command again.`,
     );
   }
 
   const beside = ['lib', 'fixtures'].flatMap((name) => listFiles(folder, home + name));
   const kept = [
     ...beside.filter((name) => !namesOf(machinery).includes(name)).map((name) => `${name}, which is yours`),
-    ...manual.filter(({ isAsReleased }) => !isAsReleased).map(({ name }) => `${name}, which differs from ours`),
-    ...removePackages(manifest, sources).map((name) => `the package ${name}, which the project may use itself`),
+    ...manual.filter(({ isAsReleased }) => !isAsReleased).map(({ name }) => `${name}, which has been changed`),
+    ...removePackages(manifest, sources).map((name) => `the package ${name}, which your code may use`),
   ];
   const report = [
-    `Deleted ${remove.length} files that were exactly as released.`,
-    `Replaced with short files that call the engine:\n${list([...write.keys()])}`,
+    `Deleted ${remove.length} unchanged files of release 0.1.`,
+    `Replaced with short files that call the package:\n${list([...write.keys()])}`,
     ...(kept.length > 0 ? [`Kept:\n${list(kept)}`] : []),
   ];
   return { write, remove, report, steps: stepsFor(folder, remove) };
@@ -115,7 +122,7 @@ function stepsFor(folder: string, removed: string[]): string[] {
     steps.push(`For a faster run, move the serial project to the top of "projects" in ${configName}.\n${SERIAL_FIRST}`);
   }
   if (removed.some((name) => name.endsWith('.md') && readText(folder, 'README.md').includes(name))) {
-    steps.push(`README.md links to the manual, which is now in node_modules/${ENGINE}/docs/. Update those links.`);
+    steps.push(`README.md links to the manual, which is now in ${readableManual(folder)}/. Update those links.`);
   }
   return steps;
 }
