@@ -3,6 +3,7 @@ import path from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { expect } from '@playwright/test';
 import { tarball } from '../harness/engine';
+import { brokenLinks } from '../harness/links';
 import { repository, run, scratchFolder } from '../harness/processes';
 import { copyRepository, installTool, read, scaffold, snapshot, succeed, test, write } from '../harness/scaffolding';
 
@@ -28,9 +29,7 @@ test('a new project installs itself and passes its tests', async ({ outside }) =
   // A sample of each kind. These files are copies, and the originals run in full in examples.test.ts.
   expect(await succeed(project, 'npm test -- transfer-limits customer-lifecycle worker-user')).toContain('12 passed');
   expect(await succeed(project, 'npm run --silent setup'), 'a second set-up does nothing').toBe('');
-  for (const [, link] of read(project, 'README.md').matchAll(/\]\((.*?)\)/g)) {
-    expect(existsSync(path.join(project, link)), link).toBe(true);
-  }
+  expect(brokenLinks(project, 'README.md')).toEqual([]);
 });
 
 test('a new project passes its lint, and its types hold under TypeScript 5.6', { tag: '@full' }, async () => {

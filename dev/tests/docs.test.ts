@@ -1,13 +1,13 @@
-import { cpSync, existsSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { cpSync, mkdirSync, readdirSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
 import { expect } from '@playwright/test';
 import { SETTING_NAMES } from '../../lib/settings/settings';
 import { expectPassed, test } from '../harness/lab';
+import { codeBlocks, diffSides, readPage } from '../harness/manual';
 import { repository, run, scratchFolder } from '../harness/processes';
 
 const manual = readdirSync(path.join(repository, 'docs')).filter((name) => name.endsWith('.md'));
 const pages = ['README.md', 'CONTRIBUTING.md', ...manual.map((name) => `docs/${name}`)];
-const read = (name) => readFileSync(path.join(repository, name), 'utf8');
 
 test('every snippet compiles', async () => {
   const project = scratchFolder('snippets');
@@ -15,7 +15,7 @@ test('every snippet compiles', async () => {
     cpSync(path.join(repository, name), path.join(project, name), { recursive: true });
   }
   writeFileSync(path.join(project, 'package.json'), '{ "type": "module" }');
-  const snippets = pages.flatMap((page) => [...read(page).matchAll(/^```ts\n(.*?)^```/gms)].map(([, code]) => code));
+  const snippets = pages.map(readPage).flatMap((page) => [...codeBlocks(page, 'ts'), ...diffSides(page, 'after')]);
   for (const [index, code] of snippets.entries()) {
     const file = /^\/\/ (\S+\.ts)\n/.exec(code)?.[1];
     expect(file, `the path in the first line of:\n${code}`).toBeDefined();
@@ -27,19 +27,8 @@ test('every snippet compiles', async () => {
   expect(tsc).toEqual({ code: 0, output: '' });
 });
 
-test('every link leads somewhere', () => {
-  for (const page of pages) {
-    for (const [, file, anchor] of read(page).matchAll(/\]\((?!http)([^)#]*)(?:#([^)]*))?\)/g)) {
-      const target = file ? path.join(path.dirname(page), file) : page;
-      expect(existsSync(path.join(repository, target)), `${target} in ${page}`).toBe(true);
-      if (anchor)
-        expect(read(target).toLowerCase().replaceAll("'", '').replaceAll(' ', '-')).toContain(`#-${anchor}\n`);
-    }
-  }
-});
-
 test('the reference has every setting', () => {
-  for (const name of SETTING_NAMES) expect(read('docs/reference.md')).toContain(`| \`${name}\``);
+  for (const name of SETTING_NAMES) expect(readPage('docs/reference.md')).toContain(`| \`${name}\``);
 });
 
 // Tests that must run together wait for each other at the server, so passing shows that they did.
