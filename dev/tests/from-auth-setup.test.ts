@@ -61,6 +61,7 @@ test('the suite of "From auth.setup.ts" passes before and after its steps', { ta
   });
 
   const options = blocks('6. Run the tests', 'sh')[0].match(/--\S+/g);
+
   await test.step('after', async () => {
     const after = await runTests(...options);
     expectPassed(after, SPECS + 1);

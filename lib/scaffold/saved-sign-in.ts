@@ -2,7 +2,10 @@
 
 /** What a spec may do with a saved state, and what replaces it. */
 const REPLACEMENTS: [usage: RegExp, advice: string][] = [
-  [/\.use\(\s*\{[^}]*\bstorageState\s*:(?!\s*(\{|undefined))/, "Replace a role's storageState with the option role."],
+  [
+    /\.use\(\s*\{[^}]*\bstorageState\s*:(?!\s*(\{|undefined))/,
+    "Replace a role's storageState with the option role, and list your roles in app.ts.",
+  ],
   [/\.use\(\s*\{[^}]*\bstorageState\s*:\s*(\{|undefined)/, 'Replace an empty storageState with signedIn: false.'],
   [/\bbrowser\.new(Context|Page)\(/, 'A context or page that you open from browser will be signed out.'],
 ];
