@@ -57,6 +57,7 @@ jobs:
           BASE_URL: ${{ secrets.BASE_URL }}
           ACCOUNTS: ${{ secrets.ACCOUNTS }}
           REDIS_URL: ${{ secrets.REDIS_URL }}
+          POOL_NAME: ${{ vars.POOL_NAME }}
       - uses: actions/upload-artifact@v7
         if: ${{ !cancelled() }}
         with:

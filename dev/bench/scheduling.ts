@@ -10,7 +10,7 @@ const GOAL = 1.1;
 export async function benchScheduling(): Promise<string> {
   const demo = await startDemo();
   const cwd = scaffolded(['lanes', 'scheduling'], ['bank.ts']);
-  const overLimit = async (...args: string[]) => {
+  const overIdeal = async (...args: string[]) => {
     const env = { BASE_URL: demo.url, BENCH_HOOKS: 'none', ACCOUNTS: poolOf(WORKERS) };
     const started = performance.now();
     const { code, output, tests } = await playwrightTest(['waiting', `--workers=${WORKERS}`, ...args], { cwd, env });
@@ -19,13 +19,13 @@ export async function benchScheduling(): Promise<string> {
     return (performance.now() - started) / (testTime / WORKERS);
   };
   // Unmeasured: it fills the compiler's cache.
-  await overLimit('-g', 'block 1 step 1|test 1$');
+  await overIdeal('-g', 'block 1 step 1|test 1$');
   const first: number[] = [];
-  while (first.length < ROUNDS) first.push(await overLimit());
-  const last = await overLimit('-c', 'serial-last.config.ts');
+  while (first.length < ROUNDS) first.push(await overIdeal());
+  const last = await overIdeal('-c', 'serial-last.config.ts');
   await demo.stop();
   return table(
-    ['The serial project is listed', 'Run ÷ limit', 'Goal'],
+    ['The serial project is listed', 'Run ÷ ideal time', 'Goal'],
     [
       ['first, as in the template', spread(first, 2), `${GOAL.toFixed(2)}: ${verdict(median(first) <= GOAL)}`],
       ['last (one round)', last.toFixed(2), ''],

@@ -10,8 +10,6 @@ import { read, scaffold, snapshot, succeed, test, write } from '../harness/scaff
 const ENGINE = 'node_modules/playwright-lanes';
 /** Its links are for the project that it is copied to, and are checked there. */
 const PROJECT_README = 'lib/scaffold/new-project/README.md';
-/** The README links to it, and package.json's `files` does not list it. */
-const NOT_PACKED = 'README.md: CONTRIBUTING.md';
 
 const isPage = (name) => name.endsWith('.md') && name !== PROJECT_README;
 const suite = {
@@ -56,7 +54,7 @@ test("the installed package's links resolve, and so do the pages that its code n
   const engine = await install(project);
   const names = filesIn(engine).map((file) => path.relative(engine, file));
   const broken = names.filter(isPage).flatMap((page) => brokenLinks(engine, page));
-  expect(broken.filter((link) => link !== NOT_PACKED)).toEqual([]);
+  expect(broken).toEqual([]);
 
   // What the scaffolder prints is checked below, where the project is known.
   const sources = names.filter((name) => /^lib\/(?!scaffold\/).*\.ts$/.test(name));

@@ -1,8 +1,8 @@
 import { selectors } from '@playwright/test';
 import type { App, User } from '../adapter/app';
 import { LazyBrowser } from '../browser/lazy-browser';
-import { publicUrl, warn } from '../errors/messages';
 import { connectOptionsFromEnvironment } from '../browser/remote';
+import { publicUrl, warn } from '../errors/messages';
 import { Leases } from '../leases/leases';
 import type { Store } from '../leases/store';
 import { Hooks, type Project } from '../sessions/hooks';

@@ -1,4 +1,3 @@
-import { readFileSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
 import type { JSONReport } from '@playwright/test/reporter';
 import { inTemporaryFolder, runPlaywright } from '../playwright/cli';
@@ -6,6 +5,7 @@ import { loadSettings } from '../settings/settings';
 import { measure } from '../sharding/measure';
 import { checkPlans } from '../sharding/stamps';
 import { writeTimings } from '../sharding/timings-file';
+import { readFileSync, writeFileSync } from '../state/retrying-fs';
 
 export async function timings([folder, ...extra]: string[]): Promise<void> {
   if (!folder || extra.length > 0) throw new Error('Usage: npm run timings -- DIR, where DIR holds blob reports.');

@@ -1,6 +1,7 @@
-import { existsSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { existsSync } from 'node:fs';
 import path from 'node:path';
 import { runPlaywright } from '../playwright/cli';
+import { readFileSync, rmSync, writeFileSync } from '../state/retrying-fs';
 import type { Seen } from './reporter';
 
 export type Run = { seen: Seen[]; output: string };

@@ -1,8 +1,9 @@
 import type { ChildProcess } from 'node:child_process';
 import { subscribe, unsubscribe } from 'node:diagnostics_channel';
-import { existsSync, mkdtempSync, renameSync, rmSync, writeFileSync } from 'node:fs';
+import { existsSync, mkdtempSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import path from 'node:path';
+import { renameSync, rmSync, writeFileSync } from '../state/retrying-fs';
 import { type Cue, type GatePlan, LAST_FILE, START_FILE } from './cues';
 
 const LOOK_MS = 10;

@@ -1,6 +1,5 @@
 // The checks of `npm run doctor` that need the config and the adapter. They run in place of the global set-up, when the
 // config's web servers have started.
-import { rmSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
 import { type FullConfig, selectors } from '@playwright/test';
 import { readPool } from '../accounts/pool-file';
@@ -17,6 +16,7 @@ import { SignInPacer } from '../sessions/sign-in-pacer';
 import { appUrlOf } from '../settings/run-environment';
 import { loadSettings } from '../settings/settings';
 import { appFolder } from '../state/files';
+import { rmSync, writeFileSync } from '../state/retrying-fs';
 import { checkBrowser } from './browser-checks';
 import { Checklist } from './checklist';
 import { checkCreatedUser, checkPoolAccounts } from './role-checks';
@@ -92,7 +92,7 @@ async function checkApplication(
       if (accounts.length > 0) await checkPoolAccounts(tools, accounts);
       else if (app.createUser) await checkCreatedUser(tools, role);
       else {
-        const remedy = 'List some in ACCOUNTS_FILE or ACCOUNTS, or add createUser to fixtures/app.ts.';
+        const remedy = 'List accounts in ACCOUNTS_FILE or ACCOUNTS, or add createUser to fixtures/app.ts.';
         await list.check(`${role}: a user is available`, () => Promise.reject(new Error('The pool has none.')), remedy);
       }
     }

@@ -51,7 +51,7 @@ export class SessionChecks {
 
   async page(browser: LazyBrowser | undefined): Promise<void> {
     const work = async () => {
-      if (!browser) throw new Skipped('No browser is in use.');
+      if (!browser) throw new Skipped('This needs the browser check, which was left out or has failed.');
       const before = this.session;
       const hasSession = await this.loadPage(browser);
       if (!hasSession)

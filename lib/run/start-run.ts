@@ -1,5 +1,4 @@
 // The start and end of a run, in Playwright's main process.
-import { rmSync } from 'node:fs';
 import path from 'node:path';
 import type { FullConfig } from '@playwright/test';
 import { findOrphans } from '../accounts/ledger';
@@ -14,6 +13,7 @@ import { contextOptions } from '../sessions/site';
 import { appUrlOf, baseUrlOf, setRunId } from '../settings/run-environment';
 import { loadSettings } from '../settings/settings';
 import { appFolder } from '../state/files';
+import { rmSync } from '../state/retrying-fs';
 import { readEvents, startRecording, stopRecording } from '../state/run-events';
 import { clearEndedRuns } from '../state/run-state';
 import { redactTraces } from '../traces/redact-traces';

@@ -1,6 +1,6 @@
-import { readFileSync, rmSync } from 'node:fs';
 import path from 'node:path';
 import { digest, writePrivate } from '../state/files';
+import { readFileSync, rmSync } from '../state/retrying-fs';
 import type { Subject } from './hooks';
 import { holdsPassword } from './secrets';
 import { itemsOf, type Session } from './session';

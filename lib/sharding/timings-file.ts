@@ -1,5 +1,6 @@
-import { existsSync, mkdirSync, readFileSync, renameSync, writeFileSync } from 'node:fs';
+import { existsSync } from 'node:fs';
 import path from 'node:path';
+import { mkdirSync, readFileSync, renameSync, writeFileSync } from '../state/retrying-fs';
 
 const VERSION = 1;
 

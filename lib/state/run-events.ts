@@ -1,9 +1,10 @@
 // What happens to accounts in a run. Each process writes its events to a file as they happen, for the run's summary,
 // and a worker also attaches them to its tests, for the timeline. An event never holds a password or a session.
-import { closeSync, openSync, writeSync } from 'node:fs';
+import { closeSync, writeSync } from 'node:fs';
 import path from 'node:path';
 import type { TestInfo } from '@playwright/test';
 import { privateFolder, readFolder } from './files';
+import { openSync } from './retrying-fs';
 
 /** Times are milliseconds since 1970. */
 export type Span = { start: number; end: number };

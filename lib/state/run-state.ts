@@ -1,8 +1,9 @@
-import { appendFileSync, existsSync, rmSync, writeFileSync } from 'node:fs';
+import { existsSync } from 'node:fs';
 import path from 'node:path';
 import type { User } from '../adapter/app';
 import { livingOwners } from './presence';
 import { digest, namesIn, privateFolder, readFolder, readIfThere, writePrivate } from './files';
+import { appendFileSync, rmSync, writeFileSync } from './retrying-fs';
 import { record } from './run-events';
 
 /** What the workers of one run tell each other. An account's notes are written only by its holder. */

@@ -1,7 +1,7 @@
-import { appendFileSync } from 'node:fs';
 import path from 'node:path';
 import type { TestInfo } from '@playwright/test';
 import { privateFolder, readIfThere } from './files';
+import { appendFileSync } from './retrying-fs';
 
 type Test = Pick<TestInfo, 'parallelIndex' | 'workerIndex' | 'titlePath' | 'line'> & { project: { name: string } };
 

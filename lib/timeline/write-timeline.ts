@@ -1,7 +1,7 @@
-import { mkdirSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
 import type { FullConfig, Suite } from '@playwright/test/reporter';
 import { messageOf, warn } from '../errors/messages';
+import { mkdirSync, writeFileSync } from '../state/retrying-fs';
 import { readShards } from './attempts';
 import { renderPage } from './page';
 

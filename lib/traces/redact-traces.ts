@@ -1,9 +1,9 @@
-import { readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
 import type { User } from '../adapter/app';
 import { messageOf, warn } from '../errors/messages';
 import { secretsOf } from '../sessions/secrets';
 import { unlessMissing } from '../state/files';
+import { readdirSync, readFileSync, rmSync, writeFileSync } from '../state/retrying-fs';
 
 /**
  * Hides the pool's passwords and secret columns in every trace below these folders. Call it in the global teardown,
