@@ -111,3 +111,52 @@ test('a folder named .env is left alone', () => {
   mkdirSync(path.join(root, '.env'));
   expect(loadSettings(root).serialWorkers).toBe(1);
 });
+
+test('a variable in an address or a path is refused with its line', async () => {
+  const message = await errorOf(() => load('HOST=127.0.0.1\nBASE_URL=http://${HOST}:3000\nSTATE_DIR=$HOME/lanes'));
+  expect(message).toMatch(/line 2: the value of BASE_URL.*not expanded.*\n.*line 3: the value of STATE_DIR/);
+  for (const line of [
+    'BASE_URL="http://127.0.0.1:$OWN_PORT"',
+    'BASE_URL=http://$host',
+    'MAIL_URL=http://${own:-127.0.0.1}',
+    'REDIS_URL=redis://:s3cret@$OWN_HOST',
+    'STATE_DIR=%LOCALAPPDATA%\\lanes',
+    'STATE_DIR=$env:TEMP\\lanes',
+    'BROWSER_PATH=$(which chromium)',
+    'ACCOUNTS_FILE=data/$stage.csv\nstage=one',
+  ]) {
+    const message = await errorOf(() => load(line));
+    expect(message, line).toMatch(/line 1: .*variables are not expanded/);
+    expect(message).not.toContain('s3cret');
+  }
+});
+
+test("a variable in the project's own value is kept, with a warning", ({ warnings }) => {
+  load('OWN_API=${BASE_URL}/api\nOWN_PASSWORD=${OWN_SECRET}');
+  expect([process.env.OWN_API, process.env.OWN_PASSWORD]).toEqual(['${BASE_URL}/api', '${OWN_SECRET}']);
+  expect(warnings).toEqual([
+    expect.stringMatching(/line 1.*not expanded/),
+    expect.stringMatching(/line 2.*not expanded/),
+  ]);
+  expect(warnings.join()).not.toContain('OWN_SECRET');
+});
+
+test('a $ or % that is not a variable stays, with no warning', ({ warnings }) => {
+  const values = {
+    OWN_PASSWORD: 'pa$PATH${x}',
+    OWN_PRICE: '$5 or $USD',
+    OWN_SHARE_DIR: '\\\\server\\c$\\$Recycle.Bin',
+    ACCOUNTS: '[{"username":"ana","password":"$PATH"}]',
+    REDIS_URL: 'redis://:pa$PATH@127.0.0.1',
+    BASE_URL: 'http://127.0.0.1/caf%C3%A9%E2%82%AC/$metadata?$top=1',
+  };
+  load([...Object.entries(values).map((entry) => entry.join('=')), "STATE_DIR='/$HOME'"].join('\n'));
+  expect(process.env).toMatchObject({ ...values, STATE_DIR: '/$HOME' });
+  expect(warnings).toEqual([]);
+});
+
+test('a file of 1 MB is read, and a larger one is refused', () => {
+  const text = `OWN="${'x'.repeat(2 ** 20 - 6)}"`;
+  expect(valuesOf(text).OWN).toHaveLength(2 ** 20 - 6);
+  expect(() => load(`${text}\n`)).toThrow('.env is over the limit of 1 MB');
+});

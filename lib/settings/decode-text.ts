@@ -1,15 +1,19 @@
 import { isUtf8 } from 'node:buffer';
 import { PlainError } from '../errors/messages';
 
+const PUNCTUATION = /[\xa0„“”‚‘’«»‹›…–—•·€£§°²³¼½¾×±©®™¿¡´]/;
+/** Accented letters that can come three in a row, above all in test data: German and Nordic, French, and Spanish. */
+const ALPHABETS = [/^[äöüßåæø]+$/i, /^(?=.*é)[àâçéèêëîïôœùûüÿäöß]+$/i, /^(?=.*[éñ])[áéíóúüñ]+$/i];
+/** A letter and the punctuation after it, like `ß“` or `é »`, can be valid UTF-8. Â, Ã and â start most real UTF-8. */
+const WORD_END = new RegExp(`^[^ÂÃÄÅÐÑâãð]${PUNCTUATION.source}+$`);
+
 /** Reads UTF-8, UTF-16 of either order or Windows-1252. Every line end becomes `\n`. */
 export function decodeText(bytes: Buffer, name: string): string {
-  // Without `stream`, some Node versions take a short cut through Latin-1, which loses € and curly quotes.
-  const decoder = new TextDecoder(encodingOf(bytes));
-  const text = decoder.decode(bytes, { stream: true }) + decoder.decode();
-  // Western text has no three accented letters in a row, as other scripts would here, and no UTF-8 in between.
-  const notWestern = () => /[^\0-\x7f]{3}/.test(text) || /[^\0-\x7f\ufffd]/.test(bytes.toString());
-  if (text.includes('\0') || (decoder.encoding === 'windows-1252' && notWestern())) {
-    throw new PlainError(`${name} is not text in UTF-8, UTF-16 or Windows-1252, or mixes them. Save it as UTF-8.`);
+  const encoding = encodingOf(bytes);
+  const text = decode(bytes, encoding);
+  const isWestern = () => !hasOtherScript(text) && !hasUtf8(bytes);
+  if (text.includes('\0') || (encoding === 'windows-1252' && !isWestern())) {
+    throw new PlainError(`${name} is not text in UTF-8, UTF-16 or Windows-1252, or it mixes them. Save it as UTF-8.`);
   }
   return text.replace(/\r\n?/g, '\n');
 }
@@ -19,4 +23,24 @@ function encodingOf(bytes: Buffer): string {
   if ((first === 0xff && second === 0xfe) || second === 0) return 'utf-16le';
   if ((first === 0xfe && second === 0xff) || first === 0) return 'utf-16be';
   return isUtf8(bytes) ? 'utf-8' : 'windows-1252';
+}
+
+function decode(bytes: Buffer, encoding: string): string {
+  // Without `stream`, some Node versions take a short cut through Latin-1, which loses € and curly quotes.
+  const decoder = new TextDecoder(encoding);
+  return decoder.decode(bytes, { stream: true }) + decoder.decode();
+}
+
+/** Read as Windows-1252, a word of another script is a run of accented letters and signs that no language has. */
+function hasOtherScript(text: string): boolean {
+  const isWord = (letters: string) =>
+    /^[À-ÿŒœŠšŽžŸºªµ]{0,2}$/.test(letters) || ALPHABETS.some((alphabet) => alphabet.test(letters));
+  for (const [run] of text.matchAll(/[^\0-\x7f]{3,100}/g)) if (!run.split(PUNCTUATION).every(isWord)) return true;
+  return false;
+}
+
+function hasUtf8(bytes: Buffer): boolean {
+  const characters = new Set<string>();
+  for (const [character] of bytes.toString().matchAll(/[^\0-\x7f\ufffd]/gu)) characters.add(character);
+  return [...characters].some((character) => !WORD_END.test(decode(Buffer.from(character), 'windows-1252')));
 }

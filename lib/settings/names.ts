@@ -6,10 +6,20 @@ export function keyOf(name: string): string {
     .replace(/[\s\p{Cf}_]|-(?!\d)/gu, '');
 }
 
+/** Also without the marks and remarks of a form's label: `Password*` and `Password (staging):` both give `password`. */
+export function looseKeyOf(name: string): string {
+  return keyOf(name).replace(/\([^()]*\)|[.:*']/g, '');
+}
+
 /** Are the names the same but for case, spacing and one letter that is added, dropped, changed or swapped? */
 export function isNearMiss(typed: string, meant: string): boolean {
   let [a, b] = [keyOf(typed), keyOf(meant)];
   while (a && a[0] === b[0]) [a, b] = [a.slice(1), b.slice(1)];
   while (a && a.at(-1) === b.at(-1)) [a, b] = [a.slice(0, -1), b.slice(0, -1)];
   return Math.max(a.length, b.length) <= 1 || (a.length === 2 && b === a.charAt(1) + a.charAt(0));
+}
+
+/** Does a column or variable with this name usually hold a password or a token? */
+export function isSecretName(name: string): boolean {
+  return /passw|passphrase|passcode|pwd|secret|token|kennwort|motdepasse|(pass|pw)$/.test(keyOf(name));
 }

@@ -70,11 +70,12 @@ function applyEnvFile(file: string) {
   const problems: string[] = [];
   const warnings = strayLines.map((line) => `.env, line ${line} is ignored. Write NAME=value, or start it with #.`);
   const lastOfEachName = new Map(entries.map((entry) => [entry.name, entry]));
-  for (const { name, value, line, doubt } of lastOfEachName.values()) {
+  for (const { name, value, line, doubt, remark } of lastOfEachName.values()) {
     if (isSet(name) || !value) continue;
     // A doubt about one of the project's own variables is no reason to stop its run.
     const refused = doubt && isSetting(name);
     if (doubt) (refused ? problems : warnings).push(`.env, line ${line}: the value of ${name} ${doubt}`);
+    else if (remark) warnings.push(`.env, line ${line}: the value of ${name} ${remark}`);
     if (!refused) process.env[name] = value;
   }
   const others = Object.keys(process.env).filter((name) => !isSetting(name));
