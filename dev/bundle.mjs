@@ -21,6 +21,8 @@ const OUTPUT = { sourcemapExcludeSources: true, dynamicImportInCjs: false };
 /** A module goes into the first file that matches it. Only `engine` is loaded by every run. */
 const FILES = [
   { name: 'redis', test: /lib.leases.redis-/ },
+  { name: 'workbook', test: /lib.tables.workbook/ },
+  { name: 'json', test: /lib.tables.json/ },
   { name: 'tables', test: /lib.tables.(?!cases)/ },
   { name: 'mail', test: /lib.mail.[\w-]+\.ts$/ },
   { name: 'traces', test: /lib.traces.redact-trace\.ts/ },

@@ -87,7 +87,7 @@ const REFUSED: Record<string, [content: string | Uint8Array, message: RegExp]> =
   'no accounts': ['Staging\nusername,password\n', /no rows under its header/],
   'an empty file': ['', /is empty/],
   'an open quote': ['username,password\nana,"s3cret\nben,b\n', /line 2: a quote \("\) is never closed/],
-  'a quote inside a value': ['username,password\n\nana,s3cret"x', /line 3: a quote \("\) is out of place/],
+  'text after a closing quote': ['username,password\n\nana,"s3cret"x', /line 3: a quote \("\) is out of place/],
   'two stray quotes': ['username,password\nana,"s3cret\nben,b"', /line 2.*line break/],
   'an unquoted separator': ['username,password\nana,x,s3cret', /line 2: column 3 has a value but no heading/],
   'a space after every separator': ['username, password\nana, s3cret\nben,"b"', /line 2.*starts with a space/],

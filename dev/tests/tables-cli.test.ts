@@ -61,11 +61,11 @@ test('Redis, the commands and each parser are loaded only when they are needed',
   };
   for (const name of ['redis.cjs', 'cli.mjs', 'create.mjs'])
     rmSync(path.join(root, 'node_modules/playwright-lanes/dist', name));
-  poison('read-excel-file', './universal');
+  poison('numfmt', '.');
   poison('redis', '.');
   const withCsv = await run(['--workers=1']);
   expect(withCsv.code, withCsv.output).toBe(0);
-  expect((await run(['--list'], { CASES: 'cases.xlsx' })).output).toContain('read-excel-file was loaded');
+  expect((await run(['--list'], { CASES: 'cases.xlsx' })).output).toContain('numfmt was loaded');
   poison('csv-parse', './sync');
   rmSync(path.join(root, 'node_modules/playwright-lanes/dist/tables.cjs'));
   expect((await run(['--list', 'both-tables'])).code).toBe(0);
@@ -82,6 +82,7 @@ const TOO_LARGE: [file: string, limit: string, content: () => string | Uint8Arra
   ['long.csv', '50,000 rows', () => `test,amount\n${'sum,1\n'.repeat(1_500_000)}`],
   ['wide.csv', '2,000,000 cells', () => `test,amount\nsum${','.repeat(10_000_000)}1`],
   ['long.json', '50,000 rows', () => `[${'{},'.repeat(3_000_000)}{}]`],
+  ['deep.json', '1,000 levels of nested brackets', () => '['.repeat(10_000_000)],
   ['long.xlsx', '50,000 rows', () => withFarCell(1_048_575, 20)],
   ['wide.xlsx', '2,000,000 cells', () => withFarCell(40_000, 16_383)],
   ['packed.xlsx', '50 MB when unpacked', () => zipSync({ 'a.xml': strToU8(' '.repeat(51 * 2 ** 20)) }, { level: 1 })],

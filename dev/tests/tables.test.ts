@@ -1,9 +1,10 @@
 import { rmSync } from 'node:fs';
 import { dirname } from 'node:path';
-import { expect, test } from '@playwright/test';
+import { expect } from '@playwright/test';
 import fc from 'fast-check';
 import { strToU8, zipSync } from 'fflate';
 import { readTableFile } from '../../lib/tables/read-table';
+import { test } from './tables/clean-process';
 import { csv, ENCODINGS, sampleFile, workbook } from './tables/samples';
 
 const HEADER = ['first name', 'note', 'code'];
@@ -76,6 +77,52 @@ test('lines are counted as an editor does', async () => {
   ]);
 });
 
+test('a quote inside an unquoted value is text', async () => {
+  const rows = await read('a,b\ninput[name="q"],say ""hi""\n5" nail,6" nail\n"x ""y""",z"', 'a.csv', ['a', 'b']);
+  expect(rows.map((row) => row.cells)).toEqual([
+    ['input[name="q"]', 'say ""hi""'],
+    ['5" nail', '6" nail'],
+    ['x "y"', 'z"'],
+  ]);
+});
+
+test('spaces that the header has around every separator are not part of the values', async () => {
+  const cellsIn = async (text: string) => (await read(text, 'a.csv', ['a', 'b'])).map((row) => row.cells);
+  expect(await cellsIn('a, b\n1, Rent \n2,   "x, ""y"""\n3, " z"\n4,w\n5, ')).toEqual([
+    ['1', 'Rent '],
+    ['2', 'x, "y"'],
+    ['3', ' z'],
+    ['4', 'w'],
+    ['5', ''],
+  ]);
+  expect(await cellsIn('"a"; "b"\n"1"; "2"')).toEqual([['1', '2']]);
+  expect(await cellsIn('a   | b\n1   | 2  \n"3" | 4')).toEqual([
+    ['1', '2'],
+    ['3', '4'],
+  ]);
+  expect(await cellsIn('a,b\n 1, 2')).toEqual([[' 1', ' 2']]);
+});
+
+test('Western text is read from Windows-1252', async () => {
+  const signs = '„“”’…€œ';
+  const bytes = [0x84, 0x93, 0x94, 0x92, 0x85, 0x80, 0x9c];
+  for (const text of [
+    '„groß“',
+    '«\xa0été\xa0»',
+    'Fuß…',
+    'CAFÉ\xa0!',
+    '„Ähnlich“',
+    'äöüß',
+    'éèà',
+    '5\xa0€…',
+    '“¿Él?”',
+    'l’œil',
+  ]) {
+    const encoded = [...`a;b\n${text};é`].map((letter) => bytes[signs.indexOf(letter)] ?? letter.charCodeAt(0));
+    expect((await read(Buffer.from(encoded), 'a.csv', ['a']))[0]?.cells).toEqual([text]);
+  }
+});
+
 test('a table of 50,000 rows is read, whatever empty rows follow, and one more row is refused', async () => {
   const full = `a,b\n${'1,2\n'.repeat(50_000)}`;
   expect((await read(full + ',\n'.repeat(100_000), 'a.csv', ['a'])).at(-1)?.number).toBe(50_001);
@@ -97,7 +144,22 @@ for (const [name, content, message] of [
   ['column-twice.csv', 'a,b,B\n1,2,3', 'line 1: two columns are named "B"'],
   ['key-twice.json', '[{"a":1,"A":2}]', 'entry 1 has "A" twice'],
   ['object.json', '{"a":1}', 'holds no list'],
-  ['numbers.json', '[1]', 'entry 1 is no object'],
+  ['numbers.json', '[1]', 'entry 1 is not an object'],
+  ['last-comma.json', '[\n{"a":1},\n]\n', 'line 3 is not valid JSON'],
+  ['last-comma-inside.json', '[\n{"a":1,\n}]', 'line 3 is not valid JSON'],
+  ['bare-word.json', '[\n{"a":1},\n{"a":two},\n{"a":3}]', 'line 3 is not valid JSON'],
+  ['cut-short.json', '[\n{"a":1},\n{"a":\n', 'line 3 is not valid JSON'],
+  ['deep.json', '['.repeat(1001), 'over the limit of 1,000 levels'],
+  ['brackets.json', `[${'[[[[[[[[[[]]]]]]]]]]'.repeat(50_001)}]`, 'over the limit of 500,000 lists and objects'],
+  ['text-after-quote.csv', 'a,b\n"x"y,1', 'line 2: a quote'],
+  ['space-after-quote.csv', 'a,b\n"x" ,1', 'line 2: a quote'],
+  ['space-before-quote.csv', 'a,b\n1, "x"', 'line 2: a quote'],
+  ['two-open-quotes.csv', 'a,b\n1,"x\n2,"y"\n', 'line 2: a quote'],
+  ['cut-selector.csv', 'a,b,c\n1,p[title="x,y"]', 'line 2: a quote'],
+  ['greek.csv', Buffer.from('a,b\n\xcd\xdf\xea\xef\xf2,1', 'latin1'), 'Save it as UTF-8'],
+  ['russian-name.csv', Buffer.from('a,b\n\xcb\xe8\xe7\xe0,1', 'latin1'), 'Save it as UTF-8'],
+  ['chinese.csv', Buffer.from('a,b\n\xd5\xc5\xc8\xfd,1', 'latin1'), 'Save it as UTF-8'],
+  ['utf8-apostrophe.csv', Buffer.from('a,b\nren\xe9e,it\xe2\x80\x99s', 'latin1'), 'Save it as UTF-8'],
   ['no-comma.json', '[\n{"a":1}\n{"a":2}]', 'line 3 is not valid JSON'],
 ] as const) {
   test(`${name} is refused`, async () => {

@@ -4,28 +4,46 @@ import { isNearMiss, keyOf } from '../settings/names';
 import type { Settings } from '../settings/settings';
 import type { GridRow } from '../tables/grid';
 import type { Table } from '../tables/table';
+import {
+  checkUsernameColumn,
+  emailColumn,
+  hasMisnamedPassword,
+  poolColumns,
+  roleColumn,
+  roleInList,
+  roleNamed,
+} from './pool-headings';
 
-const COLUMNS = { required: ['username', 'password'], mayLack: ['password'] };
-const KNOWN = [...COLUMNS.required, 'email', 'role'];
+const KNOWN = ['username', 'password', 'email', 'role'];
 
 /** The accounts of `ACCOUNTS_FILE` or `ACCOUNTS`. Errors quote no cell, since any may be a misplaced password. */
 export async function readPool({ accountsFile, accounts }: Settings, roles: readonly string[]): Promise<User[]> {
   if (!accountsFile && !accounts) return [];
   const { readTableFile, readTableText } = await import('../tables/read-table');
   const table = accountsFile
-    ? await readTableFile(accountsFile, { name: accountsFile, ...COLUMNS })
-    : await readTableText(Buffer.from(accounts ?? ''), { name: 'ACCOUNTS', ...COLUMNS });
-  const further = table.headings.filter((heading) => !KNOWN.includes(keyOf(heading)));
+    ? await readTableFile(accountsFile, { name: accountsFile, ...poolColumns(roles) })
+    : await readTableText(Buffer.from(accounts ?? ''), { name: 'ACCOUNTS', ...poolColumns(roles) });
+  checkUsernameColumn(table);
+  const rows = withoutOtherItems(table);
+  const [email, role] = [emailColumn(table), roleColumn(table, roles)];
+  table.warnOfMisspeltHeadings(['username', 'password', email, role]);
+  // A column like `Roles` gives the role, and is also a field under its own name.
+  const credentials = [table.heading('username'), table.heading('password')];
+  const further = table.headings.filter((heading) => !KNOWN.includes(keyOf(heading)) && !credentials.includes(heading));
   const fields = further.map((heading) => [camelCase(heading), heading] as const);
-  const needsPasswords = !signsInByMail(table);
+  // Proton Pass exports both columns, and fills only `email` if the login is an address.
+  const login = table.has(email) && rows.every((row) => table.cell(row, 'username') === '') ? email : 'username';
+  const emailOf = (row: GridRow) =>
+    table.text(row, email).trim() || /^\S+@\S+$/.exec(table.text(row, 'username').trim())?.[0];
+  const needsPasswords = !signsInByMail(table, rows, emailOf);
   const listed = new Map<string, GridRow>();
-  return table.rows.map((row) => {
-    const username = table.text(row, 'username').trim();
-    if (!username) throw table.error(row, 'the cell is empty. Fill it in, or delete the row.', 'username');
+  return rows.map((row) => {
+    const username = table.text(row, login).trim();
+    if (!username) throw table.error(row, 'the cell is empty. Fill it in, or delete the row.', nameOf(table, login));
     const key = username.normalize().toLowerCase();
     const twin = listed.get(key);
     if (twin) {
-      const problem = `the same username as ${table.unit} ${twin.number}, so two tests could lease one account.`;
+      const problem = `the same username as ${table.place(twin)}, so two tests could lease one account.`;
       throw table.error(row, `${problem} Delete one of them.`);
     }
     listed.set(key, row);
@@ -33,57 +51,75 @@ export async function readPool({ accountsFile, accounts }: Settings, roles: read
       ...Object.fromEntries(fields.map(([field, heading]) => [field, table.text(row, heading)])),
       username,
       password: needsPasswords ? passwordOf(table, row) : '',
-      email: emailOf(table, row) ?? `${username}@example.test`,
-      role: roleOf(table, row, roles),
+      email: emailOf(row) ?? `${username}@example.test`,
+      role: roleOf(table, row, role, roles),
     };
   });
 }
 
-/** A pool with no password at all is taken to be meant only if every account has an address for its link. */
-function signsInByMail(table: Table): boolean {
-  const isMisnamed = table.headings.some(
-    (heading) => /^(pass|pwd?$)/.test(keyOf(heading)) || isNearMiss(heading, 'password'),
-  );
-  const isByMail = table.rows.every((row) => table.cell(row, 'password') === '' && emailOf(table, row));
-  if (table.has('password') || (isByMail && !isMisnamed)) return isByMail;
-  const columns = table.headings.map((heading) => heading.trim()).join(', ');
-  throw new PlainError(
-    `${table.name} has no column password. Its columns are: ${columns}. Add or rename one.\n` +
-      'Accounts that sign in by a mailed link need no password, but each needs an email.',
-  );
+/** What a message calls a column: its own name, or the heading that stands for it. */
+function nameOf(table: Table, column: string): string {
+  const heading = table.heading(column)?.trim() ?? column;
+  return keyOf(heading) === column ? column : heading;
 }
 
-function emailOf(table: Table, row: GridRow): string | undefined {
-  return table.text(row, 'email').trim() || /^\S+@\S+$/.exec(table.text(row, 'username').trim())?.[0];
+/** A password manager exports its notes and cards too. Bitwarden marks them by `type`, and LastPass by `url`. */
+function withoutOtherItems(table: Table): GridRow[] {
+  const isOther = (row: GridRow) =>
+    table.cell(row, 'username') === '' &&
+    table.cell(row, 'password') === '' &&
+    (/^(note|card|creditCard|identity|alias|[2-5])$/.test(table.text(row, 'type')) ||
+      table.cell(row, 'url') === 'http://sn');
+  const first = table.rows.find(isOther);
+  const accounts = table.rows.filter((row) => !isOther(row));
+  if (!first || accounts.length === 0) return table.rows;
+  table.warn(`${table.where(first)} is a note or a card, not a login. All such items are skipped.`);
+  return accounts;
+}
+
+/** A pool with no password at all is taken to be meant only if every account has an address for its link. */
+function signsInByMail(table: Table, rows: GridRow[], emailOf: (row: GridRow) => string | undefined): boolean {
+  const isByMail = rows.every((row) => table.cell(row, 'password') === '' && emailOf(row));
+  if (table.has('password') || (isByMail && !hasMisnamedPassword(table))) return isByMail;
+  const columns = table.headings.map((heading) => heading.trim()).join(', ');
+  throw new PlainError(
+    `${table.name} has no column password. Its columns are: ${columns}. Add the missing column, or rename one.\n` +
+      'Accounts that sign in with a link from an email need no password, but each of them needs an email address.',
+  );
 }
 
 function passwordOf(table: Table, row: GridRow): string {
-  const fail = (problem: string) => table.error(row, problem, 'password');
+  const fail = (problem: string) => table.error(row, problem, nameOf(table, 'password'));
   if (typeof table.cell(row, 'password') !== 'string') {
     const remedy = table.unit === 'entry' ? 'Put it in quotes.' : 'Format the cell as Text and type it again.';
-    throw fail(`stored as a number, date or boolean, which may have changed it. ${remedy}`);
+    throw fail(`the password is stored as a number, date or boolean, which may have changed it. ${remedy}`);
   }
-  const password = table.text(row, 'password');
+  const password = table.untrimmed(row, 'password');
   if (!password) throw fail('the cell is empty. Fill it in, or delete the row.');
   // Under `username, password` the space may be layout, and a password is never trimmed.
-  if (password.startsWith(' ') && table.headings.some((heading) => /^ +password/i.test(heading))) {
-    throw fail("starts with a space, as its heading does. Remove both, or only the heading's if this one is meant.");
+  const mayBeLayout = password !== table.text(row, 'password') || table.heading('password')?.startsWith(' ');
+  if (password.startsWith(' ') && mayBeLayout) {
+    throw fail(
+      'the password starts with a space, and so does its heading. Remove both spaces. ' +
+        'If the space is part of the password, remove only the one in the header.',
+    );
   }
   // Two stray quotes swallow the accounts between them.
-  if (password.includes('\n')) throw fail('holds a line break. Remove it, or look for a stray quote.');
+  if (password.includes('\n')) throw fail('the password contains a line break. Remove it, or look for a stray quote.');
   return password;
 }
 
-function roleOf(table: Table, row: GridRow, roles: readonly string[]): string {
-  const written = table.text(row, 'role').trim();
-  const role =
-    roles.find((role) => role === written) ?? roles.find((role) => !written || keyOf(role) === keyOf(written));
+function roleOf(table: Table, row: GridRow, column: string, roles: readonly string[]): string {
+  const written = table.text(row, column).trim();
+  const mayBeList = column !== 'role' || table.unit === 'entry';
+  const named = roleNamed(written, roles) ?? (mayBeList ? roleInList(written, roles) : undefined);
+  const role = written && written !== '[]' ? named : roles[0];
   if (role !== undefined) return role;
   const shown = roles.some((role) => isNearMiss(written, role)) ? `"${written}"` : 'the value';
   throw table.error(
     row,
-    `${shown} is not a role. Use one of ${roles.join(', ')}, or add it in fixtures/app.ts.`,
-    'role',
+    `${shown} is not a role. Use exactly one of ${roles.join(', ')}, or add the role in fixtures/app.ts.`,
+    nameOf(table, column),
   );
 }
 

@@ -1,5 +1,5 @@
 import path from 'node:path';
-import { isNearMiss, keyOf } from '../settings/names';
+import { isNearMiss, isSecretName, keyOf } from '../settings/names';
 import { projectRoot } from '../settings/settings';
 import type { GridRow } from './grid';
 import type { Table } from './table';
@@ -25,11 +25,14 @@ export type CaseOptions<Declared extends Columns> = Styles & {
   /** Takes the rows that have this in their `test` column. */
   test: string;
   columns: Declared;
-  /** Needed when several sheets of a workbook have the columns. */
+  /** Needed when several sheets of a workbook, or several lists in a JSON file, have the columns. */
   sheet?: string;
 };
 
 const TYPES = ['text', 'number', 'boolean', 'date'] as const;
+/** Other headings for the `test` column, best first. */
+const TEST_HEADINGS = `testname testcasename testcase testcases tests tcname testmethod testmethodname methodname
+  scenarioname testscenario scenario casename testfall testcaseid testid tcid scenarioid caseid tc case`.split(/\s+/);
 
 /** Reads one test's rows from a CSV, TSV, JSON or xlsx file, whose path starts at the config file's folder. */
 export async function readCases<const Declared extends Columns>(
@@ -40,18 +43,30 @@ export async function readCases<const Declared extends Columns>(
   const fullPath = path.resolve(projectRoot(), file);
   const required = ['test', ...columns.filter((column) => !column.optional).map((column) => column.name)];
   const [{ readTableFile }, { typedColumn }] = [await import('./read-table'), await import('./typed-column')];
-  const table = await readTableFile(fullPath, { name: file, required, sheet: options.sheet });
+  const isThisTest = (name: string) => keyOf(name) === keyOf(options.test);
+  const table = await readTableFile(fullPath, {
+    name: file,
+    required,
+    aliases: { test: TEST_HEADINGS },
+    sheet: options.sheet,
+    isComment: (heading, text) => ['test', ...TEST_HEADINGS].includes(keyOf(heading)) && !isThisTest(text),
+    keyed: { column: 'test', valueOf: (key) => (isThisTest(key) ? key : undefined) },
+  });
+  const rows = rowsOf(table, options.test);
+  const names = columns.map((column) => column.name);
+  table.warnOfMisspeltHeadings(['test', 'title', ...names], names);
+  for (const { name, type } of columns) if (type === 'text') warnOfSpaces(table, rows, name);
   const readers = columns.map(({ name, type, optional }) => {
     const read = type === 'text' ? (row: GridRow) => table.text(row, name) : typedColumn(table, name, type, options);
     return (row: GridRow) => {
-      const cell = String(table.cell(row, name));
-      if (type === 'text' ? cell : cell.trim()) return [name, read(row)] as const;
+      const cell = table.cell(row, name);
+      if (typeof cell !== 'string' || (type === 'text' ? cell : cell.trim())) return [name, read(row)] as const;
       if (optional) return [name, undefined] as const;
       throw table.error(row, `the cell is empty. Fill it in, or declare the column as '${type}?'.`, name);
     };
   });
   const uniqueTitle = numberRepeats();
-  return rowsOf(table, options.test).map((row) => {
+  return rows.map((row) => {
     const title = uniqueTitle(table.text(row, 'title').replace(/\s+/g, ' ').trim() || options.test);
     return { ...Object.fromEntries(readers.map((read) => read(row))), title, where: table.where(row) };
   }) as Case<Declared>[];
@@ -67,7 +82,8 @@ function declaredColumns(options: Partial<CaseOptions<Columns>> | undefined) {
   return Object.entries(options.columns).map(([name, declared]) => {
     const type = TYPES.find((type) => declared === type || declared === `${type}?`);
     if (!type) throw new Error(`readCases: declare "${name}" as ${TYPES.join(', ')}, with a ? if it is optional.`);
-    if (name === 'where') throw new Error('readCases: "where" holds the place of each row. Declare it as "Where".');
+    if (name === 'where')
+      throw new Error('readCases: "where" holds the place of each row. Declare your column as "Where".');
     return { name, type, optional: declared !== type };
   });
 }
@@ -76,21 +92,44 @@ function rowsOf(table: Table, test: string): GridRow[] {
   const firstRows = new Map<string, GridRow>();
   const rows = table.rows.filter((row) => {
     const name = table.text(row, 'test').trim();
-    if (!name) throw table.error(row, 'the cell is empty, so no test would run this row. Name its test.', 'test');
+    if (!name)
+      throw table.error(row, 'the cell is empty, so no test would run this row. Enter the name of its test.', 'test');
     if (!firstRows.has(name)) firstRows.set(name, row);
     return keyOf(name) === keyOf(test);
   });
   if (rows.length === 0) {
     const names = [...firstRows.keys()].slice(0, 20).join(', ') + (firstRows.size > 20 ? ' and more' : '');
-    throw new Error(`${table.name} has no rows for the test "${test}". Its tests are: ${names}. Correct one of them.`);
+    throw new Error(
+      `${table.name} has no rows for the test "${test}". Its tests are: ${names}. Fix the name in the table or in the spec.`,
+    );
   }
-  // A misspelt row would silently never run. Numbered names differ on purpose, and workers would only repeat this.
+  // A misspelt row would silently never run. Numbered names differ on purpose.
   const letters = (name: string) => keyOf(name).replace(/-?\d+/g, '');
-  for (const [name, row] of process.env.TEST_WORKER_INDEX ? [] : firstRows) {
+  for (const [name, row] of firstRows) {
     if (letters(name) === letters(test) || !isNearMiss(name, test)) continue;
-    console.warn(`Warning: ${table.where(row)} is for the test "${name}". Did you mean "${test}"?`);
+    table.warn(`${table.where(row)} is for the test "${name}". Did you mean "${test}"?`);
   }
   return rows;
+}
+
+/** Reports the two cases in which a space next to a separator may or may not be part of the value. */
+function warnOfSpaces(table: Table, rows: GridRow[], column: string): void {
+  if (table.unit !== 'line') return;
+  const report = (row: GridRow | undefined, problem: string) => {
+    if (row) table.warn(`${table.where(row)}, column "${column}": ${problem}`);
+  };
+  if (isSecretName(column)) {
+    report(
+      rows.find((row) => table.untrimmed(row, column) !== table.text(row, column)),
+      'the spaces around the value were removed, because the header has them too. To keep them, put the value in quotes.',
+    );
+  }
+  if (table.heading(column)?.startsWith(' ')) {
+    report(
+      rows.find((row) => table.text(row, column).startsWith(' ')),
+      'the value starts with a space, and the space is kept. Its heading has one too. Remove the spaces that are not data.',
+    );
+  }
 }
 
 /** Playwright refuses two tests with one title. */

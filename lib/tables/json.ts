@@ -1,52 +1,142 @@
 import { PlainError } from '../errors/messages';
-import { keyOf } from '../settings/names';
-import { checkSize, isBlank, type Cell, type Grid } from './grid';
+import { keyOf, looseKeyOf } from '../settings/names';
+import { checkSize, isBlank, type Cell, type Grid, type Wanted } from './grid';
+import { matchHeader } from './headings';
+import { parseJsonText } from './json-text';
 
 const SHAPE = 'Write a list of objects, like [{"a": "text", "b": 1}].';
+/** How many keys may lead to a list or an entry. */
+const MAX_PATH = 5;
 
-/** A list of objects. Their keys, in any spelling, become the header. */
-export function parseJson(text: string, name: string): Grid {
-  const entries = parseList(text, name);
-  const header: string[] = [];
-  const columnOf = new Map<string, number>();
-  const rows = entries.map((entry, index) => {
-    const place = `${name}, entry ${index + 1}`;
-    if (typeof entry !== 'object' || !entry || Array.isArray(entry))
-      throw new PlainError(`${place} is no object. ${SHAPE}`);
-    const cells: Cell[] = [];
-    for (const [heading, value] of Object.entries(entry)) {
-      const key = keyOf(heading);
-      const column = columnOf.get(key) ?? header.push(heading) - 1;
-      columnOf.set(key, column);
-      checkSize(name, entries.length, entries.length * header.length);
-      if (column in cells) throw new PlainError(`${place} has "${heading}" twice. Delete or rename one.`);
-      cells[column] = toCell(value);
-    }
-    return { number: index + 1, cells };
-  });
-  const filled = rows.filter((row) => !row.cells.every(isBlank));
-  return { name, unit: 'entry', rows: [{ number: 0, cells: header }, ...filled] };
+type JsonObject = Record<string, unknown>;
+/** A list of entries, or one entry under a key. `shared` holds what the objects around it say about all its entries. */
+type Group = { path: string[]; entries: unknown[]; isList: boolean; shared: JsonObject };
+
+/** One grid for each list of objects. Lists and objects that are keyed by role or test go into one grid together. */
+export function parseJson(text: string, wanted: Wanted): Grid[] {
+  const root = parseJsonText(text, wanted.name);
+  const scopes = new Map<string, Group[]>();
+  for (const group of groupsIn(root, [], {}, wanted)) {
+    const keyAt = keyPosition(group, wanted);
+    const scope = group.path.slice(0, keyAt >= 0 ? keyAt : group.isList ? undefined : -1).join('.');
+    const groups = scopes.get(scope) ?? [];
+    groups.push(group);
+    scopes.set(scope, groups);
+  }
+  if (scopes.size === 0) throw new PlainError(`${wanted.name} holds no list of entries. ${SHAPE}`);
+  return [...scopes].map(([scope, groups]) => toGrid(scope, groups, wanted));
 }
 
-function parseList(text: string, name: string): unknown[] {
-  // Count first: 10 MB of tiny objects would fill a small heap before they could be refused.
-  let [depth, entries, values] = [0, 0, 0];
-  for (const [token] of text.matchAll(/"[^"\\]*(?:\\.[^"\\]*)*"?|[[\]{},]/g)) {
-    if (token === '[' || token === '{') depth++;
-    else if (token === ']' || token === '}') depth--;
-    else if (token === ',') checkSize(name, depth === 1 ? ++entries : entries, ++values);
+function groupsIn(value: unknown, path: string[], shared: JsonObject, wanted: Wanted): Group[] {
+  if (Array.isArray(value)) {
+    const isTable = path.length === 0 ? value.length > 0 : value.some(isObject);
+    return isTable ? [{ path, entries: value, isList: true, shared }] : [];
   }
-  let list: unknown;
-  try {
-    list = JSON.parse(text);
-  } catch (error) {
-    const position = /at position (\d+)/.exec(String(error))?.[1];
-    const line = position ? `, line ${text.slice(0, Number(position)).split('\n').length}` : '';
-    // The parser's error is left out: it quotes the text, which may hold a password.
-    throw new PlainError(`${name}${line} is not valid JSON: check its quotes, commas and backslashes. ${SHAPE}`);
+  if (!isObject(value) || path.length > MAX_PATH) return [];
+  const own = columnCount(value, wanted);
+  const forAll = Object.entries(value).filter(
+    ([key, inner]) => typeof inner !== 'object' && ['password', wanted.keyed?.column].includes(keyOf(key)),
+  );
+  const inherited = { ...shared, ...Object.fromEntries(forAll) };
+  const inner = Object.entries(value).flatMap(([key, child]) => groupsIn(child, [...path, key], inherited, wanted));
+  // A wrapper may have a "name" of its own, and an entry may hold a list of its own.
+  const least = Math.max(own, 1);
+  const isWrapper = inner.some(({ entries }) => entries.some((entry) => columnCount(entry, wanted) >= least));
+  const group = { path, entries: [value], isList: false, shared };
+  const isEntry = path.length === 0 ? own > 0 && own === wanted.required.length : own > 0;
+  const isNamed = inner.length === 0 && wanted.keyed?.valueOf(path.at(-1) ?? '') !== undefined;
+  return !isWrapper && (isEntry || isNamed) ? [group] : inner;
+}
+
+/** Which key of the group's path names its role or test, or -1. */
+function keyPosition({ path }: Group, { keyed }: Wanted): number {
+  return path.map((key) => keyed?.valueOf(key) !== undefined).lastIndexOf(true);
+}
+
+/** How many of the required columns an object has. */
+function columnCount(entry: unknown, wanted: Wanted): number {
+  if (!isObject(entry)) return 0;
+  const isOwnName = (key: string) => wanted.required.some((column) => keyOf(column) === keyOf(key));
+  const keys = Object.keys(entry).filter((key) => !entry[key] || typeof entry[key] !== 'object' || isOwnName(key));
+  return matchHeader(keys, wanted).positions.size;
+}
+
+/** The keys of the entries, in any spelling, become the header. */
+function toGrid(scope: string, groups: Group[], wanted: Wanted): Grid {
+  const name = scope ? `${wanted.name}, key "${scope}"` : wanted.name;
+  const isKeyed = groups.some((group) => keyPosition(group, wanted) >= 0);
+  const total = groups.reduce((sum, group) => sum + group.entries.length, 0);
+  const header: string[] = [];
+  const columnOf = new Map<string, number>();
+  let number = 0;
+  const rows = groups.flatMap((group) => {
+    const key = group.path.join('.').slice(scope ? scope.length + 1 : 0);
+    const isFlat = group.entries.some((entry) => columnCount(entry, wanted) === wanted.required.length);
+    return group.entries.map((entry, index) => {
+      const label = [group.isList && index + 1, key && `"${key}"`].filter(Boolean).join(' of ') || '1';
+      if (!isObject(entry)) throw new PlainError(`${name}, entry ${label} is not an object. ${SHAPE}`);
+      const cells: Cell[] = [];
+      const fields = withImpliedFields(isFlat ? entry : unnested(entry, wanted), group, isKeyed, wanted);
+      for (const [heading, value] of Object.entries(fields)) {
+        const column = columnOf.get(keyOf(heading)) ?? header.push(heading) - 1;
+        columnOf.set(keyOf(heading), column);
+        checkSize(name, total, total * header.length);
+        if (column in cells)
+          throw new PlainError(`${name}, entry ${label} has "${heading}" twice. Delete or rename one.`);
+        cells[column] = toCell(value);
+      }
+      return { number: ++number, label, cells };
+    });
+  });
+  return {
+    name,
+    unit: 'entry',
+    sheet: scope || groups[0]?.path.join('.'),
+    rows: [{ number: 0, cells: header }, ...rows.filter((row) => !row.cells.every(isBlank))],
+    hasUnusedKeys: !isKeyed && groups.some((group) => !group.isList && group.path.length > 0),
+  };
+}
+
+/** Lifts the fields out of `{"name": "Shop", "login": {"username": …, "password": …}}`. */
+function unnested(entry: JsonObject, wanted: Wanted): JsonObject {
+  for (const [key, inner] of Object.entries(entry)) {
+    if (!isObject(inner)) continue;
+    const lifted = { ...inner, ...Object.fromEntries(Object.entries(entry).filter(([other]) => other !== key)) };
+    if (columnCount(lifted, wanted) > columnCount(entry, wanted)) return lifted;
   }
-  if (!Array.isArray(list) || list.length === 0) throw new PlainError(`${name} holds no list of entries. ${SHAPE}`);
-  return list;
+  return entry;
+}
+
+/** Adds what the keys and objects around an entry say about it. The entry's own fields win. */
+function withImpliedFields(entry: JsonObject, group: Group, isKeyed: boolean, wanted: Wanted): JsonObject {
+  const lastKey = group.path.at(-1);
+  if (lastKey === undefined) return entry;
+  const fields = { ...entry };
+  const imply = (column: string, value: unknown) => {
+    const names = [keyOf(column), ...(wanted.aliases?.[keyOf(column)] ?? [])];
+    const present = Object.keys(fields).filter((key) => names.includes(looseKeyOf(key)));
+    // The key of a test wins over a field like "scenario", which then only describes the case.
+    const own = present.find((key) => keyOf(key) === keyOf(column) || column !== 'test');
+    if (own === undefined) fields[column] = value;
+    else if (isBlank(toCell(fields[own]))) fields[own] = value;
+  };
+  for (const [column, value] of Object.entries(group.shared)) imply(column, value);
+  if (isKeyed && wanted.keyed) {
+    imply(wanted.keyed.column, wanted.keyed.valueOf(group.path[keyPosition(group, wanted)] ?? '') ?? lastKey);
+  }
+  // In {"ana": {"password": …}} the key is the username.
+  if (
+    !group.isList &&
+    wanted.aliases?.username &&
+    matchHeader(Object.keys(fields), wanted).missing.join() === 'username'
+  ) {
+    fields.username = lastKey;
+  }
+  return fields;
+}
+
+function isObject(value: unknown): value is JsonObject {
+  return typeof value === 'object' && value !== null && !Array.isArray(value);
 }
 
 function toCell(value: unknown): Cell {

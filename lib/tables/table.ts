@@ -1,37 +1,54 @@
 import { PlainError } from '../errors/messages';
 import { keyOf } from '../settings/names';
-import { HEADER_WITHIN, isBlank, MAX_ROWS, tooLarge, type Cell, type Grid, type GridRow } from './grid';
-
-const FORMULA_ERROR = /^#(N\/A|REF!|DIV\/0!|VALUE!|NAME\?|NUM!|NULL!|SPILL!|CALC!)$/;
+import { dataRows } from './data-rows';
+import {
+  FORMULA_ERROR,
+  isBlank,
+  MAX_ROWS,
+  textOf,
+  tooLarge,
+  type Cell,
+  type Grid,
+  type GridRow,
+  type Wanted,
+} from './grid';
+import { hasWord, isMisspelling, matchHeader } from './headings';
+import { warnOnce } from './warn-once';
 
 /** The rows under a header. Columns are asked for by name, in any case and spacing. */
 export class Table {
   readonly name: string;
   readonly unit: Grid['unit'];
+  readonly hasUnusedKeys: boolean;
   /** As written, without the empty ones. */
   readonly headings: string[] = [];
   readonly rows: GridRow[];
+  private readonly header: string[];
   private readonly columns = new Map<string, number>();
 
-  constructor(grid: Grid, header: GridRow) {
+  constructor(grid: Grid, header: GridRow, wanted: Wanted) {
     this.name = grid.name;
     this.unit = grid.unit;
-    this.rows = grid.rows.filter((row) => row.number > header.number);
-    if (this.rows.length > MAX_ROWS) throw tooLarge(this.name, MAX_ROWS, 'rows');
-    const headings = header.cells.map(String);
+    this.hasUnusedKeys = grid.hasUnusedKeys ?? false;
+    const headings = (this.header = header.cells.map(textOf));
+    const below = grid.rows.filter((row) => row.number > header.number);
+    if (below.length > MAX_ROWS) throw tooLarge(this.name, MAX_ROWS, 'rows');
     for (const [index, heading] of headings.entries()) {
       if (isBlank(heading)) continue;
       if (this.has(heading)) throw this.error(header, `two columns are named "${heading.trim()}". Rename one.`);
       this.columns.set(keyOf(heading), index);
       this.headings.push(heading);
     }
+    const { positions } = matchHeader(headings, wanted);
+    for (const [column, position] of positions) this.columns.set(keyOf(column), position);
+    this.rows = grid.unit === 'entry' ? below : dataRows({ ...grid, rows: below }, headings, positions, wanted);
     // A value with no heading is often the tail of one that a separator cut. On the left it is a row number or note.
     const first = headings.findIndex((heading) => !isBlank(heading));
     for (const row of this.rows) {
       const stray = row.cells.findIndex((cell, at) => at > first && !isBlank(cell) && isBlank(headings[at] ?? ''));
       if (stray < 0) continue;
-      const remedy = this.unit === 'line' ? 'Add one, or put a value that holds the separator in quotes.' : 'Add one.';
-      throw this.error(row, `column ${stray + 1} has a value but no heading. ${remedy}`);
+      const quote = this.unit === 'line' ? ' If a value contains the separator, put that value in quotes.' : '';
+      throw this.error(row, `column ${stray + 1} has a value but no heading. Add a heading.${quote}`);
     }
   }
 
@@ -39,64 +56,67 @@ export class Table {
     return this.columns.has(keyOf(column));
   }
 
-  cell(row: GridRow, column: string): Cell {
-    return row.cells[this.columns.get(keyOf(column)) ?? -1] ?? '';
+  /** The column's heading as written, which may be an alias. */
+  heading(column: string): string | undefined {
+    return this.header[this.positionOf(column)];
   }
 
-  /** The cell as text, untrimmed. */
+  cell(row: GridRow, column: string): Cell {
+    const position = this.positionOf(column);
+    return row.mergedAcross?.get(position) ?? row.cells[position] ?? '';
+  }
+
+  /** The cell as text. Only the spaces that lay out a CSV file are removed. */
   text(row: GridRow, column: string): string {
     const cell = this.cell(row, column);
-    if (cell instanceof Date) {
-      // A workbook's times are fractions of a day, and can fall a millisecond short.
-      return new Date(Math.round(cell.getTime() / 1000) * 1000).toISOString().replace(/(T00:00:00)?\.000Z$/, '');
-    }
     if (typeof cell === 'number' && Math.abs(cell) >= 1e15) {
       throw this.error(row, 'a number this long has lost its last digits. Enter it as text.', column);
     }
-    if (FORMULA_ERROR.test(String(cell))) {
-      throw this.error(row, 'the formula failed or was never calculated. Mend it and save the file again.', column);
+    if (FORMULA_ERROR.test(textOf(cell))) {
+      throw this.error(row, 'the formula failed or was never calculated. Fix it and save the file again.', column);
     }
-    return String(cell);
+    return textOf(cell);
+  }
+
+  /** The cell as text, with every space. */
+  untrimmed(row: GridRow, column: string): string {
+    return row.untrimmed?.[this.positionOf(column)] ?? this.text(row, column);
+  }
+
+  /** Like `line 4`. */
+  place(row: GridRow): string {
+    return `${this.unit} ${row.label ?? row.number}`;
   }
 
   /** Like `accounts.csv, line 4`. */
   where(row: GridRow): string {
-    return `${this.name}, ${this.unit} ${row.number}`;
+    return `${this.name}, ${this.place(row)}`;
   }
 
   error(row: GridRow, problem: string, column?: string): Error {
     return new PlainError(`${this.where(row)}${column ? `, column "${column}"` : ''}: ${problem}`);
   }
-}
 
-/** The header is the first row that names every required column. Of several sheets, just one may have it. */
-export function findTable(grids: Grid[], required: string[], mayLack: string[] = []): Table {
-  const candidates = grids.map((grid) => {
-    const rows = grid.rows.slice(0, HEADER_WITHIN).map((header) => {
-      const keys = header.cells.map((cell) => keyOf(String(cell)));
-      return { grid, header, missing: required.filter((column) => !keys.includes(keyOf(column))) };
-    });
-    return rows.sort((a, b) => a.missing.length - b.missing.length).slice(0, 1);
-  });
-  const [best, second] = candidates.flat().sort((a, b) => a.missing.length - b.missing.length);
-  const start = `Start with a header that has the columns ${required.join(', ')}, and put each row on its own line.`;
-  if (!best) throw new PlainError(`${grids[0]?.name} is empty. ${start}`);
-  const { grid, header, missing } = best;
-  const isEnough = missing.every((column) => mayLack.includes(column));
-  if (isEnough && second?.missing.length === missing.length) {
-    throw new PlainError(
-      `${grid.name} and sheet "${second.grid.sheet}" both have the columns ${required.join(', ')}. ` +
-        'Keep one of them, or give readCases the option sheet.',
-    );
+  warn(message: string): void {
+    warnOnce(message);
   }
-  if (grid.rows.length === 1) throw new PlainError(`${grid.name} has no rows under a header. ${start}`);
-  if (!isEnough) {
-    // The row is quoted only when it is surely a header: a row of data may hold a password, even "password".
-    const isHeader = grid.unit === 'entry' || required.some((name) => name !== 'password' && !missing.includes(name));
-    const found = header.cells.map((cell) => String(cell).trim()).filter(Boolean);
-    const remedy = isHeader ? `Its columns are: ${found.join(', ')}. Add or rename one.` : start;
-    throw new PlainError(`${grid.name} has no column ${missing.join(', ')}. ${remedy}`);
+
+  /** Reports a heading that is close to one of the `columns` that is absent, or has one of `words` among its words. */
+  warnOfMisspeltHeadings(columns: string[], words: string[] = []): void {
+    const used = columns.map((column) => this.heading(column));
+    const unused = this.headings.filter((heading) => !used.includes(heading));
+    for (const column of columns.filter((column) => !this.has(column))) {
+      const similar =
+        unused.find((heading) => isMisspelling(heading, column)) ??
+        unused.find((heading) => words.includes(column) && hasWord(heading, column));
+      if (!similar) continue;
+      this.warn(
+        `${this.name} has a column "${similar.trim()}" but no column "${column}". If they are the same, rename it.`,
+      );
+    }
   }
-  if (header === grid.rows.at(-1)) throw new PlainError(`${grid.name} has no rows under its header. Add one or more.`);
-  return new Table(grid, header);
+
+  private positionOf(column: string): number {
+    return this.columns.get(keyOf(column)) ?? -1;
+  }
 }

@@ -1,4 +1,5 @@
 import { PlainError } from '../errors/messages';
+import { isSecretName } from '../settings/names';
 import type { GridRow } from './grid';
 import { CURRENCY, NOTATIONS, type Value } from './notations';
 import type { Table } from './table';
@@ -26,13 +27,14 @@ export function typedColumn(table: Table, column: string, type: keyof typeof NOT
     return new Set(possible.flatMap(([only, other]) => (only && !other ? [only.style] : [])));
   };
   let proven: Set<string> | undefined;
-  // A slipped separator can move a password into any column.
-  const holdsSecrets = table.headings.some((heading) => /passw|pwd|secret|token/i.test(heading));
+  // A misplaced separator can move a password into any column.
+  const holdsSecrets = table.headings.some(isSecretName);
   let currency: string | undefined;
 
   return (row: GridRow): Value => {
     const cell = table.cell(row, column);
     if (type === 'number' && typeof cell === 'number') return cell;
+    if (type === 'number' && typeof cell === 'object' && cell.number !== undefined) return cell.number;
     const text = table.text(row, column).trim();
     const fail = (problem: string) =>
       table.error(row, `${holdsSecrets || text.length > LONGEST_VALUE ? 'the value' : `"${text}"`} ${problem}`, column);
@@ -48,8 +50,8 @@ export function typedColumn(table: Table, column: string, type: keyof typeof NOT
     proven ??= stylesInUse();
     if (proven.size === 1) return proven.has(first.style) ? first.value : second.value;
     throw fail(
-      `could be ${first.value} or ${second.value}, and the rest of the column does not settle it. ` +
-        `Give readCases ${notation.option}: '${first.style}' or ${notation.option}: '${second.style}'.`,
+      `could be ${first.value} or ${second.value}, and the other cells of the column do not show which. ` +
+        `Pass ${notation.option}: '${first.style}' or ${notation.option}: '${second.style}' to readCases.`,
     );
   };
 }

@@ -1,93 +1,78 @@
-import type { UnzipFileInfo } from 'fflate';
-import { checkSize, isBlank, MAX_UNPACKED_MB, tooLarge, type Cell, type Grid } from './grid';
+import { posix } from 'node:path';
+import { PlainError } from '../errors/messages';
+import type { Grid } from './grid';
+import { cellText, readXml, unpack, type Parts } from './workbook-archive';
+import { readStyles } from './workbook-formats';
+import { readSheet, type Book } from './workbook-sheet';
 
-const isXml = (part: UnzipFileInfo) => /\.(xml|rels)$/.test(part.name);
+/** One part's reference to another. `kind` is the last word of its type, like `worksheet` or `styles`. */
+type Link = { id?: string; kind: string; path: string };
 
-/** One grid for each sheet. */
-export async function parseWorkbook(bytes: Buffer, name: string): Promise<Grid[]> {
-  const { zipSync } = await import('fflate');
-  const { default: readXlsxFile } = await import('read-excel-file/universal');
-  const packed = zipSync(prepareSheets(await unpack(bytes, name), name), { level: 0 });
-  // Excel shows 15 digits: a formula's 0.30000000000000004 is 0.3 to the user.
-  const parseNumber = (digits: string) => Number(Number(digits).toPrecision(15));
-  const sheets = await readXlsxFile(packed.buffer, { trim: false, parseNumber }).catch((cause: unknown) => {
-    throw unreadable(name, cause);
+/** One grid for each sheet of cells. */
+export function parseWorkbook(bytes: Buffer, name: string): Grid[] {
+  try {
+    return gridsOf(unpack(bytes, name), name);
+  } catch (cause) {
+    if (cause instanceof PlainError) throw cause;
+    throw new Error(`${name} is damaged, or is not an xlsx workbook. Open it and save it as xlsx or CSV.`, { cause });
+  }
+}
+
+function gridsOf(parts: Parts, name: string): Grid[] {
+  const main = linksOf(parts, '').find((link) => link.kind === 'officeDocument')?.path ?? 'xl/workbook.xml';
+  const links = linksOf(parts, main);
+  const partOf = (kind: string) =>
+    parts.get(links.find((link) => link.kind === kind)?.path ?? `xl/${kind.toLowerCase()}.xml`);
+  const linksById = new Map(links.map((link) => [link.id, link]));
+  const sheets = new Map<string, string>();
+  let from1904 = false;
+  readXml(parts.get(main), {
+    open(element, attributes, parent) {
+      if (element === 'workbookPr') from1904 ||= /^(1|true)$/i.test(attributes.date1904 ?? '');
+      if (element !== 'sheet' || parent !== 'sheets') return;
+      const link = linksById.get(Object.entries(attributes).find(([key]) => /(^|:)id$/.test(key))?.[1]);
+      // The other kinds of tab hold a chart, a dialog or a macro.
+      if (link?.kind === 'worksheet') sheets.set(link.path, cellText(attributes.name ?? ''));
+    },
   });
-  return sheets.map(({ sheet, data }) => ({
+  if (sheets.size === 0) throw new Error('It has no sheet of cells.');
+  const strings = readStrings(partOf('sharedStrings'));
+  const book: Book = { name, strings, readerOf: readStyles(partOf('styles'), from1904), cellCount: 0 };
+  return [...sheets].map(([path, sheet]) => ({
     name: `${name}, sheet "${sheet}"`,
     unit: 'row',
     sheet,
-    rows: data
-      .map((cells, index) => ({ number: index + 1, cells: cells.map((cell) => (cell ?? '') as Cell) }))
-      .filter((row) => !row.cells.every(isBlank)),
+    rows: readSheet(parts.get(path), book),
   }));
 }
 
-async function unpack(bytes: Buffer, name: string): Promise<Record<string, Uint8Array>> {
-  const { unzipSync } = await import('fflate');
-  let size = 0;
-  const addSize = (part: UnzipFileInfo) => {
-    if (isXml(part)) size += part.originalSize;
-    return false;
-  };
-  try {
-    // The first pass only adds up the sizes in the archive's index. fflate never keeps more than those.
-    unzipSync(bytes, { filter: addSize });
-    if (size <= MAX_UNPACKED_MB * 2 ** 20) return unzipSync(bytes, { filter: isXml });
-  } catch (cause) {
-    throw unreadable(name, cause);
-  }
-  throw tooLarge(name, MAX_UNPACKED_MB, 'MB when unpacked');
+function linksOf(parts: Parts, source: string): Link[] {
+  const folder = posix.dirname(source);
+  const xml = parts.get(posix.join(folder, '_rels', `${posix.basename(source)}.rels`));
+  const links: Link[] = [];
+  if (!xml) return links;
+  readXml(xml, {
+    open(element, { Id, Type = '', Target = '' }) {
+      const path = posix.resolve('/', folder, Target.replaceAll('\\', '/')).slice(1).toLowerCase();
+      if (element === 'Relationship') links.push({ id: Id, kind: posix.basename(Type), path });
+    },
+  });
+  return links;
 }
 
-/**
- * Makes up for read-excel-file, which fills the whole rectangle up to the farthest cell, reads a failed formula as an
- * empty cell, and reads 42 where the format `0000` shows 0042.
- */
-function prepareSheets(parts: Record<string, Uint8Array>, name: string): Record<string, Uint8Array> {
-  const decoder = new TextDecoder();
-  const widths = zeroPaddedWidths(decoder.decode(parts['xl/styles.xml']));
-  let cellCount = 0;
-  for (const part of Object.keys(parts).filter((part) => /worksheets\/[^/]+\.xml$/.test(part))) {
-    const xml = decoder.decode(parts[part]);
-    const pieces: string[] = [];
-    let [copiedTo, rows, columns] = [0, 0, 0];
-    for (const match of xml.matchAll(/<((?:\w+:)?c) ([^>]*)(?<!\/)>(.*?)<\/\1>/gs)) {
-      const [cell, , attributes = '', content = ''] = match;
-      const [, letters = '', row = ''] = /\br="([A-Z]+)(\d+)"/.exec(attributes) ?? [];
-      const column = [...letters].reduce((sum, letter) => sum * 26 + letter.charCodeAt(0) - 64, 0);
-      [rows, columns] = [Math.max(rows, Number(row)), Math.max(columns, column)];
-      checkSize(name, rows, cellCount + rows * columns);
-      const text = shownText(attributes, content, widths);
-      if (text === undefined) continue;
-      pieces.push(xml.slice(copiedTo, match.index), `<c r="${letters}${row}" t="str"><v>${text}</v></c>`);
-      copiedTo = match.index + cell.length;
-    }
-    cellCount += rows * columns;
-    if (pieces.length > 0) parts[part] = Buffer.from(pieces.join('') + xml.slice(copiedTo));
-  }
-  return parts;
-}
-
-/** The text to put in place of a cell that would be misread. */
-function shownText(attributes: string, content: string, widths: number[]): string | undefined {
-  const type = /\bt="(\w+)"/.exec(attributes)?.[1] ?? 'n';
-  const value = /<(?:\w+:)?v\b[^>]*>([^<]*)/.exec(content)?.[1];
-  const neverCalculated = /<(\w+:)?f\b/.test(content) && (type === 'str' ? value === undefined : !value);
-  if (type === 'e' || neverCalculated) return '#N/A';
-  const width = widths[Number(/\bs="(\d+)"/.exec(attributes)?.[1])];
-  return type === 'n' && width && value && /^\d+$/.test(value) ? value.padStart(width, '0') : undefined;
-}
-
-/** For each cell style, the number of zeros in a format like `0000`, or else 0. */
-function zeroPaddedWidths(styles: string): number[] {
-  const formatId = (tag: string) => /numFmtId="(\d+)"/.exec(tag)?.[1];
-  const formats = [...styles.matchAll(/<(?:\w+:)?numFmt [^>]*formatCode="(0+)"[^>]*>/g)];
-  const widths = new Map(formats.map(([tag, zeros = '']) => [formatId(tag), zeros.length]));
-  const cellStyles = /cellXfs.*cellXfs/s.exec(styles)?.[0].match(/<(\w+:)?xf\b[^>]*>/g) ?? [];
-  return cellStyles.map((tag) => widths.get(formatId(tag)) ?? 0);
-}
-
-function unreadable(name: string, cause: unknown): Error {
-  return new Error(`${name} is damaged, or is not an xlsx workbook. Open it and save it as xlsx or CSV.`, { cause });
+/** A workbook stores each text once, and its cells refer to it by number. */
+function readStrings(xml: Buffer | undefined): string[] {
+  const strings: string[] = [];
+  let runs = '';
+  if (!xml?.length) return strings;
+  readXml(xml, {
+    close(element, text, parent) {
+      // rPh holds the pronunciation of Japanese text, which is not part of it.
+      if (element === 't' && parent !== 'rPh') runs += text;
+      if (element !== 'si') return;
+      strings.push(cellText(runs));
+      runs = '';
+    },
+  });
+  return strings;
 }

@@ -1,0 +1,122 @@
+import { checkSize, isBlank, type Cell, type GridRow } from './grid';
+import { cellText, readXml, type Attributes } from './workbook-archive';
+import { dateText, type NumberReader } from './workbook-formats';
+
+/** What the sheets of a workbook share. `cellCount` grows with each sheet, since the limits are on all of them. */
+export type Book = { name: string; strings: string[]; readerOf: (style: number) => NumberReader; cellCount: number };
+
+type StoredCell = { attributes: Attributes; value?: string; inline?: string; hasFormula?: boolean };
+/** Rows count from 1, and columns from 0. */
+type Range = { top: number; left: number; bottom: number; right: number };
+
+const RANGE = /^[A-Z]+\d+:[A-Z]+\d+$/i;
+
+/** The rows that hold something. */
+export function readSheet(xml: Buffer | undefined, book: Book): GridRow[] {
+  const rows = new Map<number, GridRow>();
+  const merged: Range[] = [];
+  // A row or cell with no address follows the one before.
+  let [number, column, height, width] = [0, -1, 0, 0];
+  let stored: StoredCell = { attributes: {} };
+  const add = (cell: Cell) => {
+    [height, width] = [Math.max(height, number), Math.max(width, column + 1)];
+    checkSize(book.name, height, book.cellCount + height * width);
+    const row = rows.get(number) ?? { number, cells: [] };
+    put(row, column, cell);
+    rows.set(number, row);
+  };
+  readXml(xml, {
+    open(element, attributes, parent) {
+      if (element === 'row' && parent === 'sheetData') [number, column] = [Number(attributes.r ?? number + 1), -1];
+      else if (element === 'c' && parent === 'row') {
+        stored = { attributes };
+        [number, column] = attributes.r ? addressOf(attributes.r) : [number, column + 1];
+      } else if (element === 'mergeCell' && RANGE.test(attributes.ref ?? '')) merged.push(rangeOf(attributes.ref));
+    },
+    close(element, text, parent) {
+      if (element === 'v') stored.value = text;
+      else if (element === 'f') stored.hasFormula = true;
+      else if (element === 't' && parent !== 'rPh') stored.inline = (stored.inline ?? '') + text;
+      else if (element === 'c' && parent === 'row') {
+        const cell = valueOf(stored, book);
+        if (cell !== '') add(cell);
+      }
+    },
+  });
+  book.cellCount += height * width;
+  for (const [number, row] of rows) if (row.cells.every(isBlank)) rows.delete(number);
+  const inside = ({ top, left, bottom, right }: Range) => ({
+    top,
+    left,
+    bottom: Math.min(bottom, height),
+    right: Math.min(right, width - 1),
+  });
+  fillMergedCells(rows, merged.map(inside), book.name);
+  return [...rows.values()].sort((a, b) => a.number - b.number);
+}
+
+function valueOf({ attributes, value, inline, hasFormula }: StoredCell, book: Book): Cell {
+  const { t: type = 'n', s: style = '0' } = attributes;
+  const neverCalculated = hasFormula && inline === undefined && (type === 'str' ? value === undefined : !value);
+  if (type === 'e' || neverCalculated) return '#N/A';
+  if (type === 'inlineStr' || type === 'str') return cellText(inline ?? value ?? '');
+  if (!value?.trim()) return cellText(inline ?? '');
+  if (type === 'b') return /^(1|true)$/i.test(value.trim());
+  if (type === 'd') return isoCell(value.trim());
+  const cell = type === 's' ? book.strings[Number(value)] : Number(value);
+  if (typeof cell === 'string') return cell;
+  if (cell === undefined || !Number.isFinite(cell)) throw new Error('A cell has a value that does not fit its type.');
+  return book.readerOf(Number(style))(cell);
+}
+
+/** The strict form of xlsx writes dates and times as ISO 8601 text. */
+function isoCell(value: string): Cell {
+  const time = /^(?:1899-12-3[01])?T?(\d\d:\d\d)(:\d\d)?/.exec(value);
+  if (time) return { text: `${time[1]}${time[2] === ':00' ? '' : (time[2] ?? '')}` };
+  const ms = Date.parse(/T[\d:.]+$/.test(value) ? `${value}Z` : value);
+  return { text: Number.isNaN(ms) ? value : dateText(ms) };
+}
+
+/** A merged cell is stored once, at its top left, but applies to every row and column that it covers. */
+function fillMergedCells(rows: Map<number, GridRow>, ranges: Range[], name: string): void {
+  const across: [GridRow, Range][] = [];
+  let covered = 0;
+  for (const range of ranges) {
+    const { top, left, bottom, right } = range;
+    const value = rows.get(top)?.cells[left] ?? '';
+    if (isBlank(value)) continue;
+    checkSize(name, 0, (covered += (bottom - top + 1) * (right - left + 1)));
+    for (let number = top; number <= bottom; number++) {
+      const row = rows.get(number);
+      if (!row) continue;
+      // LibreOffice can keep old values under a merged cell, where nobody sees them.
+      row.cells.fill('', left + 1, right + 1);
+      put(row, left, value);
+      if (number > top) (row.mergedDown ??= []).push(left);
+      if (right > left) across.push([row, range]);
+    }
+  }
+  for (const [row, { left, right }] of across) {
+    // A row with nothing else in it is a title. Filled in, it could pass for an account.
+    if (row.cells.every((cell, at) => at === left || isBlank(cell))) continue;
+    for (let at = left + 1; at <= right; at++) (row.mergedAcross ??= new Map()).set(at, row.cells[left] ?? '');
+  }
+}
+
+function put({ cells }: GridRow, column: number, cell: Cell): void {
+  while (cells.length < column) cells.push('');
+  cells[column] = cell;
+}
+
+/** `B3` is row 3, column 1. */
+function addressOf(address: string): [row: number, column: number] {
+  const [, letters, digits] = /^\$?([A-Z]{1,3})\$?(\d+)$/.exec(address.toUpperCase()) ?? [];
+  if (!letters) throw new Error('A cell has an invalid address.');
+  return [Number(digits), [...letters].reduce((sum, letter) => sum * 26 + letter.charCodeAt(0) - 64, 0) - 1];
+}
+
+function rangeOf(reference = ''): Range {
+  const [from = '', to = from] = reference.split(':');
+  const [[top, left], [bottom, right]] = [addressOf(from), addressOf(to)];
+  return { top, left, bottom: Math.max(top, bottom), right: Math.max(left, right) };
+}
