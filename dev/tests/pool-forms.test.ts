@@ -113,6 +113,12 @@ const WARNED: Record<string, [content: string | object, accounts: string[], warn
   comments: ['username,password\n# for the shop\nana,a\n#ben,s3cret\n // cy,x,y', ANA, /S, line 4, line 5: .*skipped/],
   'a comment in the role column': ['role,login,pwd\n,ana,a\n#admin,ben,s3cret', ANA, /line 3: .*skipped/],
   'a numbered username': ['username,password\n#1,a', ['#1 a customer'], /line 2: .*read as data/],
+  'usernames that all start with #': ['username,password\n#ana,a', ['#ana a customer'], /line 2: .*read as data/],
+  'addresses beside an unknown column': [
+    'Email,Key\na@a.test,s3cret',
+    ['a@a.test  customer'],
+    /no column password.*"Key"/,
+  ],
   'a repeated header': ['Login,Password\nana,a\n\ufeff"login",PASSWORD', ANA, /line 3: .*repeats the header/],
   'a second, other header': [
     'username,password,team\nusername,password,city',
@@ -146,6 +152,7 @@ const REFUSED: Record<string, [content: string | object, message: RegExp]> = {
   'an account named "user" and no header': ['user,s3cret\nben,b', /no column password. Start with a header/],
   'a password of letters and no header': ['user,sesame\nben,b', /no column password. Start with a header/],
   'addresses and an unknown password column': ['Email,Secret\na@a.test,s3cret', /no column password/],
+  'no password and no address': ['Email\nana', /no column password/],
   'a login and a role alone': ['login,roles\nana,admin', /no column password. Its columns are: login, roles/],
   'two possible usernames': ['user_id,email,password\n1,a@a.test,s3cret', /"user_id" or "email"/],
   'a misspelt role under Roles': ['login,pwd,Roles\nana,s3cret,admni', /line 2, column "Roles": "admni" is not a/],

@@ -36,6 +36,13 @@ export async function readPool({ accountsFile, accounts }: Settings, roles: read
   const emailOf = (row: GridRow) =>
     table.text(row, email).trim() || /^\S+@\S+$/.exec(table.text(row, 'username').trim())?.[0];
   const needsPasswords = !signsInByMail(table, rows, emailOf);
+  const unknown = further.find((heading) => heading !== email && heading !== role);
+  if (unknown && !table.has('password') && nameOf(table, 'username') !== 'username') {
+    table.warn(
+      `${table.name} has no column password, so its accounts have none. If "${unknown.trim()}" or another column ` +
+        'holds the passwords, rename it. If the accounts need no password, add an empty column password.',
+    );
+  }
   const listed = new Map<string, GridRow>();
   return rows.map((row) => {
     const username = table.text(row, login).trim();
@@ -79,7 +86,7 @@ function withoutOtherItems(table: Table): GridRow[] {
 
 /** A pool with no password at all is taken to be meant only if every account has an address for its link. */
 function signsInByMail(table: Table, rows: GridRow[], emailOf: (row: GridRow) => string | undefined): boolean {
-  const isByMail = rows.every((row) => table.cell(row, 'password') === '' && emailOf(row));
+  const isByMail = rows.every((row) => table.cell(row, 'password') === '' && emailOf(row)?.includes('@'));
   if (table.has('password') || (isByMail && !hasMisnamedPassword(table))) return isByMail;
   const columns = table.headings.map((heading) => heading.trim()).join(', ');
   throw new PlainError(

@@ -50,7 +50,9 @@ export function dataRows(grid: Grid, headings: string[], positions: Map<string, 
     return required.length > 1 && required.every((at) => keyAt(at) === keys[at]) ? 'likeHeader' : undefined;
   };
 
-  const kinds = grid.rows.map((row) => commentKind(row) ?? headerKind(row) ?? 'data');
+  const kinds = grid.rows.map((row): Kind => commentKind(row) ?? headerKind(row) ?? 'data');
+  // If every row starts with #, that is more likely how the values are written.
+  if (!kinds.some((kind) => kind !== 'comment')) kinds.fill('likeComment');
   for (const [kind, warning] of Object.entries(WARNINGS)) {
     const places = grid.rows.filter((_, at) => kinds[at] === kind).map((row) => `${grid.unit} ${row.number}`);
     if (places.length === 0) continue;
