@@ -163,6 +163,7 @@ const REFUSED: Record<string, [content: string | object, message: RegExp]> = {
   ],
   'a key that is not a role, among roles': [{ customer: ana, admni: secret }, /entry "admni".*is not a role/],
   'a role with no account': [{ customer: secret, admin: { who: 'ana' } }, /entry "admin".*the cell is empty/],
+  'a role with no username': [{ customer: ana, admin: { password: 's3cret' } }, /entry "admin".*the cell is empty/],
   'a key used twice': ['{"admin": {"username": "a"},\n"admin": {"password": "s3cret"}}', /line 2: this key was used/],
   'two lists of accounts': [{ valid: [ana], locked: [secret] }, /key "valid" and key "locked" both/],
   'two environments': [{ dev: { admin: ana }, live: { admin: secret } }, /key "dev" and key "live" both/],

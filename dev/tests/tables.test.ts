@@ -158,6 +158,7 @@ for (const [name, content, message] of [
   ['cut-selector.csv', 'a,b,c\n1,p[title="x,y"]', 'line 2: a quote'],
   ['greek.csv', Buffer.from('a,b\n\xcd\xdf\xea\xef\xf2,1', 'latin1'), 'Save it as UTF-8'],
   ['russian-name.csv', Buffer.from('a,b\n\xcb\xe8\xe7\xe0,1', 'latin1'), 'Save it as UTF-8'],
+  ['korean.csv', Buffer.from('a,b\n\xb3\xca\xb4\xb2,1', 'latin1'), 'Save it as UTF-8'],
   ['chinese.csv', Buffer.from('a,b\n\xd5\xc5\xc8\xfd,1', 'latin1'), 'Save it as UTF-8'],
   ['utf8-apostrophe.csv', Buffer.from('a,b\nren\xe9e,it\xe2\x80\x99s', 'latin1'), 'Save it as UTF-8'],
   ['no-comma.json', '[\n{"a":1}\n{"a":2}]', 'line 3 is not valid JSON'],

@@ -65,6 +65,10 @@ function columnCount(entry: unknown, wanted: Wanted): number {
 function toGrid(scope: string, groups: Group[], wanted: Wanted): Grid {
   const name = scope ? `${wanted.name}, key "${scope}"` : wanted.name;
   const isKeyed = groups.some((group) => keyPosition(group, wanted) >= 0);
+  // In {"ana": {"password": …}} the key is the username.
+  const lacksOnlyUsername = ({ isList, entries: [entry] }: Group) =>
+    !isList && isObject(entry) && matchHeader(Object.keys(entry), wanted).missing.join() === 'username';
+  const isByUsername = !isKeyed && wanted.keyed?.column === 'role' && groups.every(lacksOnlyUsername);
   const total = groups.reduce((sum, group) => sum + group.entries.length, 0);
   const header: string[] = [];
   const columnOf = new Map<string, number>();
@@ -77,6 +81,7 @@ function toGrid(scope: string, groups: Group[], wanted: Wanted): Grid {
       if (!isObject(entry)) throw new PlainError(`${name}, entry ${label} is not an object. ${SHAPE}`);
       const cells: Cell[] = [];
       const fields = withImpliedFields(isFlat ? entry : unnested(entry, wanted), group, isKeyed, wanted);
+      if (isByUsername) fields.username = group.path.at(-1);
       for (const [heading, value] of Object.entries(fields)) {
         const column = columnOf.get(keyOf(heading)) ?? header.push(heading) - 1;
         columnOf.set(keyOf(heading), column);
@@ -93,7 +98,7 @@ function toGrid(scope: string, groups: Group[], wanted: Wanted): Grid {
     unit: 'entry',
     sheet: scope || groups[0]?.path.join('.'),
     rows: [{ number: 0, cells: header }, ...rows.filter((row) => !row.cells.every(isBlank))],
-    hasUnusedKeys: !isKeyed && groups.some((group) => !group.isList && group.path.length > 0),
+    hasUnusedKeys: !isKeyed && !isByUsername && groups.some((group) => !group.isList && group.path.length > 0),
   };
 }
 
@@ -123,14 +128,6 @@ function withImpliedFields(entry: JsonObject, group: Group, isKeyed: boolean, wa
   for (const [column, value] of Object.entries(group.shared)) imply(column, value);
   if (isKeyed && wanted.keyed) {
     imply(wanted.keyed.column, wanted.keyed.valueOf(group.path[keyPosition(group, wanted)] ?? '') ?? lastKey);
-  }
-  // In {"ana": {"password": …}} the key is the username.
-  if (
-    !group.isList &&
-    wanted.aliases?.username &&
-    matchHeader(Object.keys(fields), wanted).missing.join() === 'username'
-  ) {
-    fields.username = lastKey;
   }
   return fields;
 }
