@@ -159,6 +159,7 @@ for (const [name, content, message] of [
   ['greek.csv', Buffer.from('a,b\n\xcd\xdf\xea\xef\xf2,1', 'latin1'), 'Save it as UTF-8'],
   ['russian-name.csv', Buffer.from('a,b\n\xcb\xe8\xe7\xe0,1', 'latin1'), 'Save it as UTF-8'],
   ['korean.csv', Buffer.from('a,b\n\xb3\xca\xb4\xb2,1', 'latin1'), 'Save it as UTF-8'],
+  ['japanese.csv', Buffer.from('a,b\n\x83e\x83X\x83g,1', 'latin1'), 'Save it as UTF-8'],
   ['chinese.csv', Buffer.from('a,b\n\xd5\xc5\xc8\xfd,1', 'latin1'), 'Save it as UTF-8'],
   ['utf8-apostrophe.csv', Buffer.from('a,b\nren\xe9e,it\xe2\x80\x99s', 'latin1'), 'Save it as UTF-8'],
   ['no-comma.json', '[\n{"a":1}\n{"a":2}]', 'line 3 is not valid JSON'],

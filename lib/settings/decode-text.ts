@@ -1,7 +1,7 @@
 import { isUtf8 } from 'node:buffer';
 import { PlainError } from '../errors/messages';
 
-const PUNCTUATION = /[\xa0„“”‚‘’«»‹›…–—•·€£¥¢§°²³¼½¾×±©®™¿¡´]/;
+const PUNCTUATION = /[\xa0„“”‚‘’«»‹›…–—•·€£§°²³¼½¾×±©®™¿¡´]/;
 /** Accented letters that can come three in a row, above all in test data: German and Nordic, French, and Spanish. */
 const ALPHABETS = [/^[äöüßåæø]+$/i, /^(?=.*é)[àâçéèêëîïôœùûüÿäöß]+$/i, /^(?=.*[éñ])[áéíóúüñ]+$/i];
 /** A letter and the punctuation after it, like `ß“` or `é »`, can be valid UTF-8. Â, Ã and â start most real UTF-8. */
@@ -35,10 +35,12 @@ function decode(bytes: Buffer, encoding: string): string {
 function hasOtherScript(text: string): boolean {
   const isWord = (letters: string) =>
     /^[À-ÿŒœŠšŽžŸºªµ]{0,2}$/.test(letters) || ALPHABETS.some((alphabet) => alphabet.test(letters));
+  // In Shift JIS, every katakana starts with ƒ and every hiragana with ‚.
+  if (/ƒ.ƒ|‚[^\0-\x7f]‚/.test(text)) return true;
   for (const [run] of text.matchAll(/[^\0-\x7f]{3,100}/g)) {
     // Korean and Chinese are full of signs like ´ and ¾, where Western text has one at a time.
     const signs = run.match(/[¡-©¬-¹¼-¿]/g)?.length ?? 0;
-    if (signs > (/[À-ÿ]/.test(run) ? 1 : 3) || !run.split(PUNCTUATION).every(isWord)) return true;
+    if (signs > (/[À-ÿ„“”‚‘’•–—]/.test(run) ? 1 : 3) || !run.split(PUNCTUATION).every(isWord)) return true;
   }
   return false;
 }
