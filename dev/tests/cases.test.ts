@@ -155,7 +155,6 @@ test('no row goes missing in silence', async ({ warnings }) => {
   const options = { columns: {} };
   await expect(read('test\ntransfre\nrename', options)).rejects.toThrow('Its tests are: transfre, rename');
   await expect(read('test,title\ntransfer,a\n,b', options)).rejects.toThrow('line 3, column "test": the cell is empty');
-  delete process.env.TEST_WORKER_INDEX;
   expect(await read('test\ntransfer\ntransfre\ntransfer 2\nrename', options)).toHaveLength(1);
   expect(warnings).toEqual([expect.stringContaining('line 3 is for the test "transfre". Did you mean "transfer"?')]);
   expect(await read('test\nlimit 1\nlimit -1', { ...options, test: 'limit 1' })).toHaveLength(1);
