@@ -1,9 +1,9 @@
 import { randomUUID } from 'node:crypto';
 import { once } from 'node:events';
-import { createServer, type IncomingMessage, type ServerResponse } from 'node:http';
-import type { AddressInfo } from 'node:net';
+import type { IncomingMessage, ServerResponse } from 'node:http';
 import { text } from 'node:stream/consumers';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { LoopbackServer } from './loopback-server';
 
 type LabUser = { username: string; password: string; role: string };
 type Body = LabUser & { title: string; worker: number; ms?: number; gate?: string; meet?: number };
@@ -15,8 +15,7 @@ const FORM = `<form method="post" action="/form"><label>Name <input name="userna
   <label>Password <input name="password" type="password"></label><button>Sign in</button></form>`;
 
 /** The application that the engine's tests run against. It misbehaves on demand, and is the judge of isolation. */
-export class LabServer {
-  url = '';
+export class LabServer extends LoopbackServer {
   readonly users = new Map<string, LabUser>();
   readonly sessions = new Map<string, { username: string; usesLeft: number }>();
   readonly tokens: string[] = [];
@@ -31,19 +30,6 @@ export class LabServer {
   private events = 0;
   private readonly usedSinceReset = new Map<string, string[]>();
   private readonly gates = new Map<string, { opened: Promise<void>; open: () => void }>();
-  private readonly server = createServer((request, response) => {
-    this.answer(request, response).catch(() => response.destroy());
-  });
-
-  async start(): Promise<this> {
-    await once(this.server.listen(0, '127.0.0.1'), 'listening');
-    this.url = `http://127.0.0.1:${(this.server.address() as AddressInfo).port}`;
-    return this;
-  }
-
-  stop(): void {
-    this.server.close().closeAllConnections();
-  }
 
   /** Makes the accounts, and returns them as the ACCOUNTS setting. */
   pool(customers: number, admins = 0, password = 'pool-password'): string {
@@ -83,7 +69,7 @@ export class LabServer {
     return this.works.filter((work) => work.usedBefore.some((title) => title !== work.title)).map(({ title }) => title);
   }
 
-  private async answer(request: IncomingMessage, response: ServerResponse): Promise<void> {
+  protected async answer(request: IncomingMessage, response: ServerResponse): Promise<void> {
     const route = request.url ?? '';
     const raw = await text(request);
     const body = (route === '/form' ? Object.fromEntries(new URLSearchParams(raw)) : JSON.parse(raw || '{}')) as Body;

@@ -1,9 +1,8 @@
 import { randomUUID } from 'node:crypto';
-import { once } from 'node:events';
-import { createServer, type IncomingMessage, type ServerResponse } from 'node:http';
-import type { AddressInfo } from 'node:net';
+import type { IncomingMessage, ServerResponse } from 'node:http';
 import { text } from 'node:stream/consumers';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { LoopbackServer } from './loopback-server';
 
 type Visit = { path: string; user?: string; cookies: Record<string, string>; headers: IncomingMessage['headers'] };
 type Body = Record<string, string>;
@@ -20,8 +19,7 @@ const ROTATING_PAGE = `<h1></h1><script type="module">
 </script>`;
 
 /** An application whose sign-in has the traits of real ones, each on demand. It notes what every request carried. */
-export class ShopServer {
-  url = '';
+export class ShopServer extends LoopbackServer {
   /** Passwords by username. */
   readonly users = new Map<string, string>();
   readonly visits: Visit[] = [];
@@ -37,19 +35,6 @@ export class ShopServer {
   interfere: (path: string, body: Body) => number | void = () => {};
   private readonly sessions = new Map<string, { user: string; agent?: string }>();
   private readonly refreshTokens = new Map<string, { user: string; isSpent: boolean }>();
-  private readonly server = createServer((request, response) => {
-    this.answer(request, response).catch(() => response.destroy());
-  });
-
-  async start(): Promise<this> {
-    await once(this.server.listen(0, '127.0.0.1'), 'listening');
-    this.url = `http://127.0.0.1:${(this.server.address() as AddressInfo).port}`;
-    return this;
-  }
-
-  stop(): void {
-    this.server.close().closeAllConnections();
-  }
 
   /** Makes the accounts, and returns them as the ACCOUNTS setting. */
   pool(...usernames: string[]): string {
@@ -67,7 +52,7 @@ export class ShopServer {
     return this.visits.filter((visit) => visit.path === path);
   }
 
-  private async answer(request: IncomingMessage, response: ServerResponse): Promise<void> {
+  protected async answer(request: IncomingMessage, response: ServerResponse): Promise<void> {
     const { headers } = request;
     const path = request.url ?? '';
     const body = JSON.parse((await text(request)) || '{}') as Body;
