@@ -57,7 +57,8 @@ jobs:
           BASE_URL: ${{ secrets.BASE_URL }}
           ACCOUNTS: ${{ secrets.ACCOUNTS }}
           REDIS_URL: ${{ secrets.REDIS_URL }}
-          POOL_NAME: ${{ vars.POOL_NAME }}
+          # Choose a name if deployments at different addresses have the same accounts.
+          POOL_NAME: ''
       - uses: actions/upload-artifact@v7
         if: ${{ !cancelled() }}
         with:

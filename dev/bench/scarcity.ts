@@ -16,15 +16,16 @@ export async function benchScarcity(): Promise<string> {
   // Every waiter says that it is waiting.
   console.warn = () => {};
   const rows: string[][] = [];
-  for (const workers of [20, 200, 400]) rows.push(await measure(workers));
+  for (const workers of [20, 100, 200]) rows.push(await measure(workers));
+  rows.push(await measure(200, 'shop'));
   console.warn = warn;
   const header = ['Workers', 'Accounts in use', 'Sent by Redis', 'Goal', 'Sent to Redis', "Redis's time"];
   return table(header, rows);
 }
 
-async function measure(workers: number): Promise<string[]> {
+async function measure(workers: number, poolName?: string): Promise<string[]> {
   const redis = await new Redis().start();
-  const settings = { ...loadSettings(scratchFolder('root')), redisUrl: redis.url, poolName: undefined };
+  const settings = { ...loadSettings(scratchFolder('root')), redisUrl: redis.url, poolName };
   const machines = Array.from({ length: workers / WORKERS_PER_MACHINE }, () => scratchFolder('machine'));
   const anyOf = Array.from({ length: workers / 2 }, (_, n) => accountKey(`customer${n + 1}`));
   const end = new AbortController();
@@ -76,5 +77,12 @@ async function measure(workers: number): Promise<string[]> {
   const kilobytes = (name: 'output' | 'input') => `${(each(name) / 1000).toFixed(0)} KB`;
   const goal = workers === 200 ? `200 KB: ${verdict(each('output') < 200_000)}` : '';
   const time = `${(each('seconds') * 1000).toFixed(1)} ms`;
-  return [String(workers), `${(inUse * 100).toFixed(0)}%`, kilobytes('output'), goal, kilobytes('input'), time];
+  return [
+    `${workers}${poolName ? ', with `POOL_NAME`' : ''}`,
+    `${(inUse * 100).toFixed(0)}%`,
+    kilobytes('output'),
+    goal,
+    kilobytes('input'),
+    time,
+  ];
 }

@@ -20,7 +20,12 @@ export class Redis {
   private server?: Running<Finished>;
 
   get url(): string {
-    return `redis://:${this.password}@127.0.0.1:${this.port}`;
+    return this.urlAt(this.port);
+  }
+
+  /** For something that stands in front of this server. */
+  urlAt(port: number | string): string {
+    return `redis://:${this.password}@127.0.0.1:${port}`;
   }
 
   /** `more` are further options of redis-server. */

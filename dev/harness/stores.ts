@@ -13,8 +13,17 @@ type Opened = Store & {
   leave(): Promise<void>;
 };
 type Open = (settings?: Partial<Settings> & { connectSeconds?: number }) => Promise<Opened>;
+type Stoppable = { stop(): unknown };
+/** Takes something that has been started, and stops it after the test. */
+type Keep = <Started extends Stoppable | Stoppable[]>(started: Started) => Started;
 
-export const test = base.extend<{ stateDir: string; open: Open }>({
+export const test = base.extend<{ stateDir: string; open: Open; keep: Keep }>({
+  keep: async ({}, use) => {
+    const kept: Stoppable[] = [];
+    await use((started) => (kept.push(...(Array.isArray(started) ? started : [started])), started));
+    for (const one of kept) await one.stop();
+  },
+
   stateDir: ({}, use) => use(path.join(scratchFolder('store'), 'state')),
 
   open: async ({ store, redis, stateDir }, use) => {

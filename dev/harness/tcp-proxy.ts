@@ -7,6 +7,8 @@ export class TcpProxy {
   port = 0;
   /** The server names that TLS clients have asked for. */
   readonly serverNames: (string | false | null)[] = [];
+  /** How late the answers on new connections are. */
+  delayMs = 0;
   private readonly server: Server;
   private readonly links = new Set<{ client: Socket; upstream: Socket }>();
 
@@ -57,6 +59,8 @@ export class TcpProxy {
     const upstream = connect(this.target, '127.0.0.1');
     this.links.add({ client, upstream });
     for (const socket of [client, upstream]) socket.on('error', () => {});
-    client.pipe(upstream).pipe(client);
+    const { delayMs } = this;
+    if (delayMs === 0) return void client.pipe(upstream).pipe(client);
+    client.pipe(upstream).on('data', (chunk: Buffer) => setTimeout(() => client.write(chunk), delayMs));
   }
 }

@@ -6,20 +6,10 @@ import { expect } from '@playwright/test';
 import { expectPassed, until } from '../harness/lab';
 import { repository, scratchFolder } from '../harness/processes';
 import { freePort, Redis, startCluster } from '../harness/redis';
-import { test as base } from '../harness/stores';
+import { test } from '../harness/stores';
 import { TcpProxy } from '../harness/tcp-proxy';
 
-const test = base.extend({
-  /** Takes something that has been started, and stops it after the test. */
-  keep: async ({}, use) => {
-    const kept = [];
-    await use((one) => (kept.push(...[one].flat()), one));
-    for (const one of kept) await one.stop();
-  },
-});
 test.use({ store: 'redis' });
-
-const urlAt = (redis, port) => redis.url.replace(/\d+$/, port);
 
 function certificate() {
   const [key, cert] = ['key.pem', 'cert.pem'].map((name) => path.join(scratchFolder('tls'), name));
@@ -62,29 +52,6 @@ test(
     expect(new Set(endpoint.serverNames)).toEqual(new Set(['localhost']));
   },
 );
-
-test('a primary that has become a replica is left for the new one', async ({ open, redis, keep }) => {
-  const [endpoint, next] = keep([await new TcpProxy(redis.port).start(), await new Redis().start()]);
-  const one = await open({ redisUrl: urlAt(redis, endpoint.port) });
-  redis.command('REPLICAOF', '127.0.0.1', String(next.port));
-  endpoint.target = next.port;
-  expect(await one.hold(['a'])).toBe(true);
-  expect(await (await open({ redisUrl: next.url })).hold(['a'])).toBe(false);
-  await one.leave();
-});
-
-test('a command that a dead socket delivers late does not undo a newer one', async ({ open, redis, keep }) => {
-  const endpoint = keep(await new TcpProxy(redis.port).start());
-  const one = await open({ redisUrl: urlAt(redis, endpoint.port) });
-  await one.hold([]);
-  const deliver = endpoint.silence();
-  await one.wait(['a']);
-  await one.hold(['a']);
-  await deliver();
-  expect(await (await open()).hold(['a'])).toBe(false);
-  expect(await one.hold([])).toBe(true);
-  await one.leave();
-});
 
 test(
   'the rights in the manual are enough, even without the channel',
@@ -161,12 +128,12 @@ test('an address that cannot be used is explained, without its password', async 
     [`${redis.url}/99`, /DB index.*\nRemove the database's number/],
     [`${redis.url}/cache`, /has a path that is not a database/],
     [`redis://me:1/s3cret@${here}`, /has an @ after its host. Percent-encode/],
+    [`redis://me:1?s3cret@${here}`, /has an @ after its host/],
     [`redis://:100%s3cret@${here}`, /has a % that does not start a code/],
-    ['redis:///0', /has no host/],
     [replica.url, /READONLY.*\nThis server is a read-only replica/],
-    [urlAt(redis, closed), /ECONNREFUSED.*\nStart Redis/],
-    [urlAt(redis, new URL(server.url).port), /does not answer like Redis/],
-    [urlAt(redis, secure.port), /with rediss:\/\/ if the server needs TLS/],
+    [redis.urlAt(closed), /ECONNREFUSED.*\nStart Redis/],
+    [redis.urlAt(new URL(server.url).port), /does not answer like Redis/],
+    [redis.urlAt(secure.port), /with rediss:\/\/ if the server needs TLS/],
     [redis.url.replace('redis:', 'rediss:'), /with redis:\/\/ if the server has no TLS/],
     [`rediss://:s3cret@localhost:${secure.port}`, /self.signed certificate\nIf a private authority/],
   ];

@@ -100,6 +100,14 @@ for (const store of STORES) {
       expect([...(await named.read('ledger')), ...(await elsewhere.read('ledger'))]).toEqual([['old', 'failed once']]);
     });
 
+    test('under a POOL_NAME, processes at other addresses count as alive', async ({ open }) => {
+      const [here, there] = [
+        await open({ poolName: 'a' }),
+        await open({ poolName: 'a', baseUrl: 'http://127.0.0.1:2' }),
+      ];
+      expect(await here.owners()).toContain(there.owner);
+    });
+
     test('a holder is told when the store has lost its claim', async ({ open, redis, stateDir }) => {
       const one = await open();
       await one.hold(['a']);

@@ -81,8 +81,12 @@ export async function findOrphans(store: Store): Promise<Entry[]> {
 }
 
 /** Gives up on the left-over users of a deployment that no longer exists. Answers their entries. */
-export async function forgetOrphansAt(store: Store, address: string, appUrl: string): Promise<Entry[]> {
-  const entries = (await findOrphans(store)).filter((one) => publicUrl(one.address ?? appUrl) === publicUrl(address));
+export async function forgetOrphansAt(
+  store: Store,
+  address: string,
+  addressOf: (entry: Entry) => string,
+): Promise<Entry[]> {
+  const entries = (await findOrphans(store)).filter((one) => publicUrl(addressOf(one)) === publicUrl(address));
   for (const entry of entries) await store.remove(tableOf(entry), entry.id);
   return entries;
 }

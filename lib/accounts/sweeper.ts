@@ -44,13 +44,15 @@ export async function sweep(target: Target, store: Store, orphans: Entry[], budg
       const project = projects.find(({ name }) => name === entry.project) ?? projects[0];
       const { ledger, sites } = tools.get(project) ?? {};
       if (leftMs <= 0 || !ledger || !sites) break;
+      const limitMs = budgetMs && Math.max(Math.ceil(leftMs), 1000);
       selectors.setTestIdAttribute(project.use.testIdAttribute ?? 'data-testid');
       // The project's own address may hold credentials, which a record never does.
       const isElsewhere = entry.address && publicUrl(entry.address) !== publicUrl(baseUrlOf(project) ?? target.appUrl);
       const site = sites.of(isElsewhere ? { baseURL: entry.address } : {});
       // A server that one worker started has gone with that worker. The record stays, in case it comes back.
       if (budgetMs && entry.address && /^https?:\/\/(localhost|127\.|\[::1\])/.test(entry.address)) {
-        if (!isDown.has(entry.address)) isDown.set(entry.address, Boolean(await whyUnreachable(site.own.options)));
+        if (!isDown.has(entry.address))
+          isDown.set(entry.address, Boolean(await whyUnreachable(site.own.options, limitMs)));
         if (isDown.get(entry.address)) {
           left--;
           continue;
@@ -59,7 +61,7 @@ export async function sweep(target: Target, store: Store, orphans: Entry[], budg
       leases.arrive();
       const isPooled = pooled.has(entry.user.username.toLowerCase());
       if (isPooled) await ledger.forget(entry);
-      if (isPooled || (await ledger.delete(entry, site, budgetMs && Math.max(Math.ceil(leftMs), 1000)))) left--;
+      if (isPooled || (await ledger.delete(entry, site, limitMs))) left--;
     }
   } finally {
     for (const { browser } of tools.values()) await browser.close();

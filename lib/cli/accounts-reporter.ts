@@ -1,6 +1,6 @@
 import path from 'node:path';
 import type { FullConfig, FullResult, Reporter, TestError } from '@playwright/test/reporter';
-import { findOrphans, forgetOrphansAt } from '../accounts/ledger';
+import { type Entry, findOrphans, forgetOrphansAt } from '../accounts/ledger';
 import { readPool } from '../accounts/pool-file';
 import { sweep, type Target } from '../accounts/sweeper';
 import { loadAdapter } from '../adapter/load';
@@ -9,7 +9,7 @@ import { describeClaim, describeWants } from '../leases/describe';
 import { nameOf, RUNNING } from '../leases/keys';
 import { openStore } from '../leases/open-store';
 import type { Store } from '../leases/store';
-import { appUrlOf } from '../settings/run-environment';
+import { appUrlOf, baseUrlOf } from '../settings/run-environment';
 import { loadSettings } from '../settings/settings';
 import type { AccountsJob } from './accounts';
 
@@ -53,8 +53,10 @@ async function run(job: AccountsJob, { configFile, projects }: FullConfig): Prom
   }
 }
 
-async function forget({ appUrl }: Target, store: Store, address: string): Promise<boolean> {
-  const names = (await forgetOrphansAt(store, address, appUrl)).map(({ user }) => `\n  ${user.username}`);
+async function forget({ appUrl, projects }: Target, store: Store, address: string): Promise<boolean> {
+  const addressOf = (entry: Entry) =>
+    entry.address ?? baseUrlOf(projects.find(({ name }) => name === entry.project) ?? projects[0]) ?? appUrl;
+  const names = (await forgetOrphansAt(store, address, addressOf)).map(({ user }) => `\n  ${user.username}`);
   console.log(
     names.length > 0
       ? `Removed from the ledger, but not deleted:${names.join('')}`

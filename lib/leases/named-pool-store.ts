@@ -30,7 +30,10 @@ export class NamedPoolStore implements Store {
   }
 
   async claims(): Promise<Claim[]> {
-    const claims = (await this.each((store) => store.claims())).flat();
+    const [named, [here, everywhere]] = await Promise.all([this.byName.claims(), this.each((store) => store.owners())]);
+    // The address has other claims only if a process there does not use the name.
+    const usesName = new Set(everywhere);
+    const claims = here.every((owner) => usesName.has(owner)) ? named : [...(await this.byAddress.claims()), ...named];
     return [...new Map(claims.map((claim) => [claim.owner, claim])).values()];
   }
 

@@ -8,14 +8,16 @@ const ENCODE = 'Percent-encode any %, #, / or ? in the username and password: wr
 /** No error quotes the address: in one that is written wrongly, any part may be the password. */
 export function parseRedisUrl(text: string): RedisAddress {
   const { protocol, hostname, port, username, password, pathname, search, hash } = new URL(text);
-  if (`${pathname}${search}${hash}`.includes('@')) throw new PlainError(`REDIS_URL has an @ after its host. ${ENCODE}`);
-  if (!hostname) throw new PlainError('REDIS_URL has no host. Write it like redis://127.0.0.1:6379.');
+  // A query is not used, but may be there for other clients.
+  if (`${pathname}${search.replace(/=.*/, '')}${hash}`.includes('@')) {
+    throw new PlainError(`REDIS_URL has an @ after its host. ${ENCODE}`);
+  }
   const database = /^\/?(\d*)\/?$/.exec(pathname)?.[1];
   if (database === undefined) {
     throw new PlainError("REDIS_URL has a path that is not a database's number. Remove it, or write it like /1.");
   }
   return {
-    host: hostname.replace(/^\[|\]$/g, ''),
+    host: hostname.replace(/^\[|\]$/g, '') || 'localhost',
     port: Number(port || 6379),
     usesTls: protocol === 'rediss:',
     username: decode(username),

@@ -43,12 +43,9 @@ export function explainFailure(error: unknown, address: RedisAddress, tried: End
     REMEDIES.find(([pattern]) => pattern.test(cause))?.[1] ??
     `Check that Redis is running and that no firewall blocks it. Start REDIS_URL with ${scheme}.`;
   const [named, node] = [address, tried].map(describeEndpoint);
-  return new PlainError(
-    `Cannot use Redis at ${address.usesTls ? 'rediss' : 'redis'}://${named} (REDIS_URL): ${cause}\n` +
-      (node === named
-        ? remedy
-        : `It is a Cluster that keeps these keys on ${node}, which this machine must reach too.`),
-  );
+  const where = node === named ? '' : `\nIt is a Cluster, and the error came from its node ${node}.`;
+  const url = `${address.usesTls ? 'rediss' : 'redis'}://${named}`;
+  return new PlainError(`Cannot use Redis at ${url} (REDIS_URL): ${cause}${where}\n${remedy}`);
 }
 
 function causeOf(error: unknown): string {

@@ -10,7 +10,7 @@ export const KEY_NAMES = ['alive', 'claims', 'holders', 'running', 'waiting', 'q
  * How long keys outlast the last lease. Release 0.1 does not put their expiry off, so this is far longer than its runs
  * could keep a key in use without a pause.
  */
-export const KEEP_MS = 7 * 24 * 3600 * 1000;
+const KEEP_MS = 7 * 24 * 3600 * 1000;
 
 /**
  * Every script starts by dropping the processes whose lease has run out. A place in the queue reads
@@ -38,6 +38,10 @@ local function drop(who)
   redis.call('HDEL', claims, who)
   redis.call('SREM', running, who)
   return #holds, redis.call('SREM', waiting, who) == 1
+end
+
+local function storedSerial()
+  return tonumber(string.match(redis.call('HGET', claims, owner) or '', '^{"serial":(%d+)')) or 0
 end
 
 local function hasOthers(set)
@@ -94,7 +98,7 @@ end
 export const PUT = `${PRELUDE}
 local text, reliedOn, place = ARGV[3], tonumber(ARGV[4]), ARGV[5]
 local claim = cjson.decode(text)
-local stored = tonumber(string.match(redis.call('HGET', claims, owner) or '', '^{"serial":(%d+)')) or 0
+local stored = storedSerial()
 -- A repeat of a call whose answer was lost, or a call that was given up and has arrived late.
 if stored >= claim.serial then return 'ok' end
 if stored < reliedOn then return 'lost' end
@@ -129,7 +133,7 @@ for i = 3, #ARGV do
   if expiry and tonumber(expiry) < now + leaseMs then redis.call('ZADD', alive, now + leaseMs, ARGV[i]) end
 end
 setExpiry()
-return tonumber(string.match(redis.call('HGET', claims, owner) or '', '^{"serial":(%d+)')) or 0`;
+return storedSerial()`;
 
 export const LEAVE = `${PRELUDE}
 drop(owner)

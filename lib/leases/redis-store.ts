@@ -1,4 +1,5 @@
 import path from 'node:path';
+import { within } from '../errors/time-limit';
 import { announce, livingOwners } from '../state/presence';
 import { keptOutBy } from './keys';
 import { decodeClaims, encodeClaim } from './redis-claims';
@@ -10,6 +11,7 @@ import { LeaseLost, type Prospect, type Store, type Table } from './store';
 const WHY_LOST = 'Redis lost its data, or could not be reached for LEASE_SECONDS. Run the test again.';
 /** How often waiters are prompted while no messages can reach them. */
 const POLL_MS = 50;
+const LEAVE_MS = 3000;
 
 /**
  * A lease lasts LEASE_SECONDS from its last renewal. Each process renews its own and those of its live neighbours on
@@ -23,9 +25,11 @@ export class RedisStore implements Store {
   private readonly withdraw: () => void;
   private readonly watchers = new Set<() => void>();
   private renewal?: NodeJS.Timeout;
+  private renewedAt = performance.now();
+  private isRenewing = false;
   /** Numbers the claims, so that one that arrives late cannot replace a newer one. */
   private serial = 0;
-  private stored = { serial: 0, holds: [] as string[] };
+  private stored = { serial: 0, holds: [] as string[], text: '', place: '' };
 
   constructor(
     readonly owner: string,
@@ -35,7 +39,7 @@ export class RedisStore implements Store {
   ) {
     this.prefix = `playwright-lanes:v1:{${path.basename(folder)}}:`;
     this.leaseMs = Math.ceil(leaseSeconds * 1000);
-    this.redis = new RedisConnection(url);
+    this.redis = new RedisConnection(url, this.leaseMs);
     this.withdraw = announce(folder, owner);
   }
 
@@ -56,7 +60,7 @@ export class RedisStore implements Store {
     const added = unlessQueue ? claim.holds.filter((key) => !this.stored.holds.includes(key)) : [];
     const answer = await this.script<string>(PUT, [text, String(this.reliesOn()), place, ...quotedRivals(added)]);
     if (answer === 'lost') throw new LeaseLost(WHY_LOST);
-    if (answer === 'ok') this.stored = { serial, holds: claim.holds };
+    if (answer === 'ok') this.stored = { serial, holds: claim.holds, text, place };
     return answer === 'ok';
   }
 
@@ -106,15 +110,26 @@ export class RedisStore implements Store {
   async close(): Promise<void> {
     clearInterval(this.renewal);
     // If Redis is away, the lease runs out by itself.
-    await this.script(LEAVE, [], 1000).catch(() => {});
+    await within(LEAVE_MS, this.script(LEAVE, [], LEAVE_MS / 3), 'no answer').catch(() => {});
     this.disconnect();
   }
 
   private async renew(): Promise<void> {
-    const reliedOn = this.reliesOn();
-    // This fails only after trying for the length of a lease, which has then run out.
-    const kept = await this.script<number>(RENEW, livingOwners(this.folder)).catch(() => 0);
-    if (kept < reliedOn && this.reliesOn() > 0) this.onLost?.(new LeaseLost(WHY_LOST));
+    if (this.isRenewing) return;
+    this.isRenewing = true;
+    const [reliedOn, { serial, text, place }] = [this.reliesOn(), this.stored];
+    let isLost: boolean;
+    try {
+      const kept = await this.script<number>(RENEW, livingOwners(this.folder));
+      this.renewedAt = performance.now();
+      isLost = kept < reliedOn;
+      // A replica that has taken over may have missed a release, and would keep those accounts for an idle worker.
+      if (!isLost && kept > 0 && kept < serial) await this.script(PUT, [text, '0', place]);
+    } catch {
+      isLost = reliedOn > 0 && performance.now() - this.renewedAt > this.leaseMs;
+    }
+    this.isRenewing = false;
+    if (isLost && this.reliesOn() > 0) this.onLost?.(new LeaseLost(WHY_LOST));
   }
 
   /** The serial number of the stored claim while it holds anything, or 0. */
