@@ -88,6 +88,13 @@ test('times and codes are read as they are shown, and amounts as they are stored
     ['[<=9999999]###\\-####;\\(###\\)\\ ###\\-####', 6_175_550_100, '(617) 555-0100'],
     ['0#" "##" "##" "##" "##', 123_456_789, '01 23 45 67 89'],
     ['000.000.000-00', 1_234_567_890, '012.345.678-90'],
+    ['00.000.000/0000-00', 1_234_567_000_195, '01.234.567/0001-95'],
+    ['00.000-000', 1_310_100, '01.310-100'],
+    ['00.00\\.00', 12_345, '01.23.45'],
+    ['###-###-###0', 6_175_550_100, '617-555-0100'],
+    ['#\\ ###', 1234, '1234'],
+    ['yyyy-mm-dd;;0', 46_106, '2026-03-25'],
+    ['hh:mm', 0.999999999, '00:00'],
     ['000/0000', 123_456, '012/3456'],
     ['"INV-"0000', 42, 'INV-0042'],
     ['00000;@', 42, '00042'],
@@ -126,8 +133,31 @@ test('dates may count from 1904, or be ISO text', async () => {
     expect(await values([{ attributes: 's="1"', xml: '<v>44644</v>' }], edits, 'date')).toEqual([date]);
   }
   process.env.TZ = 'Pacific/Kiritimati';
-  const cells = ['2026-03-25T00:00:00', '09:30:00'].map((iso) => ({ attributes: 't="d"', xml: `<v>${iso}</v>` }));
-  expect(await values(cells)).toEqual(['2026-03-25', '09:30']);
+  const cells = ['2026-03-25T00:00:00', '09:30:00', '1899-12-31'].map((iso) => ({
+    attributes: 't="d"',
+    xml: `<v>${iso}</v>`,
+  }));
+  expect(await values(cells)).toEqual(['2026-03-25', '09:30', '1899-12-31']);
+});
+
+test('an ISO time is rounded and shown like any other', async () => {
+  const iso = (text: string) => ({ attributes: 't="d" s="2"', xml: `<v>${text}</v>` });
+  const times = ['09:29:59.99999999999840', '2026-03-25T09:30:00.000Z', '1899-12-30T09:30:00'].map(iso);
+  expect(await values(times, withFormat('h:mm:ss'))).toEqual(times.map(() => '09:30:00'));
+  expect(await values([iso('PT36H0M0S')], withFormat('[h]:mm'))).toEqual(['36:00']);
+});
+
+test('the 0 that a library stores in place of a result is not taken for one', async () => {
+  const formula = (result: number) => [{ attributes: '', xml: `<f>A1</f><v>${result}</v>` }];
+  const edits: Edits = { 'xl/workbook.xml': (xml) => xml.replace('</sheets>', '$&<calcPr fullCalcOnLoad="1"/>') };
+  await expect(values(formula(0), edits)).rejects.toThrow('never calculated');
+  expect(await values([...formula(2), 0], edits)).toEqual(['2', '0']);
+  expect(await values(formula(0))).toEqual(['0']);
+});
+
+test('a character reference means what it does in XML, not in HTML', async () => {
+  const cell = { attributes: 't="inlineStr"', xml: '<is><t>&#133;&#x1F600;&amp;lt;<![CDATA[&amp;]]></t></is>' };
+  expect(await values([cell])).toEqual(['\x85😀&lt;&amp;']);
 });
 
 test('text is read in every form that a workbook stores it in', async () => {

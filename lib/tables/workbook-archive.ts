@@ -6,6 +6,7 @@ import { MAX_UNPACKED_MB, tooLarge } from './grid';
 const MAX_WITH_EMPTY_ROWS_MB = 250;
 const MAX_DEPTH = 100;
 const CHUNK_BYTES = 65_536;
+const ENTITIES: Record<string, string> = { amp: '&', lt: '<', gt: '>', quot: '"', apos: "'" };
 
 /** The XML files in a workbook's archive, by their path in lower case. */
 export type Parts = Map<string, Buffer>;
@@ -55,23 +56,28 @@ function withoutEmptyEnd(xml: Buffer): Buffer[] {
 export function readXml(xml: Buffer | undefined, visitor: XmlVisitor): void {
   if (!xml?.length) throw new Error('A part of the workbook is missing.');
   const open: string[] = [];
-  let text = '';
+  // `raw` is the text whose character references are still to be replaced. Those in CDATA never are.
+  let [text, raw] = ['', ''];
   const parser = new Parser(
     {
       onopentag(tag, attributes) {
         const element = tag.slice(tag.indexOf(':') + 1);
+        for (const [key, value] of Object.entries(attributes)) attributes[key] = unescaped(value);
         visitor.open?.(element, attributes, open.at(-1));
         if (open.push(element) > MAX_DEPTH) throw new Error('Its XML is nested too deeply.');
-        text = '';
+        text = raw = '';
       },
-      ontext: (piece) => (text += piece),
+      ontext: (piece) => (raw += piece),
+      oncdatastart: () => ([text, raw] = [text + unescaped(raw), '']),
+      oncdataend: () => ([text, raw] = [text + raw, '']),
       onclosetag() {
         const element = open.pop() ?? '';
-        visitor.close?.(element, text, open.at(-1));
-        text = '';
+        visitor.close?.(element, text + unescaped(raw), open.at(-1));
+        text = raw = '';
       },
     },
-    { xmlMode: true },
+    // The parser's own decoding follows HTML, where &#133; is an ellipsis.
+    { xmlMode: true, decodeEntities: false },
   );
   const decoder = new TextDecoder(xml[0] === 0xff ? 'utf-16le' : xml[0] === 0xfe ? 'utf-16be' : 'utf-8');
   for (let at = 0; at < xml.length; at += CHUNK_BYTES) {
@@ -79,6 +85,14 @@ export function readXml(xml: Buffer | undefined, visitor: XmlVisitor): void {
   }
   // The parser would close what is still open, and a sheet that was cut short would lose rows unnoticed.
   if (open.length > 0) throw new Error('Its XML ends too early.');
+}
+
+function unescaped(xml: string): string {
+  if (!xml.includes('&')) return xml;
+  return xml.replace(
+    /&(amp|lt|gt|quot|apos|#\d+|#x[\dA-Fa-f]+);/g,
+    (_, name: string) => ENTITIES[name] ?? String.fromCodePoint(Number(`0${name.slice(1)}`)),
+  );
 }
 
 /** Excel writes a control character as `_x000D_`. Every line end becomes `\n`, as in a CSV file. */

@@ -1,6 +1,7 @@
-import { format, getFormatFromId, isValidFormat, tokenize } from 'numfmt';
-import type { Cell } from './grid';
+import { getFormatFromId } from 'numfmt';
+import { textOf, type Cell } from './grid';
 import { readXml } from './workbook-archive';
+import { codeReader } from './workbook-codes';
 
 /** Turns the number that a cell stores into its value. */
 export type NumberReader = (stored: number) => Cell;
@@ -42,12 +43,13 @@ function builtInCode(id: number): string {
 
 function readerOf(code: string, from1904: boolean): NumberReader {
   const bare = code.replace(/"[^"]*"|[\\_*].|\[(?![hms]+\])[^\]]*\]|general|am\/pm|a\/p/gi, '').toLowerCase();
-  const isValid = code.length <= 255 && isValidFormat(code);
+  const [section = ''] = bare.split(';');
   // A code that mixes digits with letters, like `0 m`, is a number with a unit.
-  const isDateOrTime = /[ymdhs]|aaa/.test(bare) && !/[#?0]/.test(bare.replace(/s\]?[.,]0+/g, ''));
-  // The shortest format of zeros: a whole number is the text that it shows.
-  if (code === '0') return paddedReader(code);
-  if (!isDateOrTime) return isValid && isPadded(code) ? paddedReader(code) : plainNumber;
+  const isDateOrTime = /[ymdhs]|aaa/.test(section) && !/[#?0]/.test(section.replace(/s\]?[.,]0+/g, ''));
+  if (!isDateOrTime) {
+    const asCode = codeReader(code);
+    return asCode ? (stored) => asCode(plainNumber(stored)) : plainNumber;
+  }
   const isTime = /[hs]|\[m/.test(bare) && !/[yd]|mmm/.test(bare);
   const isDuration = bare.includes('[');
   return (stored) => {
@@ -61,7 +63,7 @@ function readerOf(code: string, from1904: boolean): NumberReader {
 }
 
 /** Like `2026-03-25`, or `2026-03-25T09:30:00`. */
-export function dateText(ms: number): string {
+function dateText(ms: number): string {
   // A workbook's times are fractions of a day, and can fall a millisecond short.
   return new Date(Math.round(ms / 1000) * 1000).toISOString().replace(/(T00:00:00)?\.000Z$/, '');
 }
@@ -71,43 +73,23 @@ function timeText(days: number, code: string): string {
   const decimals = Math.min(/s\]?[.,](0+)/.exec(code)?.[1]?.length ?? 0, 3);
   const ticks = Math.round(Math.abs(days) * 86_400 * 10 ** decimals);
   const seconds = Math.floor(ticks / 10 ** decimals);
-  const parts = [Math.floor(seconds / 3600), Math.floor(seconds / 60) % 60];
+  const hours = Math.floor(seconds / 3600);
+  const parts = [code.includes('[') ? hours : hours % 24, Math.floor(seconds / 60) % 60];
   if (code.includes('s') || seconds % 60) parts.push(seconds % 60);
   const fraction = decimals ? `.${String(ticks % 10 ** decimals).padStart(decimals, '0')}` : '';
   return (days < 0 ? '-' : '') + parts.map((part) => String(part).padStart(2, '0')).join(':') + fraction;
 }
 
-/**
- * Is it the format of a code, such as `00000-0000`, `(###) ###-####` or `"INV-"000`? Those add leading zeros, or signs
- * between the digits. The formats of amounts do neither, apart from separating thousands.
- */
-function isPadded(code: string): boolean {
-  // Each digit's place is 0 or #, a literal digit is 9, any other literal is -, and the marks of amounts are %.
-  const shape = tokenize(code).map(({ type, value }) => {
-    if (['ZERO', 'HASH', 'POINT', 'BREAK'].includes(type)) return value;
-    if (['PERCENT', 'EXP', 'GROUP', 'SCALE', 'QMARK'].includes(type)) return '%';
-    if (['CONDITION', 'COLOR', 'LOCALE', 'SKIP', 'FILL'].includes(type)) return '';
-    return /^\d+$/.test(value) ? '9' : '-';
-  });
-  const [section = ''] = shape.join('').split(';');
-  const [whole = ''] = section.split('.');
-  if (section.includes('%') || /^-*#[#-]*0-*$/.test(whole)) return false;
-  return /[09]-*[0#]|#-+[0#]/.test(whole);
-}
-
-function paddedReader(code: string): NumberReader {
-  // In `000.000.000-00` the points separate groups of digits. numfmt would take the first for a decimal point.
-  const tokens = tokenize(code);
-  const isGrouped = !code.includes(';') && tokens.filter(({ type }) => type === 'POINT').length > 1;
-  const isLiteral = (type: string) => type === 'SLASH' || (isGrouped && type === 'POINT');
-  const pattern = tokens.map(({ type, raw }) => (isLiteral(type) ? `\\${raw}` : raw)).join('');
-  const decimals = isGrouped ? 0 : (/[0#]\.([0#]+)/.exec(code)?.[1]?.length ?? 0);
-  return (stored) => {
-    const number = plainNumber(stored);
-    // Text that is rounded would hide digits.
-    if (Math.abs(number) >= 1e15 || Number(number.toFixed(decimals)) !== number) return number;
-    const text = format(pattern, number, { nbsp: false, throws: false }).trim();
-    // Only zeros were added, so this is the text that was typed, and it may serve as a password.
-    return /^0+$/.test(code) && number >= 0 ? text : { text, number };
-  };
+/** The strict form of xlsx writes ISO 8601 text. A time is shown by the cell's `reader`, like one that is a number. */
+export function isoCell(iso: string, reader: NumberReader): Cell {
+  const [, day, ...clock] = /^(\d{4}-\d\d-\d\d)?T?(?:(\d\d):(\d\d)(?::([\d.]+))?)?Z?$/.exec(iso) ?? [];
+  const [, ...duration] = /^PT(?:(\d+)H)?(?:(\d+)M)?(?:([\d.]+)S)?$/.exec(iso) ?? [];
+  const [hours = 0, minutes = 0, seconds = 0] = [...clock, ...duration].map((part) => Number(part ?? 0));
+  const days = ((hours * 60 + minutes) * 60 + seconds) / 86_400;
+  const isTime = duration.length > 0 || (clock[0] !== undefined && (day === undefined || day.startsWith('1899-12-3')));
+  // At 0, only a time format gives a time. Any other gives a number, or the first day of the calendar.
+  const showsTime = textOf(reader(0)).startsWith('00:00');
+  if (isTime || (day && showsTime)) return showsTime ? reader(days) : { text: timeText(days, '[h]') };
+  const ms = day ? Date.parse(day) + days * DAY_MS : Date.parse(iso);
+  return { text: Number.isNaN(ms) ? iso : dateText(ms) };
 }

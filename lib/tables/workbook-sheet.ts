@@ -1,9 +1,16 @@
 import { checkSize, isBlank, type Cell, type GridRow } from './grid';
 import { cellText, readXml, type Attributes } from './workbook-archive';
-import { dateText, type NumberReader } from './workbook-formats';
+import { isoCell, type NumberReader } from './workbook-formats';
 
 /** What the sheets of a workbook share. `cellCount` grows with each sheet, since the limits are on all of them. */
-export type Book = { name: string; strings: string[]; readerOf: (style: number) => NumberReader; cellCount: number };
+export type Book = {
+  name: string;
+  strings: string[];
+  readerOf: (style: number) => NumberReader;
+  /** It asks to be calculated when it is opened. XlsxWriter then stores 0 as the result of every formula. */
+  isUncalculated: boolean;
+  cellCount: number;
+};
 
 type StoredCell = { attributes: Attributes; value?: string; inline?: string; hasFormula?: boolean };
 /** Rows count from 1, and columns from 0. */
@@ -57,24 +64,17 @@ export function readSheet(xml: Buffer | undefined, book: Book): GridRow[] {
 
 function valueOf({ attributes, value, inline, hasFormula }: StoredCell, book: Book): Cell {
   const { t: type = 'n', s: style = '0' } = attributes;
-  const neverCalculated = hasFormula && inline === undefined && (type === 'str' ? value === undefined : !value);
+  const hasNoResult = type === 'str' ? value === undefined : !value || (book.isUncalculated && value === '0');
+  const neverCalculated = hasFormula && inline === undefined && hasNoResult;
   if (type === 'e' || neverCalculated) return '#N/A';
   if (type === 'inlineStr' || type === 'str') return cellText(inline ?? value ?? '');
   if (!value?.trim()) return cellText(inline ?? '');
   if (type === 'b') return /^(1|true)$/i.test(value.trim());
-  if (type === 'd') return isoCell(value.trim());
+  if (type === 'd') return isoCell(value.trim(), book.readerOf(Number(style)));
   const cell = type === 's' ? book.strings[Number(value)] : Number(value);
   if (typeof cell === 'string') return cell;
   if (cell === undefined || !Number.isFinite(cell)) throw new Error('A cell has a value that does not fit its type.');
   return book.readerOf(Number(style))(cell);
-}
-
-/** The strict form of xlsx writes dates and times as ISO 8601 text. */
-function isoCell(value: string): Cell {
-  const time = /^(?:1899-12-3[01])?T?(\d\d:\d\d)(:\d\d)?/.exec(value);
-  if (time) return { text: `${time[1]}${time[2] === ':00' ? '' : (time[2] ?? '')}` };
-  const ms = Date.parse(/T[\d:.]+$/.test(value) ? `${value}Z` : value);
-  return { text: Number.isNaN(ms) ? value : dateText(ms) };
 }
 
 /** A merged cell is stored once, at its top left, but applies to every row and column that it covers. */

@@ -25,10 +25,11 @@ function gridsOf(parts: Parts, name: string): Grid[] {
     parts.get(links.find((link) => link.kind === kind)?.path ?? `xl/${kind.toLowerCase()}.xml`);
   const linksById = new Map(links.map((link) => [link.id, link]));
   const sheets = new Map<string, string>();
-  let from1904 = false;
+  let [from1904, isUncalculated] = [false, false];
   readXml(parts.get(main), {
     open(element, attributes, parent) {
       if (element === 'workbookPr') from1904 ||= /^(1|true)$/i.test(attributes.date1904 ?? '');
+      if (element === 'calcPr') isUncalculated = /^(1|true)$/i.test(attributes.fullCalcOnLoad ?? '');
       if (element !== 'sheet' || parent !== 'sheets') return;
       const link = linksById.get(Object.entries(attributes).find(([key]) => /(^|:)id$/.test(key))?.[1]);
       // The other kinds of tab hold a chart, a dialog or a macro.
@@ -37,7 +38,7 @@ function gridsOf(parts: Parts, name: string): Grid[] {
   });
   if (sheets.size === 0) throw new Error('It has no sheet of cells.');
   const strings = readStrings(partOf('sharedStrings'));
-  const book: Book = { name, strings, readerOf: readStyles(partOf('styles'), from1904), cellCount: 0 };
+  const book: Book = { name, strings, readerOf: readStyles(partOf('styles'), from1904), isUncalculated, cellCount: 0 };
   return [...sheets].map(([path, sheet]) => ({
     name: `${name}, sheet "${sheet}"`,
     unit: 'row',
