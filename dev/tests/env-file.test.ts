@@ -118,6 +118,8 @@ test('a variable in an address or a path is refused with its line', async () => 
   for (const line of [
     'BASE_URL="http://127.0.0.1:$OWN_PORT"',
     'BASE_URL=http://$host',
+    'BASE_URL=https://shop-$stage.example.test',
+    'BASE_URL=http://127.0.0.1:${OWN_PORT}/@ana',
     'MAIL_URL=http://${own:-127.0.0.1}',
     'REDIS_URL=redis://:s3cret@$OWN_HOST',
     'STATE_DIR=%LOCALAPPDATA%\\lanes',
@@ -144,6 +146,7 @@ test("a variable in the project's own value is kept, with a warning", ({ warning
 test('a $ or % that is not a variable stays, with no warning', ({ warnings }) => {
   const values = {
     OWN_PASSWORD: 'pa$PATH${x}',
+    OWN_CACHE_URL: 'redis://pa$word@127.0.0.1',
     OWN_PRICE: '$5 or $USD',
     OWN_SHARE_DIR: '\\\\server\\c$\\$Recycle.Bin',
     ACCOUNTS: '[{"username":"ana","password":"$PATH"}]',

@@ -117,10 +117,20 @@ test('Western text is read from Windows-1252', async () => {
     '5\xa0€…',
     '“¿Él?”',
     'l’œil',
+    '„Ä“',
+    'pä§§wörd',
+    'éæœ £¥€',
   ]) {
     const encoded = [...`a;b\n${text};é`].map((letter) => bytes[signs.indexOf(letter)] ?? letter.charCodeAt(0));
     expect((await read(Buffer.from(encoded), 'a.csv', ['a']))[0]?.cells).toEqual([text]);
   }
+});
+
+test('a word that ends in ß or É and a sign is Windows-1252, although it is valid UTF-8 too', async () => {
+  for (const text of ['Fuß»', 'CAFÉ\xa0!']) {
+    expect((await read(Buffer.from(`a;b\n${text};c`, 'latin1'), 'a.csv', ['a']))[0]?.cells).toEqual([text]);
+  }
+  expect((await read(Buffer.from('a;b\nKɔfi;c'), 'a.csv', ['a']))[0]?.cells).toEqual(['Kɔfi']);
 });
 
 test('a table of 50,000 rows is read, whatever empty rows follow, and one more row is refused', async () => {

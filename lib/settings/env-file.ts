@@ -14,7 +14,7 @@ const NOT_EXPANDED =
 const QUOTED = ['"', "'", '`'].map((quote) => `${quote}(?:\\\\${quote}|[^${quote}])*${quote}`).join('|');
 /** One assignment, which may span lines inside quotes, or else one line of anything. */
 const STATEMENT = new RegExp(
-  `[^\\S\\n]*(?:export +)?([\\w.-]+)(?:[^\\S\\n]*=|: )(?:[^\\S\\n]*(${QUOTED})[^\\S\\n]*(?:#.*)?$|(.*))\\n?|.*\\n?`,
+  `[^\\S\\n]*(?:export[ \\t]+)?([\\w.-]+)(?:[^\\S\\n]*=|: )(?:[^\\S\\n]*(${QUOTED})[^\\S\\n]*(?:#.*)?$|(.*))\\n?|.*\\n?`,
   'gm',
 );
 
@@ -53,16 +53,19 @@ function noteVariables(entry: EnvEntry, defined: Set<string>): void {
   const isPlace = /(^|_)(URL|URI|HOST|FILE|PATH|DIR)$/i.test(name) || /^[\w+]+:\/\//.test(value);
   const isSecret = !isPlace && (name === 'ACCOUNTS' || isSecretName(name) || /_KEY$/i.test(name));
   // A password may hold any $, in an address too. It gets a remark only if it is a variable and nothing else.
-  const [, password = ''] = /^[\w+]+:\/\/[^:/@]*:(.*)@/.exec(value) ?? [];
+  const [, password = ''] = /^[\w+]+:\/\/[^:/@]*:([^/]*)@/.exec(value) ?? [];
   const [, braced, bare = ''] = /^\$(?:\{(\w+)\}|(\w+))$/.exec(isSecret ? value : password) ?? [];
   if (braced || defined.has(bare)) entry.remark = `has a password that looks like a variable, but ${NOT_EXPANDED}`;
   if (isSecret) return;
   const rest = value.replace(`:${password}@`, '@');
+  const [origin = '', beforeHost = ''] = /^(\w+:\/\/(?:[^/]*@)?)[^/?]*/.exec(rest) ?? [];
   for (const { 0: text, 1: dollarName, 2: windowsName, index } of rest.matchAll(VARIABLE)) {
     const variable = dollarName ?? windowsName;
     // `/odata/$metadata` and `caf%C3%A9` are not variables.
     const looksLikeOne =
-      /^(\$|%(?![\dA-F]{2}))[A-Z_][A-Z\d_]+%?$/.test(text) || /^(\w+:\/\/)?$/.test(rest.slice(0, Math.min(index, 20)));
+      /^(\$|%(?![\dA-F]{2}))[A-Z_][A-Z\d_]+%?$/.test(text) ||
+      index === 0 ||
+      (index >= beforeHost.length && index < origin.length);
     const isLikely = isPlace || /[/\\]/.test(rest.charAt(index + text.length));
     if (variable === undefined || defined.has(variable) || (isLikely && looksLikeOne)) {
       entry.doubt ??= `refers to a variable, but ${NOT_EXPANDED}`;
