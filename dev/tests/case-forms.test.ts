@@ -14,7 +14,7 @@ const TEXT: Options = { test: 't', columns: { v: 'text' } };
 const valuesIn = async (content: string, options = TEXT) => (await read(content, options)).map((row) => row.v);
 
 test('the test column may have another usual name, and its own name wins', async () => {
-  for (const heading of ['TestCaseName', 'Test Case', 'test_name', 'Scenario', 'TC ID']) {
+  for (const heading of ['TestCaseName', 'Test Case', 'test_name', 'Scenario', 'TC ID', 'TC_No', 'Test Case #']) {
     expect(await valuesIn(`Scenario\n${heading};v\nt;1\nother;2`), heading).toEqual(['1']);
   }
   expect(await valuesIn('scenario,test,v\nt,other,1\nother,t,2')).toEqual(['2']);

@@ -2,21 +2,8 @@ import { expect } from '@playwright/test';
 import { readPool } from '../../lib/accounts/pool-file';
 import { loadSettings } from '../../lib/settings/settings';
 import { errorOf, test } from './tables/clean-process';
+import { ana, ben, read, ROLES, summary } from './tables/pools';
 import { folderWith, sampleFile, workbook } from './tables/samples';
-
-const ROLES = ['customer', 'admin'];
-
-/** Text is read as it is, and anything else as JSON. */
-function read(content: string | object) {
-  const accounts = typeof content === 'string' ? content : JSON.stringify(content);
-  return readPool({ ...loadSettings(folderWith({})), accounts }, ROLES);
-}
-
-const summary = async (content: string | object) =>
-  (await read(content)).map(({ username, password, role }) => `${username} ${password} ${role}`);
-
-const ana = { username: 'ana', password: 'a' };
-const ben = { username: 'ben', password: 'b' };
 
 test("password managers' exports and other usual headings give the account", async ({ warnings }) => {
   for (const [source, content] of Object.entries({
@@ -126,7 +113,7 @@ const WARNED: Record<string, [content: string | object, accounts: string[], warn
     /line 2: .*looks like a header/,
   ],
   'accounts above a header': ['ben,s3cret\nuser,password\nana,a', ANA, /line 2 is used as the header, so line 1 is/],
-  'a secure note': ['type,login_username,login_password\nnote,,\nlogin,ana,a', ANA, /line 2 is a note or a card/],
+  'a secure note': ['type,login_username,login_password\nnote,,\nlogin,ana,a', ANA, /line 2 is a note, a card/],
   'a role column of other values': ['username,password,User Role\nana,a,s3cret', ANA, /"User Role" has values that/],
   'a flag for a role': ['username,password,isAdmin\nana,a,true', ANA, /"isAdmin" has values that are not roles/],
   'a type that is only sometimes a role': [

@@ -31,8 +31,10 @@ export async function readPool({ accountsFile, accounts }: Settings, roles: read
   const credentials = [table.heading('username'), table.heading('password')];
   const further = table.headings.filter((heading) => !KNOWN.includes(keyOf(heading)) && !credentials.includes(heading));
   const fields = further.map((heading) => [camelCase(heading), heading] as const);
-  // Proton Pass exports both columns, and fills only `email` if the login is an address.
-  const login = table.has(email) && rows.every((row) => table.cell(row, 'username') === '') ? email : 'username';
+  // Proton Pass, which has `vault`, fills only `email` if the login is an address, and JSON entries may differ.
+  // Anywhere else, one empty username among others is more likely a mistake.
+  const lacksUsername = (row: GridRow) => table.cell(row, 'username') === '';
+  const mayUseEmail = table.has('vault') || table.unit === 'entry' || rows.every(lacksUsername);
   const emailOf = (row: GridRow) =>
     table.text(row, email).trim() || /^\S+@\S+$/.exec(table.text(row, 'username').trim())?.[0];
   const needsPasswords = !signsInByMail(table, rows, emailOf);
@@ -45,6 +47,7 @@ export async function readPool({ accountsFile, accounts }: Settings, roles: read
   }
   const listed = new Map<string, GridRow>();
   return rows.map((row) => {
+    const login = mayUseEmail && lacksUsername(row) && table.cell(row, email) !== '' ? email : 'username';
     const username = table.text(row, login).trim();
     if (!username) throw table.error(row, 'the cell is empty. Fill it in, or delete the row.', nameOf(table, login));
     const key = username.normalize().toLowerCase();
@@ -70,17 +73,18 @@ function nameOf(table: Table, column: string): string {
   return keyOf(heading) === column ? column : heading;
 }
 
-/** A password manager exports its notes and cards too. Bitwarden marks them by `type`, and LastPass by `url`. */
+/** A password manager exports its notes, cards and folders too. Some mark them by `type`, and some leave them empty. */
 function withoutOtherItems(table: Table): GridRow[] {
+  const isExport = ['url', 'login_uri', 'Web Site'].some((column) => table.has(column));
   const isOther = (row: GridRow) =>
     table.cell(row, 'username') === '' &&
     table.cell(row, 'password') === '' &&
     (/^(note|card|creditCard|identity|alias|[2-5])$/.test(table.text(row, 'type')) ||
-      table.cell(row, 'url') === 'http://sn');
+      (isExport && table.cell(row, 'email') === ''));
   const first = table.rows.find(isOther);
   const accounts = table.rows.filter((row) => !isOther(row));
   if (!first || accounts.length === 0) return table.rows;
-  table.warn(`${table.where(first)} is a note or a card, not a login. All such items are skipped.`);
+  table.warn(`${table.where(first)} is a note, a card or a folder, not a login. All such items are skipped.`);
   return accounts;
 }
 

@@ -1,26 +1,28 @@
 import { PlainError } from '../errors/messages';
 import { isNearMiss, keyOf, looseKeyOf } from '../settings/names';
 import type { Wanted } from '../tables/grid';
+import { isMisspelling } from '../tables/headings';
 import type { Table } from '../tables/table';
 
-const words = (text: string) => text.split(/\s+/);
+const words = (text: string) => text.split(/\s+/).map(looseKeyOf);
 
 const EMAIL = words(`email emails emailaddress emailid useremail loginemail mail mailaddress emailadresse adresseemail
-  courriel correo correoelectrónico`);
+  workemail primaryemail accountemail courriel correo correoelectrónico`);
 const LOGIN =
   words(`loginusername loginname logonname login logon loginid signinname userlogin usernames user users uname
   usr username/email email/username usernameoremail emailorusername userprincipalname upn samaccountname benutzername
-  benutzer anmeldename nomdutilisateur utilisateur identifiant nombredeusuario usuario usuário nomeutente gebruikersnaam`);
+  benutzer anmeldename nomdutilisateur utilisateur identifiant nombredeusuario usuario nomeutente gebruikersnaam`);
 /** What an account signs in with, or only its number in a database. */
 const USER_ID = words('userid uid');
 /** Often a label for people to read, so they give the username only if nothing else does. */
 const LABEL = words('accountname account name');
 const PASSWORD = words(`loginpassword userpassword passwords passwd pwd pass pw pword pswd passw userpass userpwd
-  passphrase passwort kennwort motdepasse contraseña contrasena senha wachtwoord`);
-const ROLE = words('role roles userrole userroles rolename rolenames accountrole rolle rollen rôle rôles rol ruolo');
+  passphrase passwort kennwort motdepasse contraseña clave senha wachtwoord`);
+const ROLE = words('role roles userrole userroles rolename rolenames accountrole rolle rollen rol ruolo');
 /** These mean many things, so they give the role only if every value is one. */
 const MAYBE_ROLE = words(`usertype accounttype type group groups usergroup profile persona access accesslevel level
-  permission permissions privilege privileges authority authorities`);
+  permission permissions privilege privileges authority authorities roletype roleid realmroles userlevel
+  usercategory rights`);
 
 /** The columns of a pool, under the headings that teams and password managers give them. */
 export function poolColumns(roles: readonly string[]): Omit<Wanted, 'name'> {
@@ -32,6 +34,8 @@ export function poolColumns(roles: readonly string[]): Omit<Wanted, 'name'> {
     aliases: { username, password: PASSWORD, role: ROLE },
     // Any other column, and above all the password, may have a value that starts with #.
     isComment: (heading) => neverMarked.includes(looseKeyOf(heading)),
+    // RoboForm gives each field of a form a column, and only the first a heading.
+    isOpenEnded: (heading) => keyOf(heading).startsWith('rffields'),
     keyed: { column: 'role', valueOf: (key) => roleNamed(key, roles) ?? roleOfGroup(key, roles) },
   };
 }
@@ -48,18 +52,27 @@ export function roleInList(list: string, roles: readonly string[]): string | und
   return other === undefined ? role : undefined;
 }
 
-/** `admins`, `adminUser` and `admin_accounts` all stand for `admin`. */
+/** `admins`, `testAdmin`, `adminUser` and `admin_accounts` all stand for `admin`. */
 function roleOfGroup(key: string, roles: readonly string[]): string | undefined {
-  const name = keyOf(key);
+  const names = [keyOf(key), keyOf(key).replace(/^(test|default|valid|demo)/, '')];
   const ending = /^(user|account|login|credential)?s?\d*$/;
-  return roles.find((role) => name.startsWith(keyOf(role)) && ending.test(name.slice(keyOf(role).length)));
+  return roles.find((role) =>
+    names.some((name) => name.startsWith(keyOf(role)) && ending.test(name.slice(keyOf(role).length))),
+  );
 }
 
-/** Refuses a table in which two columns are equally likely to be the username. */
+/** Refuses a table in which two columns are equally likely to be the username, and warns if another one may be. */
 export function checkUsernameColumn(table: Table): void {
   const [id] = headingsAmong(table, USER_ID);
   const chosen = table.heading('username') ?? '';
-  if (!id || !EMAIL.includes(looseKeyOf(chosen))) return;
+  const key = looseKeyOf(chosen);
+  const isLikelier = (heading: string) =>
+    isMisspelling(heading, 'username') ||
+    (LABEL.includes(key) && /(login|user(name|id)?|mail(address)?)$/.test(looseKeyOf(heading)));
+  const other =
+    key === 'username' ? undefined : table.headings.find((heading) => heading !== chosen && isLikelier(heading));
+  if (other) table.warnOfSimilar(other, 'username');
+  if (!id || !EMAIL.includes(key)) return;
   throw new PlainError(
     `${table.name}: the username could be in the column "${id.trim()}" or "${chosen.trim()}". Rename one to username.`,
   );
@@ -96,6 +109,15 @@ export function roleColumn(table: Table, roles: readonly string[]): string {
         `To choose roles, add a column "role" with one of ${roles.join(', ')}.`,
     );
   }
+  const credentials = [table.heading('username'), table.heading('password')];
+  const holdsRoles = (heading: string) => {
+    const values = valuesOf(table, heading);
+    return (
+      values.every((value) => roleNamed(value, roles)) && values.some((value) => roleNamed(value, roles) !== roles[0])
+    );
+  };
+  const unknown = table.headings.find((heading) => !credentials.includes(heading) && holdsRoles(heading));
+  if (unknown) table.warnOfSimilar(unknown, 'role');
   return 'role';
 }
 

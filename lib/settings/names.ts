@@ -6,9 +6,11 @@ export function keyOf(name: string): string {
     .replace(/[\s\p{Cf}_]|-(?!\d)/gu, '');
 }
 
-/** Also without the marks and remarks of a form's label: `Password*` and `Password (staging):` both give `password`. */
+/** Also without accents, marks and remarks: `Password*`, `${password}` and `Password (staging):` give `password`. */
 export function looseKeyOf(name: string): string {
-  return keyOf(name).replace(/\([^()]*\)|[.:*']/g, '');
+  return keyOf(name)
+    .normalize('NFD')
+    .replace(/\([^()]*\)|(?<=.)\[[^[\]]*\]|[.:*#${}]|\p{M}|\b['’]\b/gu, '');
 }
 
 /** Are the names the same but for case, spacing and one letter that is added, dropped, changed or swapped? */

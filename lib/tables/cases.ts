@@ -32,7 +32,8 @@ export type CaseOptions<Declared extends Columns> = Styles & {
 const TYPES = ['text', 'number', 'boolean', 'date'] as const;
 /** Other headings for the `test` column, best first. */
 const TEST_HEADINGS = `testname testcasename testcase testcases tests tcname testmethod testmethodname methodname
-  scenarioname testscenario scenario casename testfall testcaseid testid tcid scenarioid caseid tc case`.split(/\s+/);
+  scenarioname testscenario scenario casename testfall testcaseid testid tcid scenarioid caseid testcaseno testno
+  tcno testtitle tc case`.split(/\s+/);
 
 /** Reads one test's rows from a CSV, TSV, JSON or xlsx file, whose path starts at the config file's folder. */
 export async function readCases<const Declared extends Columns>(

@@ -1,11 +1,12 @@
 import { PlainError } from '../errors/messages';
 import { keyOf } from '../settings/names';
 import { FORMULA_ERROR, isBlank, textOf, type Grid, type GridRow, type Wanted } from './grid';
+import { namesColumn } from './headings';
 import { warnOnce } from './warn-once';
 
 const WARNINGS = {
   comment:
-    'skipped as a comment, because it starts with # or //. Delete the row to stop this warning. ' +
+    'skipped as a comment, because it starts with #, //, ; or --. Delete the row to stop this warning. ' +
     'If the row is data, put its first value in quotes (CSV) or move another column to the front.',
   likeComment:
     'read as data, although it starts with # or // like a comment. If it is a comment, delete the row. ' +
@@ -21,22 +22,29 @@ export function dataRows(grid: Grid, headings: string[], positions: Map<string, 
   const known = new Set(keys);
   const first = keys.findIndex(Boolean);
   const required = [...positions.values()];
+  const namesAt = new Map([...positions].map(([column, position]) => [position, namesColumn(column, wanted)]));
 
   const commentKind = (row: GridRow): Kind | undefined => {
     // In a table that starts with an empty column, the mark may be in that column.
     const at = row.cells.findIndex((cell) => !isBlank(cell));
     const text = textOf(row.cells[at] ?? '').trim();
-    if (at > first || row.startsQuoted || !/^(#|\/\/)/.test(text) || FORMULA_ERROR.test(text)) return undefined;
+    if (at > first || row.startsQuoted || !/^(#|\/\/|;|--)/.test(text) || FORMULA_ERROR.test(text)) return undefined;
+    const isComment = wanted.isComment?.(headings[first] ?? '', text) ?? false;
+    // In other columns, ; and -- are more often data, such as the options of a command.
+    if (!isComment && /^[;-]/.test(text)) return undefined;
     const isNumbered = /^#\d/.test(text);
     if (at < first) return isNumbered ? undefined : 'likeComment';
-    const isComment = wanted.isComment?.(headings[first] ?? '', text) ?? false;
     const isAlone = row.cells.filter((cell) => !isBlank(cell)).length === 1;
     if (isAlone && (isComment ? /\s/.test(text) : required.some((position) => position !== first))) return 'note';
     return isComment && !isNumbered ? 'comment' : 'likeComment';
   };
 
   const headerKind = (row: GridRow): Kind | undefined => {
-    const keyAt = (position: number) => keyOf(textOf(row.cells[position] ?? ''));
+    // Files that were joined may call one column by different names.
+    const keyAt = (position: number) => {
+      const text = textOf(row.cells[position] ?? '');
+      return namesAt.get(position)?.(text) ? (keys[position] ?? '') : keyOf(text);
+    };
     if (!required.every((position) => keyAt(position) && known.has(keyAt(position)))) return undefined;
     const filled = [...row.cells.keys()].filter(keyAt);
     if (filled.length < 2) return undefined;

@@ -30,6 +30,9 @@ export function findTable(grids: Grid[], wanted: Wanted): Table {
     const remedy = mayQuote() ? columnsFound(texts, missing) : start;
     throw new PlainError(`${grid.name} has no column ${missing.join(', ')}. ${remedy}`);
   }
+  if (grid.unit === 'entry' && second?.missing.length === 0) {
+    warnOnce(`${second.grid.name} is ignored, and key "${grid.sheet}" is read. To read both, put them in one list.`);
+  }
   warnOfRowsAbove(best, wanted);
   const table = new Table(grid, wholeHeader(best), wanted);
   if (table.rows.length === 0) throw new PlainError(`${grid.name} has no rows under its header. Add one or more.`);
@@ -38,18 +41,28 @@ export function findTable(grids: Grid[], wanted: Wanted): Table {
 
 function headerOf(grid: Grid, wanted: Wanted): Candidate | undefined {
   let best: Candidate | undefined;
+  let commented: Candidate | undefined;
   // A title like "Login" is a single cell, and a note like "User, Ana" names fewer columns than the header does.
   const weight = ({ texts, missing }: Candidate) =>
-    missing.length > 0 ? knownHeadings(texts, wanted).length : Math.min(widthOf(texts), 2);
+    (missing.length > 0 ? knownHeadings(texts, wanted).length : Math.min(widthOf(texts), 2)) -
+    (isNote(texts) ? 0.5 : 0);
   for (const header of grid.rows.slice(0, grid.unit === 'entry' ? 1 : HEADER_WITHIN)) {
     const texts = Array.from(header.cells, (cell) => textOf(cell ?? ''));
     const candidate = { grid, header, texts, ...matchHeader(texts, wanted) };
-    if (candidate.exact === wanted.required.length) return candidate;
+    if (candidate.exact === wanted.required.length) {
+      if (!isNote(texts)) return candidate;
+      commented ??= candidate;
+    }
     if (!best || (best.missing.length - candidate.missing.length || weight(candidate) - weight(best)) > 0) {
       best = candidate;
     }
   }
-  return best;
+  return commented ?? best;
+}
+
+/** A line like `# columns: id,username,password` is the header only if there is no other. */
+function isNote([first = '']: string[]): boolean {
+  return /^(#|\/\/)\s*\p{L}/u.test(first);
 }
 
 function widthOf(texts: string[]): number {

@@ -45,6 +45,8 @@ export type Wanted = {
   sheet?: string;
   /** Is a row a comment if it starts with `#` in the column with this heading? If not, it is kept as data. */
   isComment?: (heading: string, text: string) => boolean;
+  /** Do the values under this heading, if it is the last, run on into further columns? */
+  isOpenEnded?: (heading: string) => boolean;
   /** In JSON, an entry's key may give the value of `column`. `valueOf` says what a key stands for, if anything. */
   keyed?: { column: string; valueOf: (key: string) => string | undefined };
 };

@@ -45,7 +45,17 @@ export function isClearlyHeader(texts: string[], wanted: Wanted): boolean {
   if (wanted.required.some((column) => column !== 'password' && keys.includes(keyOf(column)))) return true;
   const known = knownHeadings(texts, wanted).filter((key) => !LIKELY_VALUES.test(key));
   const areWords = texts.every((text) => /^[\p{L} _-]*$/u.test(text));
-  return known.length >= (areWords ? 1 : 2);
+  // `ana,pass` is as likely an account, but `Employee,Password` is not.
+  const passwords = ['password', ...(wanted.aliases?.password ?? [])];
+  const areCapitalised = !texts.some((text) => /^\s*\p{Ll}/u.test(text));
+  return known.length >= 2 || (areWords && known.some((key) => areCapitalised || !passwords.includes(key)));
+}
+
+/** Returns a test for whether a cell names `column` by any heading that is unlikely as somebody's username. */
+export function namesColumn(column: string, { aliases = {} }: Wanted): (text: string) => boolean {
+  const others = Object.hasOwn(aliases, column) ? (aliases[column] ?? []) : [];
+  const names = new Set([keyOf(column), ...others.filter((name) => !LIKELY_VALUES.test(name))]);
+  return (text) => names.has(keyOf(text));
 }
 
 /** Could `heading` be a typing mistake for `column`? Very short and numbered names differ on purpose. */

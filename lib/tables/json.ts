@@ -29,28 +29,43 @@ export function parseJson(text: string, wanted: Wanted): Grid[] {
 
 function groupsIn(value: unknown, path: string[], shared: JsonObject, wanted: Wanted): Group[] {
   if (Array.isArray(value)) {
+    // In [{"admin": {…}}, {"customer": {…}}] the list only holds the keys.
+    const hasKeys = (entry: JsonObject) =>
+      Object.keys(entry).some((key) => typeof entry[key] === 'object' && isKey(key, wanted));
+    const hasNoColumns = (entry: unknown): entry is JsonObject => isObject(entry) && columnCount(entry, wanted) === 0;
+    if (value.every(hasNoColumns) && value.some(hasKeys))
+      return value.flatMap((entry) => groupsIn(entry, path, shared, wanted));
     const isTable = path.length === 0 ? value.length > 0 : value.some(isObject);
     return isTable ? [{ path, entries: value, isList: true, shared }] : [];
   }
   if (!isObject(value) || path.length > MAX_PATH) return [];
-  const own = columnCount(value, wanted);
+  // Anything may have a "name", so that does not make it an entry.
+  const own = columnCount({ ...value, name: {} }, wanted);
   const forAll = Object.entries(value).filter(
     ([key, inner]) => typeof inner !== 'object' && ['password', wanted.keyed?.column].includes(keyOf(key)),
   );
   const inherited = { ...shared, ...Object.fromEntries(forAll) };
   const inner = Object.entries(value).flatMap(([key, child]) => groupsIn(child, [...path, key], inherited, wanted));
-  // A wrapper may have a "name" of its own, and an entry may hold a list of its own.
+  // An entry may hold a list of its own.
   const least = Math.max(own, 1);
   const isWrapper = inner.some(({ entries }) => entries.some((entry) => columnCount(entry, wanted) >= least));
   const group = { path, entries: [value], isList: false, shared };
-  const isEntry = path.length === 0 ? own > 0 && own === wanted.required.length : own > 0;
-  const isNamed = inner.length === 0 && wanted.keyed?.valueOf(path.at(-1) ?? '') !== undefined;
-  return !isWrapper && (isEntry || isNamed) ? [group] : inner;
+  const hasKey = isKey(path.at(-1) ?? '', wanted);
+  // An account is never only a wrapper. Under its role, what it holds is its own data.
+  if (isWrapper && wanted.keyed?.column === 'role' && own === wanted.required.length)
+    return hasKey ? [group] : [group, ...inner];
+  const isEntry = path.length === 0 ? own > 0 && columnCount(value, wanted) === wanted.required.length : own > 0;
+  return !isWrapper && (isEntry || (hasKey && inner.length === 0)) ? [group] : inner;
+}
+
+/** Does the key name a role, or the test? */
+function isKey(key: string, { keyed }: Wanted): boolean {
+  return keyed?.valueOf(key) !== undefined;
 }
 
 /** Which key of the group's path names its role or test, or -1. */
-function keyPosition({ path }: Group, { keyed }: Wanted): number {
-  return path.map((key) => keyed?.valueOf(key) !== undefined).lastIndexOf(true);
+function keyPosition({ path }: Group, wanted: Wanted): number {
+  return path.map((key) => isKey(key, wanted)).lastIndexOf(true);
 }
 
 /** How many of the required columns an object has. */

@@ -44,9 +44,10 @@ export class Table {
     this.rows = grid.unit === 'entry' ? below : dataRows({ ...grid, rows: below }, headings, positions, wanted);
     // A value with no heading is often the tail of one that a separator cut. On the left it is a row number or note.
     const first = headings.findIndex((heading) => !isBlank(heading));
+    const end = wanted.isOpenEnded?.(headings.at(-1) ?? '') ? headings.length : Infinity;
     for (const row of this.rows) {
       const stray = row.cells.findIndex((cell, at) => at > first && !isBlank(cell) && isBlank(headings[at] ?? ''));
-      if (stray < 0) continue;
+      if (stray < 0 || stray >= end) continue;
       const quote = this.unit === 'line' ? ' If a value contains the separator, put that value in quotes.' : '';
       throw this.error(row, `column ${stray + 1} has a value but no heading. Add a heading.${quote}`);
     }
@@ -109,11 +110,14 @@ export class Table {
       const similar =
         unused.find((heading) => isMisspelling(heading, column)) ??
         unused.find((heading) => words.includes(column) && hasWord(heading, column));
-      if (!similar) continue;
-      this.warn(
-        `${this.name} has a column "${similar.trim()}" but no column "${column}". If they are the same, rename it.`,
-      );
+      if (similar) this.warnOfSimilar(similar, column);
     }
+  }
+
+  warnOfSimilar(heading: string, column: string): void {
+    this.warn(
+      `${this.name} has a column "${heading.trim()}" but no column "${column}". If they are the same, rename it.`,
+    );
   }
 
   private positionOf(column: string): number {
