@@ -1,5 +1,5 @@
 import { type Browser, chromium, firefox, type PlaywrightWorkerOptions, webkit } from '@playwright/test';
-import { PlainError } from '../errors/messages';
+import { messageOf, PlainError } from '../errors/messages';
 import { isInspecting } from './debugger';
 import { findChromium } from './find';
 import { usesSeleniumGrid } from './remote';
@@ -21,7 +21,10 @@ export class LazyBrowser {
   ) {}
 
   get(): Promise<Browser> {
-    return (this.started ??= this.start());
+    // A PlainError is never blamed on the hook that asked for the browser, or on its account.
+    return (this.started ??= this.start().catch((error: unknown) => {
+      throw error instanceof PlainError ? error : new PlainError(messageOf(error));
+    }));
   }
 
   async close(): Promise<void> {

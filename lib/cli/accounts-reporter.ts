@@ -9,6 +9,7 @@ import { describeClaim, describeWants } from '../leases/describe';
 import { nameOf, RUNNING } from '../leases/keys';
 import { openStore } from '../leases/open-store';
 import type { Store } from '../leases/store';
+import { NO_CONFIG } from '../playwright/find-config';
 import { appUrlOf, baseUrlOf } from '../settings/run-environment';
 import { loadSettings } from '../settings/settings';
 import type { AccountsJob } from './accounts';
@@ -33,7 +34,7 @@ export default class AccountsReporter implements Reporter {
 }
 
 async function run(job: AccountsJob, { configFile, projects }: FullConfig): Promise<boolean> {
-  if (!configFile) throw new Error('There is no playwright.config in this folder. Name it with --config FILE.');
+  if (!configFile) throw new Error(NO_CONFIG);
   const settings = loadSettings(path.dirname(configFile));
   const app = await loadAdapter(path.resolve(job.adapter));
   const appUrl = appUrlOf(settings, { projects, configFile });

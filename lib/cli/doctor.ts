@@ -4,6 +4,7 @@ import { Checklist } from '../doctor/checklist';
 import type { DoctorJob } from '../doctor/doctor';
 import { messageOf } from '../errors/messages';
 import { inTemporaryFolder, runPlaywright } from '../playwright/cli';
+import { findConfig, NO_CONFIG } from '../playwright/find-config';
 import { checkPlaywrightVersion } from '../playwright/version';
 import { loadSettings } from '../settings/settings';
 import { readIfThere } from '../state/files';
@@ -16,6 +17,9 @@ export async function doctor(args: string[]): Promise<void> {
   await list.check('Node is recent enough', checkNode);
   const canRun = [
     await list.check('Playwright is recent enough', checkPlaywrightVersion),
+    await list.check('there is a config', () => {
+      if (!config && !findConfig('.')) throw new Error(NO_CONFIG);
+    }),
     await list.check('the settings are valid', () => void loadSettings(path.dirname(config ?? './any'))),
   ];
   if (!canRun.includes(false)) {

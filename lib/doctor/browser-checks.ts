@@ -4,6 +4,17 @@ import { inTemporaryFolder } from '../playwright/cli';
 import type { Project } from '../sessions/hooks';
 import { type Checklist, Skipped } from './checklist';
 
+/** The browsers of the other projects, each kind once. */
+export async function checkOtherBrowsers(list: Checklist, checked: LazyBrowser, others: LazyBrowser[]): Promise<void> {
+  const nameOf = ({ options }: LazyBrowser) => options.channel ?? options.browserName ?? 'chromium';
+  for (const [name, browser] of new Map(others.map((one) => [nameOf(one), one]))) {
+    if (name === nameOf(checked)) continue;
+    const remedy = `Install ${name}, or remove its project from the config.`;
+    await list.check(`${name} starts`, async () => (await browser.get()).version(), remedy);
+    await browser.close();
+  }
+}
+
 /** Answers whether there is a browser. */
 export async function checkBrowser(list: Checklist, browser: LazyBrowser, projects: Project[]): Promise<boolean> {
   const starts = await list.check('the browser starts', async () => {

@@ -1,7 +1,7 @@
 // The checks of `npm run doctor` that need the config and the adapter. They run in place of the global set-up, when the
 // config's web servers have started.
 import path from 'node:path';
-import { type FullConfig, selectors } from '@playwright/test';
+import { type FullConfig, type FullProject, selectors } from '@playwright/test';
 import { readPool } from '../accounts/pool-file';
 import { type Target, toolsFor } from '../accounts/sweeper';
 import type { App } from '../adapter/app';
@@ -10,15 +10,14 @@ import { RUNNING } from '../leases/keys';
 import { Leases, wantOf } from '../leases/leases';
 import { openStore } from '../leases/open-store';
 import type { Store } from '../leases/store';
-import type { Project } from '../sessions/hooks';
-import { whyUnreachable } from '../sessions/reachable';
 import { SignInPacer } from '../sessions/sign-in-pacer';
 import { appUrlOf } from '../settings/run-environment';
 import { loadSettings } from '../settings/settings';
 import { appFolder } from '../state/files';
 import { rmSync, writeFileSync } from '../state/retrying-fs';
-import { checkBrowser } from './browser-checks';
+import { checkBrowser, checkOtherBrowsers } from './browser-checks';
 import { Checklist } from './checklist';
+import { checkAddress, checkImports, checkStorageState } from './project-checks';
 import { checkCreatedUser, checkPoolAccounts } from './role-checks';
 import { NO_LIMIT } from './session-checks';
 
@@ -31,12 +30,15 @@ export async function runDoctor(app: App, config: FullConfig, job: DoctorJob): P
   const appUrl = appUrlOf(settings, config);
   const target: Target = { app, settings, appUrl, projects, configFile, pool: [] };
   const setUps = projects.flatMap(({ dependencies, teardown }) => [...dependencies, teardown]);
-  const project = filteredProjects.find(({ name }) => !setUps.includes(name)) ?? filteredProjects[0];
+  const ofTests = filteredProjects.filter(({ name }) => !setUps.includes(name));
+  const chosen = ofTests.length > 0 ? ofTests : filteredProjects;
   const list = new Checklist();
 
   const hasPool = await list.check('the pool can be read', async () => {
     target.pool = await readPool(settings, app.roles);
-    return target.pool.length > 0 ? `Accounts: ${target.pool.length}` : 'There is none.';
+    return target.pool.length > 0
+      ? `Accounts: ${target.pool.length}`
+      : 'There is no pool. To use one, set ACCOUNTS_FILE.';
   });
   let store: Store | undefined;
   await list.check('the store answers', async () => {
@@ -44,7 +46,7 @@ export async function runDoctor(app: App, config: FullConfig, job: DoctorJob): P
     return settings.redisUrl ? `Redis at ${publicUrl(settings.redisUrl)}` : `Files in ${settings.stateDir}`;
   });
   try {
-    if (store) await checkApplication(list, target, project, store, { hasPool, apiOnly: job.apiOnly });
+    if (store) await checkApplication(list, target, chosen, store, { hasPool, apiOnly: job.apiOnly });
   } finally {
     await store?.close();
     // The demo's data and port end with this process.
@@ -57,31 +59,30 @@ export async function runDoctor(app: App, config: FullConfig, job: DoctorJob): P
 async function checkApplication(
   list: Checklist,
   target: Target,
-  project: Project,
+  chosen: FullProject[],
   store: Store,
   given: { hasPool: boolean; apiOnly: boolean },
 ) {
   const { app, settings, pool, projects } = target;
+  const [project] = chosen;
   const leases = new Leases(store, 'the doctor', settings.accountWaitSeconds);
   await leases.setClock();
   leases.note({ test: 'npm run doctor', spare: [RUNNING] });
-  const { browser, sites, hooks, ledger } = toolsFor(
-    target,
-    project,
-    store,
-    new SignInPacer(app.signInGapMs, leases, store),
-  );
+  const pacer = new SignInPacer(app.signInGapMs, leases, store);
+  const { browser, sites, hooks, ledger } = toolsFor(target, project, store, pacer);
   selectors.setTestIdAttribute(project.use.testIdAttribute ?? 'data-testid');
   try {
     const hasBrowser = !given.apiOnly && (await checkBrowser(list, browser, projects));
+    const others = given.apiOnly ? [] : chosen.map((one) => toolsFor(target, one, store, pacer).browser);
+    await checkOtherBrowsers(list, browser, others);
+    await checkImports(list, chosen);
+    await checkStorageState(list, project);
     const answers = await list.check('the application answers', async () => {
-      const { address, own } = sites.of();
-      const cause = await whyUnreachable(own.options);
-      if (cause) throw new Error(`Cannot reach ${address}: ${cause}\nStart the application, or fix BASE_URL.`);
-      // Like a test, the doctor keeps clear of exclusive tests.
+      const details = await checkAddress(sites, chosen, settings);
+      // Like a test, the doctor waits for exclusive tests.
       leases.arrive();
       await leases.take([wantOf(RUNNING)], NO_LIMIT);
-      return address;
+      return details;
     });
     if (!answers || !given.hasPool) return;
 
@@ -93,7 +94,11 @@ async function checkApplication(
       else if (app.createUser) await checkCreatedUser(tools, role);
       else {
         const remedy = 'List accounts in ACCOUNTS_FILE or ACCOUNTS, or add createUser to fixtures/app.ts.';
-        await list.check(`${role}: a user is available`, () => Promise.reject(new Error('The pool has none.')), remedy);
+        await list.check(
+          `${role}: a user is available`,
+          () => Promise.reject(new Error('No account has this role, and there is no createUser.')),
+          remedy,
+        );
       }
     }
     // With every role in the pool, those hooks are still there for freshUser.

@@ -49,6 +49,7 @@ export async function checkPoolAccounts(
       if (position === 0) await checks.visitor();
       if (!(await checks.signIn()) || isContractChecked) continue;
       isContractChecked = true;
+      await checks.storageState();
       await checks.page(browser);
       await checks.reset();
     } finally {
@@ -80,6 +81,7 @@ export async function checkCreatedUser(tools: Tools, role: string): Promise<void
   await session.visitor();
   const signsIn = await session.signIn();
   if (signsIn) {
+    await session.storageState();
     await session.page(browser);
     await session.reset();
   }

@@ -2,6 +2,7 @@
 import type { LazyBrowser } from '../browser/lazy-browser';
 import { watchRequests } from '../browser/requests-in-flight';
 import { Client } from '../sessions/client';
+import { ForeignSignIns, REMOVE_STORAGE_STATE } from '../sessions/foreign-sign-in';
 import type { Hooks, Subject } from '../sessions/hooks';
 import { rotationTest } from '../sessions/kept-sessions';
 import { looksLikeSignIn } from '../sessions/secrets';
@@ -12,12 +13,15 @@ export const NO_LIMIT = { signal: new AbortController().signal };
 
 export class SessionChecks {
   private session = SIGNED_OUT;
+  private readonly foreignSignIns: ForeignSignIns;
 
   constructor(
     private readonly list: Checklist,
     private readonly hooks: Hooks,
     private readonly subject: Subject,
-  ) {}
+  ) {
+    this.foreignSignIns = new ForeignSignIns(hooks);
+  }
 
   async visitor(): Promise<void> {
     const work = async () => {
@@ -27,14 +31,17 @@ export class SessionChecks {
         throw new Error('isSignedIn answered true with no session.');
     };
     const remedy =
-      'Make isSignedIn return false when signed out. Note that a redirect to the sign-in page also ends with status 200.';
+      'Make isSignedIn return false when signed out. A redirect to the sign-in page also ends with status 200, so pass maxRedirects: 0.';
     await this.check('a visitor is not signed in', work, remedy);
   }
 
   /** Answers whether there is a session to go on with. */
   async signIn(): Promise<boolean> {
     const { username, password } = this.subject.user;
-    const signIn = async () => void (this.session = await this.hooks.signIn(this.subject, NO_LIMIT));
+    const signIn = async () => {
+      await this.foreignSignIns.inspect(this.subject);
+      this.session = await this.hooks.signIn(this.subject, NO_LIMIT);
+    };
     const hint = password ? "the account's password" : 'the pool, which has no passwords';
     if (!(await this.check(`${username} signs in`, signIn, `Check signIn in fixtures/app.ts, and ${hint}.`)))
       return false;
@@ -45,8 +52,20 @@ export class SessionChecks {
       throw new Error(`signIn ${left}, and isSignedIn then answered false.`);
     };
     const remedy =
+      "Check the account's password. " +
       'Make signIn wait until the sign-in is complete, and throw if it is rejected. If it already does, isSignedIn is too strict.';
     return this.check(`isSignedIn agrees for ${username}`, agrees, remedy);
+  }
+
+  /** After a sign-in, since only that shows which parts of the storageState are one. */
+  async storageState(): Promise<void> {
+    if (this.subject.site.own.base === SIGNED_OUT) return;
+    const work = () => {
+      const problem = this.foreignSignIns.problem(this.subject, this.session);
+      if (problem) throw new Error(`The project's ${problem}`);
+    };
+    const remedy = `${REMOVE_STORAGE_STATE}\nIf you convert in parts, choose the new project with --project.`;
+    await this.check('the storageState holds no sign-in', work, remedy);
   }
 
   async page(browser: LazyBrowser | undefined): Promise<void> {
@@ -89,7 +108,7 @@ export class SessionChecks {
     );
   }
 
-  check(title: string, work: () => Promise<string | void>, remedy: string): Promise<boolean> {
+  check(title: string, work: () => Promise<string | void> | void, remedy: string): Promise<boolean> {
     return this.list.check(`${this.subject.user.role}: ${title}`, work, remedy);
   }
 

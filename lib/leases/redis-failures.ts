@@ -6,7 +6,7 @@ import { describeEndpoint, type Endpoint, type RedisAddress } from './redis-addr
 const PASSING =
   /^(LOADING|READONLY|BUSY|MASTERDOWN|NOREPLICAS|MOVED|ASK|TRYAGAIN|CLUSTERDOWN)\b|-READONLY|max number of clients/;
 const BAD_CERTIFICATE = /certificate|_CERT|UNABLE_TO_VERIFY/i;
-const RIGHTS = 'docs/redis.md in the playwright-lanes package';
+const RIGHTS = 'redis.md in the playwright-lanes manual';
 
 const REMEDIES: [RegExp, string][] = [
   [/^NOAUTH|unauthenticated/, 'Add the password to REDIS_URL, like redis://:PASSWORD@HOST.'],

@@ -3,9 +3,9 @@
 import path from 'node:path';
 import { parseArgs } from 'node:util';
 import { messageOf } from '../errors/messages';
+import { findConfig } from '../playwright/find-config';
 import { adopt } from './adopt';
 import { create } from './create';
-import { findConfig } from './playwright-config';
 import { upgrade } from './upgrade';
 
 const USAGE = `Usage: create-playwright-lanes DIR [--blank | --upgrade] [--from SPEC]

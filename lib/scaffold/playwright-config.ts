@@ -1,14 +1,8 @@
 // What a project's config says, as far as its text shows. It only chooses the advice to print, so it is not run.
-import { existsSync, readdirSync, statSync } from 'node:fs';
 import { readText } from './project-files';
 
 export const SERIAL_FIRST =
   'Playwright starts projects in order. If one with few workers is last, the other workers are idle while it runs.';
-
-export function findConfig(folder: string): string | undefined {
-  if (!existsSync(folder) || !statSync(folder).isDirectory()) return undefined;
-  return readdirSync(folder).find((name) => /^playwright\.config\.[cm]?[jt]s$/.test(name));
-}
 
 export function readConfig(folder: string, name: string) {
   // Comments go, and strings stay: an address holds two slashes, and a glob a slash and a star.

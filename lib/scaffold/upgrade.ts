@@ -1,10 +1,11 @@
 // Brings a project up to this release. Every check comes before the first write.
+import { findConfig } from '../playwright/find-config';
 import { ENGINE, engineSource, vendoredFile } from './engine-package';
 import { copiedFiles, firstReleaseHome, ownSources, RELEASED_PACKAGES, replacements, usesOf } from './first-release';
 import { dependencyOf, type Manifest, manifestText, readManifest, setDependency } from './manifest';
 import { readableManual } from './manual-folder';
 import { installStep, numbered, packageManagerOf, tarballSteps } from './next-steps';
-import { findConfig, readConfig, SERIAL_FIRST } from './playwright-config';
+import { readConfig, SERIAL_FIRST } from './playwright-config';
 import { clashesIn, deleteFiles, inProjectStyle, listFiles, readText, writeFiles } from './project-files';
 import { ENGINE_SCRIPTS, locationOptions, ownManifest, placeIn } from './template';
 

@@ -5,6 +5,9 @@ import { looksLikeSignIn } from './secrets';
 import { describeItem, isEmpty, type Item, itemsOf, type Session, sharedWith, SIGNED_OUT } from './session';
 import type { Site } from './site';
 
+export const REMOVE_STORAGE_STATE =
+  'Remove that storageState and its setup project from the config. Tests choose their user with test.use({ role }).';
+
 export class ForeignSignIns {
   /** The items of each site's base that may be a sign-in. */
   private readonly suspects = new WeakMap<Site, Item[]>();
@@ -40,19 +43,24 @@ export class ForeignSignIns {
   }
 
   /** It is a sign-in if the user's own sign-in replaces it. */
-  check({ user, site }: Subject, session: Session): void {
-    const [item] = sharedWith(itemsOf(session), this.suspects.get(site) ?? []);
-    if (!item) return;
-    const problem = `storageState holds a sign-in (${describeItem(item)}), which the session of ${user.username} replaces.`;
+  problem({ user, site }: Subject, session: Session): string | undefined {
+    const item = sharedWith(itemsOf(session), this.suspects.get(site) ?? []).at(0);
+    return (
+      item && `storageState holds a sign-in (${describeItem(item)}), which the session of ${user.username} replaces.`
+    );
+  }
+
+  check(subject: Subject, session: Session): void {
+    const { site } = subject;
+    const problem = this.problem(subject, session);
+    if (!problem) return;
     if (site.differsFromProject.storageState) {
       throw new PlainError(
         `This test's ${problem}\nTo test as another kind of user, set role. To keep that sign-in, set signedIn: false. ` +
           'If it is not a sign-in, remove it from the storageState.',
       );
     }
-    warn(
-      `The project's ${problem} Remove it, and set role to choose the user, or signedIn: false to keep that sign-in.`,
-    );
+    warn(`The project's ${problem} ${REMOVE_STORAGE_STATE}`);
     this.suspects.set(site, []);
   }
 }

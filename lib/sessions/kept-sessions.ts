@@ -77,8 +77,9 @@ export class KeptSessions {
     const when = at ? `, at ${new Date(at).toISOString()}` : '';
     const notes = [
       this.isFromEarlierRun(account)
-        ? `${whose} came from an earlier run${when}. It has been dropped, so the next test signs in again. ` +
-          'If the application forgets its data between runs, set REUSE_SESSIONS=false.'
+        ? `${whose} came from an earlier run${when}. It is now dropped. ` +
+          'If the test was signed out, check isSignedIn with "npm run doctor". ' +
+          'If the application is reset between runs, set REUSE_SESSIONS=false.'
         : `${whose} came from a sign-in in this run${when}.`,
     ];
     if (doubt) notes.push(doubt);

@@ -54,6 +54,6 @@ function warnOfFallback(hook: string, site: Site): void {
   const names = site.optionsLeftOut().join(', ');
   if (names)
     warn(
-      `${hook} failed twice with the test's ${names}, and then worked without. Hooks now use the project's options.`,
+      `${hook} failed twice with the test's ${names}, and then worked without them. This worker's hooks now leave them out.`,
     );
 }

@@ -88,7 +88,7 @@ export class Sessions {
       );
     }
     // Something was stored, so the check may just be too strict. The test will show.
-    const doubt = `${disagreement} Either signIn returned without signing the user in, or isSignedIn is too strict. Fix that one in fixtures/app.ts.`;
+    const doubt = `${disagreement} Either signIn returned without signing the user in, or isSignedIn is too strict. Check the password, and run "npm run doctor".`;
     if (!this.hasWarnedOfDoubt) warn(doubt);
     this.hasWarnedOfDoubt = true;
     return { ...(answer?.session ?? session), history: { ...history, doubt } };

@@ -74,7 +74,7 @@ export class Sites {
     const { offline, javaScriptEnabled } = this.project;
     const use = { ...this.project, ...test, offline, javaScriptEnabled, baseURL: test.baseURL ?? this.project.baseURL };
     if (!use.baseURL || !/^https?:/i.test(use.baseURL) || !URL.canParse(use.baseURL)) {
-      throw new PlainError('There is no application to test. Set BASE_URL in .env to its address.');
+      throw noAddressError(use.baseURL);
     }
     const ofProject = this.project.storageState ?? this.project.contextOptions?.storageState;
     // A set-up project may not have written the file yet.
@@ -98,6 +98,17 @@ export class Sites {
     this.known.set(key, site);
     return site;
   }
+}
+
+/** `baseURL` is the test's option, if it has one. It is not quoted, since it may hold a password. */
+export function noAddressError(baseURL: string | undefined): PlainError {
+  if (baseURL) return new PlainError('The option baseURL must be an address that starts with http:// or https://.');
+  const use = 'In the config, add baseURL: process.env.BASE_URL to "use", and call loadSettings above it to read .env.';
+  return new PlainError(
+    process.env.BASE_URL
+      ? `BASE_URL is set, but the config has no baseURL. ${use}`
+      : 'There is no application to test. Set BASE_URL in .env to its address, or set baseURL in the config.',
+  );
 }
 
 /** Inside a test, Playwright fills in each option from `test.use` unless it is there, if only as undefined. */

@@ -1,6 +1,7 @@
 // What Playwright's main process and its workers must agree on. Workers inherit its environment.
 import { pathToFileURL } from 'node:url';
 import { PlainError } from '../errors/messages';
+import { NO_CONFIG } from '../playwright/find-config';
 import type { Settings } from './settings';
 
 type Project = { use?: { baseURL?: string } };
@@ -8,7 +9,7 @@ type Project = { use?: { baseURL?: string } };
 /** The config is read before the demo has a port, so in the main process only `webServer.wait` has its address. */
 export function baseUrlOf({ use }: Project): string | undefined {
   const url = use?.baseURL ?? process.env.LANES_DEMO_URL ?? process.env.PLAYWRIGHT_TEST_BASE_URL;
-  return url && URL.canParse(url) ? url : undefined;
+  return url && /^https?:/i.test(url) && URL.canParse(url) ? url : undefined;
 }
 
 /**
@@ -26,7 +27,8 @@ export function setRunId(run: string): void {
   process.env.LANES_RUN = run;
 }
 
-export function runId(): string {
+export function runId(configFile: string | undefined): string {
   if (process.env.LANES_RUN) return process.env.LANES_RUN;
+  if (!configFile) throw new PlainError(NO_CONFIG);
   throw new PlainError("The run was not set up. Add globalSetup: './fixtures/global-setup.ts' to the config.");
 }

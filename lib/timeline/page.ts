@@ -65,7 +65,7 @@ function renderVerdict(shards: Shard[]): string {
   const items = causes.map(
     ({ finding, remedy, lostMs }) =>
       `<li><p class="finding">${escape(finding)}</p><p class="remedy">${escape(remedy)}</p>` +
-      `<p class="muted">This caused about ${seconds(lostMs)} of the extra time.</p></li>`,
+      `<p class="muted">Without this, the run would have been about ${seconds(lostMs)} shorter.</p></li>`,
   );
   const isClose =
     '<p class="finding">The run was close to the ideal time. To shorten it, add workers or shorten the tests.</p>';

@@ -31,7 +31,7 @@ export async function openServices(app: App, workerInfo: WorkerInfo, browserOpti
   const { config, project, workerIndex } = workerInfo;
   const settings = loadSettings(path.dirname(config.configFile ?? '.'));
   const appUrl = appUrlOf(settings, config);
-  const run = runId();
+  const run = runId(config.configFile);
   const folder = appFolder(settings.stateDir, appUrl);
   const runState = new RunState(folder, run);
   startRecording(folder, run);

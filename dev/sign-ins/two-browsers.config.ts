@@ -1,0 +1,5 @@
+import config from './playwright.config';
+
+const firefox = { browserName: 'firefox', launchOptions: { executablePath: '/no/firefox' } };
+
+export default { ...config, projects: [{ name: 'chromium' }, { name: 'firefox', use: firefox }] };
