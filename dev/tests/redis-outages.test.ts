@@ -54,7 +54,7 @@ test('a release that the new primary has missed is sent again', async ({ open, r
   for (const key of keys) redis.command('COPY', key, `${key}-before`);
   await idle.hold([]);
   redis.command('EVAL', "for _, key in ipairs(KEYS) do redis.call('RENAME', key .. '-before', key) end", '2', ...keys);
-  await until(() => other.hold(['a']), 'the account');
+  await expect.poll(() => other.hold(['a']), { intervals: [100] }).toBe(true);
 });
 
 test('a renewal that is refused for a moment loses nothing, and a lost lease is reported', async ({ open, redis }) => {
