@@ -1,7 +1,6 @@
 import { PlainError } from '../errors/messages';
-import { isNearMiss, keyOf, looseKeyOf } from '../settings/names';
+import { isMisspelling, isNearMiss, keyOf, looseKeyOf } from '../settings/names';
 import type { Wanted } from '../tables/grid';
-import { isMisspelling } from '../tables/headings';
 import type { Table } from '../tables/table';
 
 const words = (text: string) => text.split(/\s+/).map(looseKeyOf);

@@ -21,6 +21,13 @@ export function isNearMiss(typed: string, meant: string): boolean {
   return Math.max(a.length, b.length) <= 1 || (a.length === 2 && b === a.charAt(1) + a.charAt(0));
 }
 
+/** Could `heading` be a typing mistake for `column`? Very short and numbered names differ on purpose. */
+export function isMisspelling(heading: string, column: string): boolean {
+  const [typed = '', meant = ''] = [heading, column].map((name) => keyOf(name).replace(/-?\d+/g, ''));
+  if (typed === meant) return false;
+  return looseKeyOf(heading) === keyOf(column) || (meant.length > 2 && isNearMiss(heading, column));
+}
+
 /** Does a column or variable with this name usually hold a password or a token? */
 export function isSecretName(name: string): boolean {
   return /passw|passphrase|passcode|pwd|secret|token|kennwort|motdepasse|(pass|pw)$/.test(keyOf(name));

@@ -1,6 +1,7 @@
 import { PlainError } from '../errors/messages';
+import { isMisspelling } from '../settings/names';
 import { HEADER_WITHIN, isBlank, textOf, type Grid, type GridRow, type Wanted } from './grid';
-import { isClearlyHeader, isMisspelling, knownHeadings, matchHeader, type HeaderMatch } from './headings';
+import { isClearlyHeader, knownHeadings, matchHeader, type HeaderMatch } from './headings';
 import { Table } from './table';
 import { warnOnce } from './warn-once';
 

@@ -1,4 +1,4 @@
-import { isNearMiss, keyOf, looseKeyOf } from '../settings/names';
+import { keyOf, looseKeyOf } from '../settings/names';
 import type { Wanted } from './grid';
 
 /** Headings of columns that many tables have. They help to tell a header from a row of data. */
@@ -56,13 +56,6 @@ export function namesColumn(column: string, { aliases = {} }: Wanted): (text: st
   const others = Object.hasOwn(aliases, column) ? (aliases[column] ?? []) : [];
   const names = new Set([keyOf(column), ...others.filter((name) => !LIKELY_VALUES.test(name))]);
   return (text) => names.has(keyOf(text));
-}
-
-/** Could `heading` be a typing mistake for `column`? Very short and numbered names differ on purpose. */
-export function isMisspelling(heading: string, column: string): boolean {
-  const [typed = '', meant = ''] = [heading, column].map((name) => keyOf(name).replace(/-?\d+/g, ''));
-  if (typed === meant) return false;
-  return looseKeyOf(heading) === keyOf(column) || (meant.length > 2 && isNearMiss(heading, column));
 }
 
 /** Is `column` one of the words of `heading`, as `error` is in `Expected Error`? */

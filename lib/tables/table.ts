@@ -1,5 +1,5 @@
 import { PlainError } from '../errors/messages';
-import { keyOf } from '../settings/names';
+import { isMisspelling, keyOf } from '../settings/names';
 import { dataRows } from './data-rows';
 import {
   FORMULA_ERROR,
@@ -12,7 +12,7 @@ import {
   type GridRow,
   type Wanted,
 } from './grid';
-import { hasWord, isMisspelling, matchHeader } from './headings';
+import { hasWord, matchHeader } from './headings';
 import { warnOnce } from './warn-once';
 
 /** The rows under a header. Columns are asked for by name, in any case and spacing. */
