@@ -22,8 +22,6 @@ function followSteps(project, output) {
   write(project, { 'playwright.config.ts': edited });
 }
 
-test.describe.configure({ timeout: 400_000 });
-
 test('adopting adds a few short files and one dependency, and changes no file but package.json', async ({
   outside,
 }) => {

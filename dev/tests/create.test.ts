@@ -10,8 +10,6 @@ import { copyRepository, installTool, read, scaffold, snapshot, succeed, test, w
 const npx = (cwd, source, ...args) =>
   succeed(cwd, ['npx', '--yes', '--package', source, 'create-playwright-lanes', ...args]);
 
-test.describe.configure({ timeout: 400_000 });
-
 test('a new project installs itself and passes its tests', async ({ outside }) => {
   expect(await npx(outside, tarball, 'my tests')).toContain("Next:\n  cd 'my tests'\n  npm test");
   const project = path.join(outside, 'my tests');

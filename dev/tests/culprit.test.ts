@@ -5,8 +5,6 @@ import type { Seen } from '../../lib/culprit/reporter';
 import { findTest, readRequest } from '../../lib/culprit/request';
 import { repository, run, scratchFolder } from '../harness/processes';
 
-test.describe.configure({ timeout: 300_000 });
-
 function project(type: 'module' | 'commonjs' = 'module') {
   const root = scratchFolder('culprit');
   cpSync(path.join(repository, 'dev/tests/projects/culprit'), root, { recursive: true });

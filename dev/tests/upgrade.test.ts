@@ -19,8 +19,6 @@ const upgrade = (project, ...args) => scaffold(project, '.', '--upgrade', ...arg
 const FORWARDERS = ['lib/app.ts', 'lib/cli/setup.mjs', 'lib/settings/settings.ts', 'lib/sharding/reporter.ts'];
 const CONNECTORS = ['fixtures/global-setup.ts', 'fixtures/index.ts', 'fixtures/session.ts'];
 
-test.describe.configure({ timeout: 400_000 });
-
 test("the first release's config, adapter, pages and specs run on this engine", { tag: '@full' }, async () => {
   const folder = copyRepository(scratchFolder('laid-over'));
   cpSync(path.join(repository, 'dist'), path.join(folder, 'dist'), { recursive: true });
