@@ -36,7 +36,8 @@ const test = base.extend<{ remote: Remote }>({
     const launchOptions = { executablePath: findChromium(process.env.BROWSER_PATH, false).file };
     await use({ wsEndpoint, launchOptions, headers });
     relay.close();
-    server.kill('SIGTERM');
+    // After SIGTERM, the server does not always exit.
+    server.kill('SIGKILL');
     await server;
   },
 
