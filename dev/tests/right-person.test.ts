@@ -24,12 +24,12 @@ test('no reset comes between a test and its afterAll', full, async ({ project, s
 
 test("an option that is made from one user is refused in another's clients, by name", async ({ project, server }) => {
   const env = { ACCOUNTS: server.pool('ana', 'ben'), PEOPLE_WITH: 'no session' };
-  expectPassed(await project.run('from-user', env), 10);
+  expectPassed(await project.run('from-user', env), 14);
   expectPassed(await project.run('simple -g api|browses', { ...env, PEOPLE_CONFIG_FIXTURE: '1' }), 2);
 });
 
 test("hooks do not get an option that is made from the worker's user", full, async ({ project, server }) => {
-  expectPassed(await project.run('from-user -g workerUser', { ACCOUNTS: server.pool('ana', 'ben') }), 2);
+  expectPassed(await project.run('from-user -g workerUser', { ACCOUNTS: server.pool('ana', 'ben') }), 3);
   expect(server.count('DELETE /api/basket 204 ben')).toBeGreaterThan(0);
   expect(server.count('POST /api/login')).toBe(2);
 });
@@ -39,7 +39,7 @@ for (const kind of ['basic', 'headers']) {
     `with userOptions for ${kind}, each user is itself in hooks and every client`,
     fullOnly(kind !== 'basic'),
     async ({ project, server }) => {
-      expectPassed(await project.run('clients', { PEOPLE_WITH: kind }), 6);
+      expectPassed(await project.run('clients', { PEOPLE_WITH: kind }), 7);
       expect(server.users.size).toBe(0);
       if (kind === 'basic') expect(findingsOf(await project.doctor([], { PEOPLE_WITH: kind }))).toEqual([]);
     },
@@ -54,7 +54,7 @@ test('with userOptions for certificates, each user is itself', full, async ({ pr
     pool.map((user) => ({ ...user, ...createCertificate(`DNS:${user.username}`, authority) })),
   );
   const env = { ACCOUNTS, BASE_URL: server.url, PEOPLE_WITH: 'certificates', PEOPLE_USE: '{"ignoreHTTPSErrors":true}' };
-  expectPassed(await project.run('clients', env).finally(() => server.stop()), 6);
+  expectPassed(await project.run('clients', env).finally(() => server.stop()), 7);
 });
 
 test('after a test has signed in as somebody else, the next is itself again', async ({ project, server }) => {
@@ -73,6 +73,11 @@ test(
     expectPassed(await project.run('simple -g api|browses', { PEOPLE_WITH: 'reset as admin' }), 2);
   },
 );
+
+test('a context that a test signs in leaves its page as it was', full, async ({ project, server }) => {
+  server.pool('boss:admin');
+  expectPassed(await project.run('simple -g second.window', { PEOPLE_WITH: 'rotating,nameless probe' }), 2);
+});
 
 test('two adapters that share a pool each keep a session', full, async ({ project, server }) => {
   const ACCOUNTS = server.pool('ana');

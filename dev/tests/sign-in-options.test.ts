@@ -14,14 +14,15 @@ import { test } from '../harness/shop';
 const WARNING = /\[lanes\] (?!\d+ (users? created|pool accounts? used))/;
 
 const WAYS = `hook-page before-all page second-tab context request other-page other-request workflow-page workflow-tab
-  workflow-request workflow-other deferred visitor`.split(/\s+/);
+  workflow-request workflow-other deferred visitor own-context own-request persistent kept`.split(/\s+/);
 
 for (const [title, use] of Object.entries({ 'new contexts': {}, 'a reused context': { reuseContext: true } })) {
   test(`the matrix holds with ${title}`, fullOnly(title !== 'new contexts'), async ({ project, shop, otherShop }) => {
     Object.assign(otherShop, { hasGate: true, bindsAgent: true });
     const env = { OTHER_URL: otherShop.url, SHOP_WITH: 'stores', SHOP_USE: JSON.stringify(use) };
-    const run = await project.run('matrix', env);
-    expectPassed(run, 5);
+    const SHOP_BROWSER = findChromium(process.env.BROWSER_PATH, false).file;
+    const run = await project.run('matrix', { ...env, SHOP_BROWSER });
+    expectPassed(run, 8);
     expect(run.output).not.toMatch(WARNING);
 
     expect(

@@ -8,7 +8,7 @@ for (const place of ['localStorage', 'cookie', 'sessionStorage']) {
     fullOnly(place !== 'localStorage'),
     async ({ project, shop }) => {
       const env = { ACCOUNTS: shop.pool('ana'), SHOP_WITH: `${place},rotatingKeys` };
-      expectPassed(await project.run('rotating -g usual --workers=2', env), 7);
+      expectPassed(await project.run('rotating -g usual --workers=2', env), 9);
       expectPassed(await project.run('rotating -g usual.1', env), 1);
       expect(shop.at('/sign-in')).toHaveLength(1);
       expect(shop.replays).toEqual([]);

@@ -21,7 +21,7 @@ export type ClientSetup = {
   /** Runs once for its context, before the first page. */
   prepare: (context: BrowserContext) => Promise<void>;
   onPage?: (page: Page) => Promise<void>;
-  /** Gives another session for the context, if the first is of no use to pages. */
+  /** Gives the session for the context, if that may no longer be the first. */
   sessionForPages?: () => Promise<Session | undefined>;
   /** Thrown when the client is used. Until then, a test can still read who its user is. */
   refusal?: Error;
@@ -35,7 +35,10 @@ export class Client {
   private api?: Promise<{ request: APIRequestContext; cookies: RequestCookies }>;
   private opening?: Promise<BrowserContext>;
   /** The context, from when it is ready until it closes. */
-  private open?: BrowserContext;
+  open?: BrowserContext;
+  /** Passes the shared cookies of `request` to and from further contexts. */
+  shareFurther?: (request: APIRequestContext) => Promise<void>;
+  private isClosed = false;
   private isAdopted = false;
   private mainPage?: Page;
 
@@ -51,7 +54,7 @@ export class Client {
     return (this.opening ??= this.openContext());
   }
 
-  /** Takes a context that Playwright has opened with the base, and will close, as this client's. */
+  /** Takes a context that has been opened with the base as this client's. Whoever opened it closes it. */
   async adopt(context: BrowserContext): Promise<void> {
     this.isAdopted = true;
     const { storage } = await this.sessionForPages();
@@ -95,15 +98,20 @@ export class Client {
   }
 
   async close(): Promise<void> {
+    this.isClosed = true;
     // A failure to open has gone to whoever asked.
     const api = await this.api?.catch(() => undefined);
     await api?.request.dispose({ reason: 'The test or hook that this request belongs to has ended.' });
     if (!this.isAdopted) await (await this.opening?.catch(() => undefined))?.close();
   }
 
-  private async shareCookies(context = this.open): Promise<void> {
+  async shareCookies(context = this.open): Promise<void> {
     const { isShared } = this.setup;
-    if (context && this.api && isShared) await (await this.api).cookies.share(context, isShared);
+    if (!this.api || !isShared) return;
+    const { request, cookies } = await this.api;
+    await this.shareFurther?.(request);
+    if (context) await cookies.share(context, isShared);
+    await this.shareFurther?.(request);
   }
 
   private async openRequest() {
@@ -119,7 +127,7 @@ export class Client {
       await share();
       return send().finally(share);
     };
-    return { request: aroundRequests(api, () => this.open && sendSharing), cookies };
+    return { request: aroundRequests(api, () => (this.open || this.shareFurther ? sendSharing : undefined)), cookies };
   }
 
   private async sessionForPages(): Promise<Session> {
@@ -147,6 +155,8 @@ export class Client {
     const { prepare, isShared } = this.setup;
     if (Object.keys(start.sessionStorage).length > 0) {
       await restoreSessionStorage(context, async () => {
+        // An adopted context may outlive the test.
+        if (this.isClosed) return {};
         const shared = isShared ? itemsOf(await readContext(context, start, 'quick')).filter(isShared) : [];
         return withItems(start, [...itemsOf(start), ...shared]).sessionStorage;
       });

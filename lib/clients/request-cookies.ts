@@ -1,11 +1,11 @@
-import type { APIRequestContext, BrowserContext, Cookie } from '@playwright/test';
+import type { APIRequestContext, Cookie } from '@playwright/test';
 import { oneAtATime } from '../state/one-at-a-time';
 import { changesFrom, type Item, itemsOf, sessionOf, sharedWith } from './session';
 
 type Jar = Pick<APIRequestContext, 'cookies' | 'addCookies' | 'clearCookies'>;
 type Changes = { set: Item[]; removed: Item[] };
 
-/** Follows the cookies of a `request`, which Playwright keeps apart from those of a browser context. */
+/** Follows the cookies of a `request`, which Playwright keeps apart from those of a browser context, or the reverse. */
 export class RequestCookies {
   private known: Item[];
   private readonly inOrder = oneAtATime();
@@ -23,7 +23,7 @@ export class RequestCookies {
   }
 
   /** Makes both agree on the chosen cookies. The latest change counts, and that of `request` if both have one. */
-  share(context: BrowserContext, isShared: (item: Item) => boolean): Promise<void> {
+  share(context: Jar, isShared: (item: Item) => boolean): Promise<void> {
     return this.inOrder(async () => {
       const [mine, theirs] = await Promise.all([read(this.api, isShared), read(context, isShared)]);
       const agreed = apply(theirs, changesBetween(this.known.filter(isShared), mine));

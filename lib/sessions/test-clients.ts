@@ -1,22 +1,18 @@
 import type { Browser, BrowserContext, BrowserContextOptions } from '@playwright/test';
 import type { User } from '../adapter/app';
-import { watchRequests } from '../browser/requests-in-flight';
 import type { VideoRecorder } from '../browser/video-recorder';
 import { Client, type ClientSetup } from '../clients/client';
-import { isNameOf } from '../clients/naming';
 import { type PersonalOptions, refusalFor, withUserOptions } from '../clients/personal-options';
-import { itemsOf, type Session, SIGNED_OUT } from '../clients/session';
-import { pagesByOrigin, STAND_IN } from '../clients/session-storage';
+import { SIGNED_OUT } from '../clients/session';
 import { readBase } from '../clients/site';
-import { within } from '../errors/time-limit';
+import { PlainError } from '../errors/messages';
 import type { Hooks } from '../hooks/hooks';
 import type { WaitOptions } from '../leases/leases';
+import { oneAtATime } from '../state/one-at-a-time';
 import type { Account, KeptSessions } from './kept-sessions';
+import { contextOwners, OwnContexts, type Person } from './own-contexts';
+import { SessionInUse } from './session-in-use';
 import type { Sessions } from './sessions';
-import { onSubmission } from './typed-sign-ins';
-
-/** A page can be stuck in a script. */
-const READ_LIMIT_MS = 5000;
 
 type Services = {
   hooks: Hooks;
@@ -35,10 +31,10 @@ type CurrentTest = Pick<BrowserContextOptions, 'extraHTTPHeaders' | 'storageStat
 
 /** The clients of one test, or of all the steps of a workflow: one for each user, and one for a visitor. */
 export class TestClients {
-  /** By username; the visitor's is under ''. */
-  private readonly clients = new Map<string, Client>();
-  /** For each user's client: `read` notes what it holds, and `save` tells its account. */
-  private readonly endings = new Map<Client, { read(): Promise<unknown>; save(): Promise<void> }>();
+  /** By username. */
+  private readonly people = new Map<string, Person & { ownContexts: OwnContexts }>();
+  private visitor?: Client;
+  private readonly inOrder = oneAtATime();
 
   constructor(
     private readonly services: Services,
@@ -51,71 +47,80 @@ export class TestClients {
   /** The open pages, and those to come, now belong to this test's report. */
   async beginTest(test: CurrentTest): Promise<void> {
     this.test = test;
-    for (const client of this.clients.values()) for (const page of client.pages()) await test.recorder.add(page);
+    const clients = [...this.people.values()].map(({ client }) => client).concat(this.visitor ?? []);
+    for (const page of clients.flatMap((client) => client.pages())) await test.recorder.add(page);
   }
 
   of(account: Account | undefined): Client {
-    const name = account?.user.username ?? '';
-    const client = this.clients.get(name) ?? this.create(account);
-    this.clients.set(name, client);
-    return client;
+    if (!account) return (this.visitor ??= new Client(this.setupFor(undefined)));
+    return this.people.get(account.user.username)?.client ?? this.add(account);
+  }
+
+  has(user: User): boolean {
+    return this.people.has(user.username);
+  }
+
+  /** Signs in a context that the test has opened. The test must have a client for that user. */
+  async signIn(context: BrowserContext, user: User): Promise<void> {
+    const person = this.people.get(user.username);
+    if (person) return this.inOrder(() => person.ownContexts.signIn(context));
+    throw new PlainError(
+      `signInContext takes one of this test's users, and ${user.username ?? 'what it was given'} is not one. ` +
+        'Pass user, or others[0].user with otherRoles set.',
+    );
   }
 
   /** Call it before an adopted context closes. */
   async readSession(client: Client): Promise<void> {
-    await this.endings.get(client)?.read();
+    for (const person of this.people.values()) if (person.client === client) await person.session.readLast(client);
   }
 
-  async close(): Promise<void> {
-    for (const client of this.clients.values()) {
-      await this.endings.get(client)?.save();
+  /** `areAccountsKept` says that the worker's next test has them too. */
+  async close(areAccountsKept = false): Promise<void> {
+    for (const { client, session, ownContexts } of this.people.values()) {
+      await ownContexts.end(areAccountsKept);
+      await session.save(client, this.test.title);
       await client.close();
     }
+    await this.visitor?.close();
   }
 
-  private create(account: Account | undefined): Client {
-    const { hooks, kept, sessions, unleasedUse } = this.services;
-    const base = account ? account.site.own.base : readBase(this.test.storageState);
-    const session = account?.session ?? SIGNED_OUT;
-    let watched: Watched | undefined;
-    const client = new Client({
-      base,
-      session,
+  private add(account: Account): Client {
+    const { hooks, kept, sessions } = this.services;
+    const { user } = account;
+    const session = new SessionInUse(account, kept);
+    const shared = this.setupFor(account);
+    const setupOf = (self: () => Client): ClientSetup => ({
+      ...shared,
+      sessionForPages: async () => session.handTo(self(), await sessions.forPages(account, this.test.wait)),
+      prepare: async (context) => {
+        contextOwners.set(context, user.username);
+        session.watch(self(), context);
+        await shared.prepare(context);
+        await ownContexts.waitForCookiesIn(context);
+      },
+    });
+    const client: Client = new Client(setupOf(() => client));
+    const person = { user, userOptions: hooks.userOptions(account), client, session, setupOf };
+    const ownContexts = new OwnContexts(person, kept.isRotating);
+    this.people.set(user.username, { ...person, ownContexts });
+    return client;
+  }
+
+  private setupFor(account: Account | undefined): ClientSetup {
+    const { hooks, kept, unleasedUse } = this.services;
+    return {
+      base: account ? account.site.own.base : readBase(this.test.storageState),
+      session: account?.session ?? SIGNED_OUT,
       ...this.optionsOf(account),
-      sessionForPages: async () => account && sessions.forPages(account, this.test.wait),
       browser: () => this.browser(),
       prepare: (context) => {
         unleasedUse.watch(context);
-        if (account && kept.isRotating) watched = watch(context, account.user);
         return hooks.prepareContext(context, account?.user);
       },
       onPage: (page) => this.test.recorder.add(page),
       isShared: this.sharesCookies ? () => true : kept.isRotating,
-    });
-    if (!account) return client;
-
-    kept.beforeUse(account);
-    const read = async () => {
-      await watched?.answered();
-      const rotating = kept.isRotating ? itemsOf(session).filter(kept.isRotating) : [];
-      const needsAll = rotating.some(({ kind }) => kind !== 'cookie' && kind !== 'sessionStorage');
-      const left = await client.read(needsAll ? 'all' : 'quick');
-      return watched ? watched.withoutClosedTabs(left) : left;
     };
-    let reading: Promise<Session | undefined> | undefined;
-    // The test may have closed its context.
-    const readOnce = () => (reading ??= within(READ_LIMIT_MS, read(), 'no answer').catch(() => undefined));
-    const save = async () => {
-      const wasReadEarlier = reading !== undefined;
-      let left = await readOnce();
-      // Another fixture's teardown may have used `request` since.
-      if (left && wasReadEarlier) left = await client.withRequestCookies(left).catch(() => undefined);
-      // The new values of rotating keys would be that person's, and only marks could show it.
-      if (watched?.signedInAsAnother() && !account.session?.history?.marks?.length) left = undefined;
-      kept.afterTest(account, left, this.test.title);
-    };
-    this.endings.set(client, { read: readOnce, save });
-    return client;
   }
 
   private optionsOf(account: Account | undefined): Pick<ClientSetup, 'options' | 'refusal'> {
@@ -130,25 +135,4 @@ export class TestClients {
       refusal: refusalFor(account.user, own, personal),
     };
   }
-}
-
-type Watched = ReturnType<typeof watch>;
-
-function watch(context: BrowserContext, user: User) {
-  let isAnother = false;
-  onSubmission(context, ({ fields, looksLikeSignIn }) => {
-    const names = fields.filter(({ path }) => /user|login|mail/i.test(path));
-    if (looksLikeSignIn && names.length > 0) isAnother = !names.some(({ value }) => isNameOf(value, user));
-  });
-  const visited = new Set<string>();
-  context.on('request', (request) => {
-    if (request.isNavigationRequest() && !request.url().endsWith(STAND_IN)) visited.add(new URL(request.url()).origin);
-  });
-  /** A tab takes its sessionStorage with it when it closes or leaves the origin. */
-  const withoutClosedTabs = (session: Session): Session => {
-    const open = pagesByOrigin(context);
-    const known = Object.entries(session.sessionStorage).filter(([origin]) => open.has(origin) || !visited.has(origin));
-    return { ...session, sessionStorage: Object.fromEntries(known) };
-  };
-  return { answered: watchRequests(context), withoutClosedTabs, signedInAsAnother: () => isAnother };
 }

@@ -1,10 +1,23 @@
 // Every way in which a test gets a client.
 import { expect, test, workflow } from '../fixtures';
-import { expectAllThemselves, whoIs } from './who';
+import { expectAllThemselves, whoIs, whoIsIn } from './who';
 
 test.use({ otherRoles: ['customer', 'admin'] });
 
 test('a test', ({ user, page, request, others }) => expectAllThemselves({ user, page, request, others }));
+
+test('contexts of its own', async ({ browser, signInContext, user, others: [other] }) => {
+  for (const one of [user, other.user]) {
+    await using context = await browser.newContext();
+    const signingIn = signInContext(context, one);
+    if (process.env.PEOPLE_WITH === 'certificates') {
+      await expect(signingIn).rejects.toThrow(`userOptions gives ${one.username} its own clientCertificates`);
+      continue;
+    }
+    await signingIn;
+    expect([await whoIsIn(await context.newPage()), await whoIs(context.request)]).toEqual(Array(2).fill(one.username));
+  }
+});
 
 test.describe('a visitor', () => {
   test.use({ signedIn: false });

@@ -24,6 +24,10 @@ for (const [title, options] of Object.entries(OPTIONS)) {
     test.beforeAll(check);
     test('a test', check);
     test('its page', async ({ user, page }) => expect(await whoIsIn(page)).toBe(user.username));
+    test('a context of its own', async ({ browser, signInContext, others: [other] }) => {
+      await using context = await browser.newContext();
+      await expect(signInContext(context, other.user)).rejects.toThrow(`${other.user.username} would act as`);
+    });
     test.afterAll(check);
   });
   if (title === 'httpCredentials') {

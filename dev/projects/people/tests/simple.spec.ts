@@ -17,6 +17,22 @@ test('types in a context of its own', async ({ browser, baseURL }) => {
   await typeSignIn(await browser.newPage({ baseURL }), 'boss');
 });
 
+test('becomes the boss in a second window', async ({ page, request, browser, signInContext, user }) => {
+  await using context = await browser.newContext();
+  await signInContext(context);
+  await typeSignIn(await context.newPage(), 'boss');
+  expect([await whoIsIn(page), await whoIs(request)]).toEqual([user.username, user.username]);
+});
+
+test.describe('a visitor', () => {
+  test.use({ signedIn: false, resetUser: 'never' });
+  test('opens a second window as a user', async ({ page, browser, signInContext, user }) => {
+    await using context = await browser.newContext();
+    await signInContext(context);
+    expect([await whoIsIn(page), await whoIs(context.request)]).toEqual(['nobody', user.username]);
+  });
+});
+
 test('moves house', async ({ user, request }) => {
   await request.put('/api/me', { data: { email: `new-${user.email}` }, failOnStatusCode: true });
   if (process.env.PEOPLE_TELLS) user.email = `new-${user.email}`;

@@ -1,8 +1,10 @@
 // Every way into the application. Each visits /see/WAY, and the server notes what came with it.
+import { chromium } from '@playwright/test';
 import { expect, test, workflow } from '../fixtures';
 import { readStores } from './stores';
 
 const baseURL = process.env.OTHER_URL;
+let leftOpen;
 const cookie = (name) => ({
   name,
   value: 'yes',
@@ -39,7 +41,15 @@ async function expectRequest(request, way, { username }) {
   expect(await (await request.get(`/see/${way}`)).text()).toContain(username);
 }
 
-test.beforeAll(({ user, request }) => expectRequest(request, 'before-all', user));
+test.describe('a group', () => {
+  let context;
+  test.beforeAll(async ({ user, request, browser, signInContext }) => {
+    await expectRequest(request, 'before-all', user);
+    await signInContext((context = await browser.newContext()));
+  });
+  test('keeps the context of its beforeAll', async ({ user }) => expectWhole(await context.newPage(), 'kept', user));
+  test.afterAll(() => context.close());
+});
 
 for (const time of ['first', 'second']) {
   test(`a test, the ${time} time`, async ({ page, context, request, user, others: [other] }) => {
@@ -52,6 +62,32 @@ for (const time of ['first', 'second']) {
     await page.evaluate(() => (localStorage.litter = sessionStorage.litter = 'yes'));
   });
 }
+
+test('contexts of its own', async ({ browser, signInContext, user, others: [other] }) => {
+  const small = await browser.newContext({ viewport: { width: 400, height: 600 } });
+  await small.addCookies([cookie('own')]);
+  await signInContext(small);
+  await expectWhole(await small.newPage(), 'own-context', user);
+  await expectRequest(small.request, 'own-request', user);
+  expect((await small.cookies()).map(({ name }) => name)).toContain('own');
+  await expect(signInContext(small, other.user)).rejects.toThrow(`has been signed in as ${user.username}`);
+  await expect(signInContext(small, other)).rejects.toThrow("takes one of this test's users");
+  leftOpen = small;
+
+  const persistent = await chromium.launchPersistentContext('', { executablePath: process.env.SHOP_BROWSER });
+  await signInContext(persistent, other.user);
+  await expectWhole(persistent.pages()[0], 'persistent', other.user);
+  await persistent.close();
+});
+
+test('a context that was left open is signed out', async () => {
+  expect(leftOpen.pages().map((page) => page.url())).toEqual(['about:blank']);
+  const page = await leftOpen.newPage();
+  await page.goto('/see/left-open');
+  await expect(page.getByRole('heading')).toHaveText('nobody');
+  expect(await page.evaluate(() => ({ ...localStorage, ...sessionStorage }))).toEqual({ consent: 'yes' });
+  await leftOpen.close();
+});
 
 test.describe.serial('a workflow', () => {
   const step = workflow();

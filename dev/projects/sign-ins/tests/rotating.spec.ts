@@ -36,6 +36,29 @@ const tidy = test.extend({
 });
 tidy('usual 5, whose request outlasts its page', ({ tidying: _, page, user }) => load(page, user));
 
+test('usual 6, in contexts of its own', async ({ page, request, browser, signInContext, user }) => {
+  await load(page, user);
+  const [first, second] = [await browser.newContext(), await browser.newContext()];
+  await signInContext(first);
+  const inFirst = await first.newPage();
+  await load(inFirst, user);
+  if (process.env.SHOP_WITH.includes('cookie')) {
+    await load(page, user);
+    await load(inFirst, user);
+    await expect(await request.post('/refresh')).toBeOK();
+    await load(inFirst, user);
+  }
+  await first.close();
+  await signInContext(second);
+  await load(await second.newPage(), user);
+});
+test('usual 7, which closes its only context', async ({ browser, signInContext, user }) => {
+  const context = await browser.newContext();
+  await signInContext(context);
+  await load(await context.newPage(), user);
+  await context.close();
+});
+
 test('rough: closes its context', ({ page, context, user }) => load(page, user).then(() => context.close()));
 test('rough: closes its page', ({ page, user }) => load(page, user).then(() => page.close()));
 test('rough: crashes', ({ page, user }) => load(page, user).then(() => process.kill(process.pid, 'SIGKILL')));

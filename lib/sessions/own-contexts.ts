@@ -1,0 +1,143 @@
+// The browser contexts that a test opens itself, and signs in with `signInContext`.
+import type { APIRequestContext, BrowserContext } from '@playwright/test';
+import type { User, UserOptions } from '../adapter/app';
+import { Client, type ClientSetup } from '../clients/client';
+import { RequestCookies } from '../clients/request-cookies';
+import { type Item, layOver, type Session, sessionOf, SIGNED_OUT } from '../clients/session';
+import { PlainError } from '../errors/messages';
+import type { SessionInUse } from './session-in-use';
+
+/** A context stays one user's for as long as it lives, since nothing can undo `prepareContext`. */
+export const contextOwners = new WeakMap<BrowserContext, string>();
+
+/** A user of a test. `setupOf` gives the set-up of the user's `client`, or of another client like it. */
+export type Person = {
+  user: User;
+  userOptions: UserOptions;
+  client: Client;
+  session: SessionInUse;
+  setupOf: (client: () => Client) => ClientSetup;
+};
+
+/** `before` is what the context held before it was signed in. */
+type Own = { client: Client; before: Session; cookies: RequestCookies };
+
+/** Those of one user, from when each is signed in until it closes or the test ends. */
+export class OwnContexts {
+  private readonly open = new Map<BrowserContext, Own>();
+  private readonly waiting = new WeakSet<BrowserContext>();
+
+  constructor(
+    private readonly person: Person,
+    private readonly isRotating: ((item: Item) => boolean) | undefined,
+  ) {}
+
+  async signIn(context: BrowserContext): Promise<void> {
+    if (this.open.has(context) || this.person.client.open === context) return;
+    this.check(context);
+    const before = sessionOf(await context.storageState({ indexedDB: true, credentials: true }));
+    const client = await this.adopt(context, before);
+    this.open.set(context, { client, before, cookies: new RequestCookies(context, await context.cookies()) });
+    context.once('close', () => this.forget(context));
+    if (!this.isRotating) return;
+
+    const close = context.close.bind(context);
+    context.close = async (...args) => {
+      await this.readLast(context);
+      return close(...args);
+    };
+    await this.shareRotatingCookies(context);
+  }
+
+  /** Holds each request of the context until it has the rotating cookies, since another context may just have got new ones. */
+  async waitForCookiesIn(context: BrowserContext): Promise<void> {
+    if (!this.isRotating || this.open.size === 0 || this.waiting.has(context)) return;
+    this.waiting.add(context);
+    await context.route('**', async (route) => {
+      // A context may be closing.
+      if (this.open.size > 0) await this.person.client.shareCookies().catch(() => {});
+      await route.fallback();
+    });
+  }
+
+  /** `isAccountKept` says that later tests of this worker have the account too, and so may go on using the contexts. */
+  async end(isAccountKept: boolean): Promise<void> {
+    for (const [context, { client, before }] of this.open) {
+      if (isAccountKept) {
+        this.forget(context);
+        continue;
+      }
+      await this.readLast(context);
+      await client.close();
+      // It fails only if the context or its browser is closing.
+      await signOut(context, before).catch(() => {});
+    }
+  }
+
+  private check(context: BrowserContext): void {
+    const { user, userOptions } = this.person;
+    const owner = contextOwners.get(context) ?? user.username;
+    if (owner !== user.username) {
+      throw new PlainError(
+        `This context has been signed in as ${owner}, so it cannot be signed in as ${user.username}. ` +
+          'Open a new context for each user. For a context that several tests share, pass workerUser.',
+      );
+    }
+    const fixed = (['clientCertificates', 'proxy'] as const).filter((name) => userOptions[name]).join(' and ');
+    if (!fixed) return;
+    throw new PlainError(
+      `userOptions gives ${user.username} its own ${fixed}, which Playwright cannot add to a context that is already open. ` +
+        'Use context.newPage(), or newPage() of one of others.',
+    );
+  }
+
+  private async adopt(context: BrowserContext, before: Session): Promise<Client> {
+    const { userOptions, setupOf } = this.person;
+    const setup = setupOf(() => client);
+    const base = layOver(setup.base, before);
+    const sessionForPages = async () => layOver(base, (await setup.sessionForPages?.()) ?? setup.session);
+    // With no base, so that a token which a persistent profile already holds is still read as the session's.
+    const client: Client = new Client({ ...setup, base: SIGNED_OUT, sessionForPages, onPage: undefined });
+    if (setup.refusal) throw setup.refusal;
+    if (userOptions.extraHTTPHeaders) await context.setExtraHTTPHeaders(setup.options.extraHTTPHeaders ?? {});
+    if (userOptions.httpCredentials) await context.setHTTPCredentials(userOptions.httpCredentials);
+    await client.adopt(context);
+    return client;
+  }
+
+  /** The user's `request` passes them on. */
+  private async shareRotatingCookies(context: BrowserContext): Promise<void> {
+    const { client } = this.person;
+    client.shareFurther = (request) => this.shareWith(request);
+    await client.request();
+    await client.shareCookies();
+    for (const one of [context, client.open ?? []].flat()) await this.waitForCookiesIn(one);
+  }
+
+  private async shareWith(request: APIRequestContext): Promise<void> {
+    if (!this.isRotating || this.person.session.isAnothers) return;
+    for (const { cookies } of this.open.values()) await cookies.share(request, this.isRotating);
+  }
+
+  private async readLast(context: BrowserContext): Promise<void> {
+    const own = this.open.get(context);
+    if (own && this.isRotating) {
+      await this.person.session.readLast(own.client);
+      await this.person.client.shareCookies().catch(() => {});
+    }
+    this.open.delete(context);
+  }
+
+  private forget(context: BrowserContext): void {
+    if (this.open.delete(context)) this.person.session.lose();
+  }
+}
+
+/** The account is about to be another test's, and a page that is left open could go on acting as its user. */
+async function signOut(context: BrowserContext, before: Session): Promise<void> {
+  for (const page of context.pages().filter((one) => one.url().startsWith('http'))) {
+    await page.sessionStorage.clear();
+    await page.goto('about:blank');
+  }
+  await context.setStorageState(before.storage);
+}
