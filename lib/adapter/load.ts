@@ -11,11 +11,14 @@ const importModule = new Function('url', 'return import(url)') as (url: string) 
 /** Call it in a process of Playwright's, whose loader compiles TypeScript. */
 export async function loadAdapter(file: string): Promise<App> {
   if (!existsSync(file)) throw new PlainError(`There is no adapter at ${file}. Pass its path with --adapter FILE.`);
-  // On Node 20, that loader cannot import() the TypeScript of a CommonJS project.
-  const loaded: unknown = isEsModule(file) ? await importModule(pathToFileURL(file).href) : createRequire(file)(file);
-  const { app } = loaded as { app?: App };
+  const { app } = (await loadModule(file)) as { app?: App };
   if (!app) throw new PlainError(`${file} must export app.`);
   return app;
+}
+
+/** On Node 20, Playwright's loader cannot import() the TypeScript of a CommonJS project. */
+export async function loadModule(file: string): Promise<unknown> {
+  return isEsModule(file) ? importModule(pathToFileURL(file).href) : createRequire(file)(file);
 }
 
 function isEsModule(file: string): boolean {
