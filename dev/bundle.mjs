@@ -40,6 +40,7 @@ export async function bundle() {
     entry: {
       ...entry,
       'accounts-reporter': 'lib/commands/accounts/reporter.ts',
+      'open-reporter': 'lib/commands/open/reporter.ts',
       'doctor-driver': 'lib/commands/doctor/doctor.ts',
       'scan-driver': 'lib/commands/scan/pool-choice.ts',
       'listing-reporter': 'lib/workflows/listing-reporter.ts',
@@ -62,8 +63,8 @@ export async function bundle() {
   });
   // Commands that release 0.2 printed name this file.
   writeFileSync('dist/culprit-reporter.cjs', "module.exports = require('./scan-reporter.cjs');\n");
-  for (const [name, file] of Object.entries({ cli: 'lib/commands/main.ts', create: 'lib/commands/scaffold/main.ts' })) {
-    const entry = { [name]: file };
+  for (const [name, file] of Object.entries({ cli: 'main', create: 'scaffold/main', 'open-spec': 'open/spec' })) {
+    const entry = { [name]: `lib/commands/${file}.ts` };
     await build({ ...COMMON, format: 'esm', entry, outputOptions: { ...OUTPUT, codeSplitting: false } });
   }
 

@@ -3,6 +3,7 @@
 import { spawnSync } from 'node:child_process';
 import { rmSync } from 'node:fs';
 import path from 'node:path';
+import { DISPLAY_PACKAGES } from './harness/display';
 import { ensureDokuWiki } from './harness/dokuwiki';
 import { ensureDebianPackages } from './harness/packages';
 import { repository, run } from './harness/processes';
@@ -20,7 +21,7 @@ if (problem) {
 // Here, so that no test's time goes into them. If one cannot be installed, its tests say why.
 if (isFull) {
   ensureDokuWiki();
-  ensureDebianPackages(['musl']);
+  ensureDebianPackages(['musl', ...DISPLAY_PACKAGES]);
 }
 
 const checks = {

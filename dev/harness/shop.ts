@@ -19,6 +19,7 @@ type Project = {
   run(args: string, env?: Options['env']): Running<PlaywrightRun>;
   accounts(args: string[], env?: Options['env']): Promise<Finished>;
   doctor(args: string[], env?: Options['env']): Promise<Finished>;
+  open(args: string[], env?: Options['env']): Running<Finished>;
   stateDir: string;
 };
 
@@ -36,6 +37,7 @@ export const test = base.extend<{ shop: ShopServer; otherShop: ShopServer; proje
     const stateDir = path.join(scratchFolder('sign-ins'), 'state');
     const options = (env: Options['env']) => ({ cwd, env: { BASE_URL: shop.url, STATE_DIR: stateDir, ...env } });
     const started: Running<Finished>[] = [];
+    const opened: Running<Finished>[] = [];
     await use({
       stateDir,
       run: (args, env) => {
@@ -45,8 +47,16 @@ export const test = base.extend<{ shop: ShopServer; otherShop: ShopServer; proje
       },
       accounts: (args, env) => run(process.execPath, [engineCommand, 'accounts', ...args], options(env)),
       doctor: (args, env) => run(process.execPath, [engineCommand, 'doctor', ...args], options(env)),
+      open: (args, env) => {
+        const running = run(process.execPath, [engineCommand, 'open', ...args], options(env));
+        opened.push(running);
+        return running;
+      },
     });
     for (const one of started) one.kill('SIGKILL');
+    // Its browser is in another process group, which only the command can end.
+    for (const one of opened) one.kill('SIGTERM');
+    await Promise.all(opened);
   },
 });
 

@@ -37,6 +37,7 @@ test('a new project installs itself and passes its tests', async ({ outside }) =
   // A sample of each kind. These files are copies, and the originals run in full in examples.test.ts.
   expect(await succeed(project, 'npm test -- transfer-limits customer-lifecycle worker-user')).toContain('12 passed');
   expect(await succeed(project, 'npm run --silent setup'), 'a second set-up does nothing').toBe('');
+  expect(await succeed(project, 'npm run open -- --help')).toContain('--role');
   expect(brokenLinks(project, 'README.md')).toEqual([]);
 });
 

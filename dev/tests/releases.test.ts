@@ -137,5 +137,6 @@ test(
     await succeed(cwd, 'npm install');
     expect(await succeed(cwd, 'npm test', { BASE_URL: server.url })).toContain('1 passed');
     expect(await succeed(cwd, 'npm run scan -- --help')).toContain('--fix');
+    expect(await succeed(cwd, 'npm run open -- --help')).toContain('--role');
   },
 );

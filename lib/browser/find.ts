@@ -10,7 +10,8 @@ export type FoundBrowser = { file: string; playwrightsOwn: boolean };
 
 /** BROWSER_PATH, then Playwright's own, then the system's. A headless shell is much the cheapest but has no window. */
 export function findChromium(browserPath: string | undefined, needsWindow: boolean): FoundBrowser | undefined {
-  if (browserPath) {
+  const isShell = /headless.shell/.test(path.basename(browserPath ?? ''));
+  if (browserPath && !(needsWindow && isShell)) {
     if (existsSync(browserPath)) return { file: browserPath, playwrightsOwn: false };
     throw new PlainError(`BROWSER_PATH names ${browserPath}, which does not exist. Fix it, or unset it.`);
   }

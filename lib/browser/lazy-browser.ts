@@ -53,7 +53,7 @@ export class LazyBrowser {
     if (found) return { executablePath: found.playwrightsOwn ? undefined : found.file };
     throw new PlainError(
       needsWindow
-        ? 'No browser with a window was found: run "npx playwright install chromium", or set BROWSER_PATH.'
+        ? 'No browser with a window was found: run "npx playwright install chromium", install Chrome or Chromium, or set BROWSER_PATH.'
         : 'No browser was found: run "npx playwright-lanes setup" (or "npx playwright install chromium"), or set BROWSER_PATH.',
     );
   }

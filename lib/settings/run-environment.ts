@@ -30,7 +30,9 @@ export function appUrlOf(
   settings: Settings,
   { projects, configFile }: { projects: Project[]; configFile?: string },
 ): string {
-  return settings.baseUrl ?? projects.map(baseUrlOf).find(Boolean) ?? pathToFileURL(configFile ?? '.').href;
+  // A config that a command has derived stands for the same application as the user's.
+  const file = process.env.LANES_ORIGINAL_CONFIG ?? configFile ?? '.';
+  return settings.baseUrl ?? projects.map(baseUrlOf).find(Boolean) ?? pathToFileURL(file).href;
 }
 
 export function setRunId(run: string): void {

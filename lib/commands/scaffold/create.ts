@@ -29,7 +29,7 @@ const WITHOUT_DEMO: Edit[] = [
 export function create(folder: string, blank: boolean, from: string | undefined): void {
   const engine = engineSource(folder, from);
   const files = new Map([
-    ...templateFiles([...SETTINGS, ...CONFIGS, 'fixtures']),
+    ...templateFiles([...SETTINGS, ...CONFIGS, 'fixtures', 'tests/serial/seed.spec.ts']),
     ...(blank ? blankFiles(['fixtures', 'tests']) : templateFiles(['demo', 'pages', 'tests'])),
   ]);
   for (const [name, text, replacement = ''] of [...FOR_A_PROJECT, ...(blank ? WITHOUT_DEMO : [])]) {
@@ -81,6 +81,7 @@ function manifestFor(folder: string, blank: boolean, engineSpec: string) {
       setup,
       test: `${setup} && playwright test`,
       doctor: `${setup} && ${ENGINE_SCRIPTS.doctor}`,
+      open: `${setup} && ${ENGINE_SCRIPTS.open}`,
       scan: `${setup} && ${ENGINE_SCRIPTS.scan}`,
       ...pick(ownManifest.scripts, ['lint', 'format', ...(blank ? [] : ['demo'])]),
       types: 'tsc',

@@ -12,6 +12,7 @@ export const ENGINE_SCRIPTS = {
   setup: 'playwright-lanes setup',
   test: 'playwright-lanes setup && playwright test',
   doctor: 'playwright-lanes doctor',
+  open: 'playwright-lanes open',
   accounts: 'playwright-lanes accounts',
   timings: 'playwright-lanes timings',
   scan: 'playwright-lanes scan',

@@ -54,7 +54,7 @@ export async function upgrade(folder: string, from: string | undefined): Promise
 /** A project that has a script for each command gets those of the newer commands. Returns their names. */
 function addScripts({ scripts = {} }: Manifest): string[] {
   if (scripts.culprit !== ENGINE_SCRIPTS.culprit) return [];
-  const missing = (['doctor', 'scan'] as const).filter((name) => !(name in scripts));
+  const missing = (['doctor', 'open', 'scan'] as const).filter((name) => !(name in scripts));
   for (const name of missing) scripts[name] = ENGINE_SCRIPTS[name];
   return missing;
 }

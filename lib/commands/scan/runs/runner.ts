@@ -8,8 +8,9 @@ import { runPlaywright } from '../../../playwright/cli';
 import { readIfThere } from '../../../state/files';
 import { rmSync, writeFileSync } from '../../../state/retrying-fs';
 import { builtFile } from '../../built-file';
+import { DerivedConfig } from '../../derived-config';
 import { withoutSecrets } from '../wording';
-import { type ConfigChanges, DerivedConfig } from './derived-config';
+import { type ConfigChanges, withChanges } from './config-changes';
 import { type Job, jobFiles, type RunReport, type Selection, type ServersReport } from './job';
 
 const LOOK_MS = 50;
@@ -43,7 +44,7 @@ export class Runner {
     private readonly options: RunnerOptions,
   ) {
     this.files = jobFiles(folder);
-    this.config = new DerivedConfig(options.config);
+    this.config = new DerivedConfig(options.config, withChanges);
     for (const signal of SIGNALS) process.on(signal, this.onSignal);
   }
 
@@ -129,7 +130,7 @@ export class Runner {
     // An output folder of its own keeps the traces of the failure that is being looked into.
     const places = [`--config=${this.config.file}`, `--output=${path.join(this.folder, 'output')}`];
     return runPlaywright(['test', ...places, ...filters, ...args], {
-      env: { ...this.servers?.env, ...env, LANES_SCAN_FOLDER: this.folder, LANES_SCAN_CONFIG: JSON.stringify(changes) },
+      env: { ...this.servers?.env, ...env, ...this.config.env(changes), LANES_SCAN_FOLDER: this.folder },
       interrupt: this.abandon.signal,
     });
   }

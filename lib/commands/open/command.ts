@@ -1,0 +1,46 @@
+// Runs one test of the engine's own with the project's config and fixtures, so the account is taken and returned as any test's is.
+import path from 'node:path';
+import { ADAPTER_FILE } from '../../adapter/file';
+import { inTemporaryFolder, runPlaywright } from '../../playwright/cli';
+import { findConfig, NO_CONFIG } from '../../playwright/find-config';
+import { parseArguments } from '../arguments';
+import { builtFile } from '../built-file';
+import { DerivedConfig } from '../derived-config';
+import { withOpenSpec } from './config-changes';
+
+const USAGE =
+  'Usage: npx playwright-lanes open [--role ROLE] [--project NAME] [--config FILE] [--fixtures FILE] [PATH]';
+const OPTIONS = {
+  role: { type: 'string' },
+  project: { type: 'string' },
+  config: { type: 'string' },
+  fixtures: { type: 'string', default: ADAPTER_FILE.replace('/app.', '/index.') },
+  help: { type: 'boolean', short: 'h' },
+} as const;
+
+export type OpenJob = { fixtures: string; role?: string; path: string };
+
+export async function open(args: string[]): Promise<void> {
+  const { values, positionals } = parseArguments(USAGE, { args, options: OPTIONS, allowPositionals: true });
+  if (values.help) return console.log(USAGE);
+  if (positionals.length > 1) throw new Error(`Give one path. Under "npm run", put -- before any option.\n${USAGE}`);
+  const original = values.config ?? findConfig('.');
+  if (!original) throw new Error(NO_CONFIG);
+  if (process.platform === 'linux' && !process.env.DISPLAY && !process.env.WAYLAND_DISPLAY) {
+    throw new Error('There is no display for a browser window. Run this on a desktop, or set DISPLAY.');
+  }
+  const job: OpenJob = { fixtures: path.resolve(values.fixtures), role: values.role, path: positionals.at(0) ?? '' };
+
+  const stop = new AbortController();
+  for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP']) process.on(signal, () => stop.abort());
+  // On Windows the console's Ctrl-C has to reach Playwright itself, since a signal from here would kill it.
+  const interrupt = process.platform === 'win32' ? undefined : stop.signal;
+  const config = new DerivedConfig(original, withOpenSpec);
+  const changes = { project: values.project, specFolder: import.meta.dirname };
+  const env = { ...config.env(changes), LANES_OPEN_JOB: JSON.stringify(job) };
+  const { succeeded } = await inTemporaryFolder((folder) => {
+    const own = [`--config=${config.file}`, `--output=${folder}`, `--reporter=${builtFile('open-reporter.cjs')}`];
+    return runPlaywright(['test', ...own, '--headed'], { env, visible: true, interrupt });
+  }).finally(() => config.remove());
+  if (!succeeded && !stop.signal.aborted) process.exitCode = 1;
+}

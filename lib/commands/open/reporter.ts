@@ -1,0 +1,20 @@
+import type { Reporter, TestCase, TestError, TestResult } from '@playwright/test/reporter';
+
+/** Passes on messages and errors, and does not mention that the command is a test. */
+export default class OpenReporter implements Reporter {
+  onStdOut(text: string | Buffer) {
+    process.stdout.write(text);
+  }
+
+  onStdErr(text: string | Buffer) {
+    process.stderr.write(text);
+  }
+
+  onError({ message, value }: TestError) {
+    console.error(message ?? value);
+  }
+
+  onTestEnd(_: TestCase, { status, errors }: TestResult) {
+    if (status !== 'interrupted') for (const error of errors) this.onError(error);
+  }
+}
