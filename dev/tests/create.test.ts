@@ -72,7 +72,11 @@ test('a blank project says what to fill in, and passes once that is done', { tag
   await Promise.all([succeed(project, 'npm run lint'), succeed(project, 'npm run types')]);
 
   cpSync(path.join(repository, 'dev/projects/lab/fixtures/app.ts'), path.join(project, 'fixtures/app.ts'));
-  expect(await succeed(project, 'npx playwright test', { BASE_URL: server.url })).toContain('1 passed');
+  expect(await succeed(project, 'npx playwright test', { BASE_URL: server.url })).toContain('2 passed');
+
+  // Where it finds no seed, it writes one that is signed out.
+  expect(await succeed(project, 'npx playwright init-agents --loop=claude --prompts')).not.toContain('seed');
+  expect(read(project, '.claude/prompts/playwright-test-plan.md')).toContain('tests/serial/seed.spec.ts');
 });
 
 test(
