@@ -2,6 +2,7 @@ import { cpSync, mkdirSync, rmSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
 import { expect, test } from '@playwright/test';
 import { strToU8, zipSync } from 'fflate';
+import { commitAll } from '../harness/conversion';
 import { engineFolder } from '../harness/engine';
 import { playwrightTest } from '../harness/processes';
 import { folderWith, workbook, type SheetCell } from './tables/samples';
@@ -35,6 +36,24 @@ test('a CommonJS project reads tables too', { tag: '@full' }, async () => {
   const { run } = project({ 'package.json': '{ "type": "commonjs" }' });
   const { code, output } = await run(['both-tables', '--workers=1'], { CASES: 'cases.xlsx' });
   expect(code, output).toBe(0);
+});
+
+test('--only-changed runs the specs whose table has changed', { tag: '@full' }, async () => {
+  const sharing = "import { test } from '@playwright/test';\nimport './rows';\ntest('shares', () => {});";
+  const { root, run } = project({
+    'rows.ts': `import { readCases } from 'playwright-lanes';
+      export const rows = await readCases('cases.xlsx', { test: 'sum', columns: { amount: 'number' } });`,
+    'shares-a.spec.ts': sharing,
+    'shares-b.spec.ts': sharing,
+  });
+  const changed = async () => (await run(['--only-changed', '--list'])).tests.map(({ file }) => file);
+  commitAll(root);
+  writeFileSync(path.join(root, 'cases.csv'), 'test,title,amount\nsum,new,1');
+  expect(await changed()).toEqual(['each-row.spec.ts']);
+
+  writeFileSync(path.join(root, 'cases.csv'), FILES['cases.csv']);
+  writeFileSync(path.join(root, 'cases.xlsx'), workbook({ Cases: [HEADER, ['sum', 'new', 1]] }));
+  expect(await changed()).toEqual(['shares-a.spec.ts', 'shares-b.spec.ts']);
 });
 
 test('a failure points to its row', { tag: '@full' }, async () => {

@@ -1,6 +1,7 @@
 import path from 'node:path';
 import { isNearMiss, isSecretName, keyOf } from '../settings/names';
 import { projectRoot } from '../settings/settings';
+import { noteDependency } from './dependency';
 import type { GridRow } from './grid';
 import type { Table } from './table';
 import type { Styles } from './typed-column';
@@ -42,6 +43,7 @@ export async function readCases<const Declared extends Columns>(
 ): Promise<Case<Declared>[]> {
   const columns = declaredColumns(options);
   const fullPath = path.resolve(projectRoot(), file);
+  await noteDependency(fullPath, readCases);
   const required = ['test', ...columns.filter((column) => !column.optional).map((column) => column.name)];
   const { readTableFile } = await import('./read-table');
   const { typedColumn } = await import('./typed-column');

@@ -1,0 +1,34 @@
+// `--only-changed` and watch mode follow what Playwright's loader has resolved while it loaded a spec.
+import { Module } from 'node:module';
+import path from 'node:path';
+import { fileURLToPath, pathToFileURL } from 'node:url';
+
+type Compiling = { _compile(code: string, file: string): void; exports: (url: string) => Promise<unknown> };
+
+/** Node resolves the table, and then refuses to load it as that type. */
+const IMPORTER = "module.exports = (url) => import(url, { with: { type: 'table' } });";
+
+/**
+ * Makes the table a dependency of the file that has called `reader`. Playwright loads a module that several specs
+ * share only once, so the import has to come from that file and not from this one.
+ */
+export async function noteDependency(table: string, reader: (...args: never[]) => unknown): Promise<void> {
+  // Playwright would run a file with such a name as code.
+  const mayBeCode = /^(\.[cm]?[jt]sx?)?$/.test(path.extname(table));
+  const caller = process.env.TEST_WORKER_INDEX || mayBeCode ? undefined : callerOf(reader);
+  if (!caller) return;
+  const importer = new Module(caller) as unknown as Compiling;
+  importer._compile(IMPORTER, caller);
+  await importer.exports(pathToFileURL(table).href).catch(() => {});
+}
+
+function callerOf(callee: (...args: never[]) => unknown): string | undefined {
+  // eslint-disable-next-line @typescript-eslint/unbound-method -- It is only put back.
+  const { prepareStackTrace } = Error;
+  const trace: { stack?: string } = {};
+  Error.prepareStackTrace = (_, frames) => frames.map((frame) => frame.getFileName()).find(Boolean);
+  Error.captureStackTrace(trace, callee);
+  const file = trace.stack;
+  Error.prepareStackTrace = prepareStackTrace;
+  return file?.startsWith('file:') ? fileURLToPath(file) : file;
+}
