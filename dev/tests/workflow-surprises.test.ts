@@ -1,5 +1,10 @@
+import { cpSync } from 'node:fs';
+import path from 'node:path';
 import { expect } from '@playwright/test';
 import { errorsOf, expectPassed, test } from '../harness/lab';
+import { repository, run, scratchFolder } from '../harness/processes';
+import { assemble } from '../harness/project';
+import { write } from '../harness/scaffolding';
 
 const SPLIT = /"split one" and "split two" are declared with different worker fixtures/;
 
@@ -31,6 +36,26 @@ test('a step that is run alone does the same, or is refused', { tag: '@full' }, 
   expect(errorsOf(run, 'role two')).toContain('the group "as an admin" sets role');
   expect(server.usernames('/note')).toEqual(['late one', 'late two']);
 });
+
+for (const [type, byOption] of [
+  ['module', false],
+  ['commonjs', true],
+]) {
+  test(`whatever makes a spec load holds for a step that is run alone, in ${type}`, { tag: '@full' }, async () => {
+    const overlay = write(scratchFolder('loading'), {
+      'package.json': { type },
+      // Playwright's transform refuses this name.
+      'vendor/old.cjs': 'var package = 1; module.exports = package;',
+      'preload.cjs': 'globalThis.fromNode = 1;',
+    });
+    cpSync(path.join(repository, 'dev/projects/loading'), overlay, { recursive: true });
+    const cli = ['--require=./preload.cjs', path.join(repository, 'node_modules/@playwright/test/cli.js')];
+    const args = ['test', `--output=${scratchFolder('output')}`, ...(byOption ? ['--tsconfig', 'aliases.json'] : [])];
+    const env = { STATE_DIR: scratchFolder('state'), LOADING_TSCONFIG: byOption ? undefined : './aliases.json' };
+    const result = await run(process.execPath, [...cli, ...args], { cwd: assemble('loading', overlay), env });
+    expect(result).toEqual({ code: 0, output: expect.stringContaining('1 passed') });
+  });
+}
 
 test('a deferred function that hangs is named, and the others run', { tag: '@full' }, async ({ lab, server }) => {
   const run = await lab.run('surprises -g hanging --timeout=3000');

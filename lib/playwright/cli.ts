@@ -29,7 +29,9 @@ export function projectRequire(): NodeJS.Require {
 /** Runs the project's `playwright` command. */
 export async function runPlaywright(args: string[], { env, visible, timeout, interrupt }: Options = {}) {
   const cli = projectRequire().resolve('@playwright/test/cli');
-  const child = spawn(process.execPath, [cli, ...args], {
+  // Such as --import, which Playwright passes on to its workers too. A debugger's port cannot be shared.
+  const nodeOptions = process.execArgv.filter((option) => !option.startsWith('--inspect'));
+  const child = spawn(process.execPath, [...nodeOptions, cli, ...args], {
     env: { ...process.env, ...env },
     stdio: visible ? 'inherit' : ['ignore', 'pipe', 'pipe'],
     timeout,

@@ -4,7 +4,9 @@
 import { readFileSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import path from 'node:path';
-import type { TestInfo } from '@playwright/test';
+import { pathToFileURL } from 'node:url';
+import { parseArgs } from 'node:util';
+import type { FullConfig, TestInfo } from '@playwright/test';
 import { PlainError } from '../errors/messages';
 import { inTemporaryFolder, runPlaywright } from '../playwright/cli';
 
@@ -23,7 +25,7 @@ export type Declaration = {
   isInFirstShard: boolean;
 };
 export type Listed = Declaration & { workflow: number; number: number; titlePath: string };
-export type ListingJob = { titlePath: string; outputFile: string };
+export type ListingJob = { file: string; titlePath: string; projectConfig?: string; outputFile: string };
 
 /** The last listing of each file, which usually serves all of its workflows. */
 const listings = new Map<string, Listed[]>();
@@ -42,24 +44,24 @@ export async function declarationsFor(testInfo: TestInfo): Promise<Map<number, D
     return steps.filter((step) => step.workflow === workflow);
   };
   if (!ownSteps().some(({ isInFirstShard }) => isInFirstShard)) {
-    listings.set(file, await inTemporaryFolder((folder) => list(file, titlePath, folder)));
+    listings.set(file, await inTemporaryFolder((folder) => list({ file, titlePath }, testInfo.config, folder)));
   }
   return new Map(ownSteps().map((step) => [step.number, step]));
 }
 
-/** With a config of its own, so that the project's filters hide nothing. */
-async function list(file: string, titlePath: string, folder: string): Promise<Listed[]> {
-  const configFile = path.join(folder, 'playwright.config.cjs');
-  const job: ListingJob = { titlePath, outputFile: path.join(folder, 'list.json') };
+async function list(
+  wanted: Pick<ListingJob, 'file' | 'titlePath'>,
+  run: FullConfig,
+  folder: string,
+): Promise<Listed[]> {
+  const job: ListingJob = { ...wanted, projectConfig: run.configFile, outputFile: path.join(folder, 'list.json') };
   const reporter = createRequire(import.meta.url).resolve('./listing-reporter.cjs');
-  const exactly = JSON.stringify(`^${file.replace(/[^\w]/g, '\\$&')}$`);
-  const config = JSON.stringify({ testDir: path.dirname(file), reporter: [[reporter]] });
-  writeFileSync(
-    configFile,
-    `require(${JSON.stringify(reporter)});\nmodule.exports = { ...${config}, testMatch: RegExp(${exactly}) };`,
-  );
+  const configFile = path.join(folder, 'playwright.config.mjs');
+  const source = `import listing from ${JSON.stringify(pathToFileURL(reporter))};`;
+  writeFileSync(configFile, `${source}\nexport default await listing.configFor(${JSON.stringify(reporter)});`);
+  const { tsconfig } = parseArgs({ args: run.argv, options: { tsconfig: { type: 'string' } }, strict: false }).values;
   const env = { LANES_LISTING: JSON.stringify(job), PW_TEST_REPORTER: '' };
-  const args = ['test', '--list', '--shard=1/10000', '-c', configFile];
+  const args = ['test', '--list', '--shard=1/10000', '-c', configFile, ...(tsconfig ? [`--tsconfig=${tsconfig}`] : [])];
   const { succeeded, output } = await runPlaywright(args, { env, timeout: 120_000 });
   if (!succeeded) throw new PlainError(`The earlier steps of this workflow could not be listed. ${output}`);
   return JSON.parse(readFileSync(job.outputFile, 'utf8')) as Listed[];

@@ -1,7 +1,11 @@
 // Loaded only by the process that lists a spec file for declarations.ts, as its config and as its reporter.
 import { writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
+import path from 'node:path';
+import type { PlaywrightTestConfig } from '@playwright/test';
 import type { Reporter, Suite, TestCase, TestRun } from '@playwright/test/reporter';
+import { loadModule } from '../adapter/load';
+import { escapeRegExp } from '../clients/secrets';
 import { type Group, type Listed, type ListingJob, STEP_MARKER } from './declarations';
 
 const NOTE = /^lanes note \d+ (use|skip|fixme|fail) ?(.*)$/;
@@ -33,16 +37,31 @@ const { mergeTests } = playwright;
 withNotes(playwright.test);
 playwright.mergeTests = (...tests) => withNotes(mergeTests(...tests) as Test);
 
+const job = JSON.parse(process.env.LANES_LISTING ?? '') as ListingJob;
+
 export default class ListingReporter implements Reporter {
-  private readonly job = JSON.parse(process.env.LANES_LISTING ?? '') as ListingJob;
   private readonly steps = new Map<TestCase, Listed>();
   private groups = 0;
+
+  /** The project's config runs, since specs may rely on what it does. Its filters would hide steps, so they are left out. */
+  static async configFor(reporter: string): Promise<PlaywrightTestConfig> {
+    const { file, projectConfig } = job;
+    const loaded = (projectConfig ? await loadModule(projectConfig) : {}) as { default?: PlaywrightTestConfig };
+    const { tsconfig, build } = loaded.default ?? (loaded as PlaywrightTestConfig);
+    return {
+      tsconfig: tsconfig && path.resolve(path.dirname(projectConfig ?? ''), tsconfig),
+      build,
+      testDir: path.dirname(file),
+      testMatch: new RegExp(`^${escapeRegExp(file)}$`),
+      reporter: [[reporter]],
+    };
+  }
 
   // eslint-disable-next-line @typescript-eslint/require-await -- Playwright's signature wants a promise.
   async preprocess({ suite, testRun }: { suite: Suite; testRun: TestRun }) {
     this.visit(suite, []);
     const steps = [...this.steps.values()];
-    const wanted = steps.find(({ titlePath }) => titlePath === this.job.titlePath)?.workflow ?? 0;
+    const wanted = steps.find(({ titlePath }) => titlePath === job.titlePath)?.workflow ?? 0;
     for (const test of suite.allTests()) if ((this.steps.get(test)?.workflow ?? -1) < wanted) testRun.exclude(test);
   }
 
@@ -50,7 +69,7 @@ export default class ListingReporter implements Reporter {
   onBegin(_: unknown, suite: Suite) {
     const ids = new Set(suite.allTests().map(({ id }) => id));
     const steps = [...this.steps].map(([{ id }, step]) => ({ ...step, isInFirstShard: ids.has(id) }));
-    writeFileSync(this.job.outputFile, JSON.stringify(steps));
+    writeFileSync(job.outputFile, JSON.stringify(steps));
   }
 
   onError({ message }: { message?: string }) {
