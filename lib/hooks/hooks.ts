@@ -11,6 +11,7 @@ import { type Site, withCertificatesBeside } from '../clients/site';
 import { PlainError } from '../errors/messages';
 import { within } from '../errors/time-limit';
 import type { WaitOptions } from '../leases/leases';
+import { record } from '../state/run-events';
 import { hookError } from './hook-errors';
 import { notingReads, warnOfMissingAwaits } from './hook-observer';
 import { changedNothing, HookTraffic, isSignIn, wasRefused } from './hook-traffic';
@@ -174,6 +175,7 @@ export class Hooks {
       this.observer.onCall({ hook, read, exchanges: traffic.exchanges, leftCallsRunning: traffic.leftCallsRunning });
       return result;
     };
+    const start = Date.now();
     try {
       return await within(limitMs, work(), `It did not finish in ${Math.round(limitMs / 1000)} s.`);
     } catch (cause) {
@@ -185,6 +187,7 @@ export class Hooks {
       // Pages first, so that Playwright takes no screenshot or snapshot of a filled-in form.
       for (const page of client.pages()) await page.close();
       await client.close();
+      record({ kind: 'hook', hook, username: user.username, start, end: Date.now() });
     }
   }
 }

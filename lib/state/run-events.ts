@@ -12,10 +12,13 @@ export type Span = { start: number; end: number };
 /** `key` is one of the `choices` leases that would have ended the wait. */
 export type Wait = Span & { kind: 'wait'; what: string; key: string; choices: number };
 export type SignIn = Span & { kind: 'sign-in'; username: string; failed: boolean };
+/** One call of a hook of the adapter. With `concurrentHooks`, those of different users overlap. */
+export type HookTime = Span & { kind: 'hook'; hook: string; username: string };
 
 export type RunEvent =
   | Wait
   | SignIn
+  | HookTime
   | { kind: 'account'; username: string; role: string; isPooled: boolean; start: number }
   | { kind: 'reused session' }
   | { kind: 'set aside'; username: string }
