@@ -23,7 +23,7 @@ const FILES = [
   { name: 'redis', test: /lib.leases.redis./ },
   { name: 'workbook', test: /lib.tables.workbook/ },
   { name: 'json', test: /lib.tables.json/ },
-  { name: 'tables', test: /lib.tables.(?!cases)/ },
+  { name: 'tables', test: /lib.tables.(?!cases|notations)/ },
   { name: 'mail', test: /lib.mail.[\w-]+\.ts$/ },
   { name: 'traces', test: /lib.traces.redact-trace\.ts/ },
   { name: 'timeline', test: /lib.reporter.timeline./ },

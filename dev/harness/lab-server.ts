@@ -18,6 +18,7 @@ const FORM = `<form method="post" action="/form"><label>Name <input name="userna
 export class LabServer extends LoopbackServer {
   readonly users = new Map<string, LabUser>();
   readonly sessions = new Map<string, { username: string; usesLeft: number }>();
+  readonly created: LabUser[] = [];
   readonly tokens: string[] = [];
   readonly works: Work[] = [];
   readonly calls: { route: string; username?: string; at: number; status: number; headers: object }[] = [];
@@ -35,7 +36,12 @@ export class LabServer extends LoopbackServer {
   pool(customers: number, admins = 0, password = 'pool-password'): string {
     const some = (role: string, length: number) =>
       Array.from({ length }, (_, index) => ({ username: `${role}${index + 1}`, password, role }));
-    const pool = [...some('customer', customers), ...some('admin', admins)];
+    return this.poolOf(...some('customer', customers), ...some('admin', admins));
+  }
+
+  /** The same, for accounts that differ. */
+  poolOf(...accounts: (Partial<LabUser> & { username: string })[]): string {
+    const pool = accounts.map((account) => ({ password: 'pool-password', role: 'customer', ...account }));
     for (const user of pool) this.users.set(user.username, user);
     return JSON.stringify(pool);
   }
@@ -102,8 +108,9 @@ export class LabServer extends LoopbackServer {
     return reply(200, account);
   }
 
-  private create({ username, password, role }: LabUser): [number, string] {
-    this.users.set(username, { username, password, role });
+  private create(user: LabUser): [number, string] {
+    this.users.set(user.username, { ...user });
+    this.created.push(user);
     return [200, String(this.users.size)];
   }
 

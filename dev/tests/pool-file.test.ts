@@ -1,11 +1,11 @@
 import { expect } from '@playwright/test';
-import { readPool } from '../../lib/accounts/pool-file';
+import { PoolReader } from '../../lib/accounts/pool-reader';
 import { loadSettings, type Settings } from '../../lib/settings/settings';
 import { errorOf, test } from './tables/clean-process';
 import { dateCell, ENCODINGS, folderWith, sampleFile, workbook } from './tables/samples';
 
 const poolOf = (settings: Partial<Settings>) =>
-  readPool({ ...loadSettings(folderWith({})), ...settings }, ['customer', 'admin']);
+  new PoolReader({ ...loadSettings(folderWith({})), ...settings }, { roles: ['customer', 'admin'] }).at('');
 const read = (content: string | Uint8Array, name = 'pool.csv') => poolOf({ accountsFile: sampleFile(name, content) });
 
 const PASSWORD = 'p,w#1 "x"';

@@ -1,5 +1,5 @@
 import { expect } from '@playwright/test';
-import { readPool } from '../../lib/accounts/pool-file';
+import { PoolReader } from '../../lib/accounts/pool-reader';
 import { loadSettings } from '../../lib/settings/settings';
 import { errorOf, test } from './tables/clean-process';
 import { ana, ben, read, ROLES, summary } from './tables/pools';
@@ -52,7 +52,7 @@ test('the own name of a column wins, and other columns stay fields', async () =>
     ],
   });
   const settings = { ...loadSettings(folderWith({})), accountsFile: sampleFile('pool.xlsx', book) };
-  expect(await readPool(settings, ROLES)).toMatchObject([ana]);
+  expect(await new PoolReader(settings, { roles: ROLES }).at('')).toMatchObject([ana]);
 });
 
 test('a column under another name gives the role if its values are roles', async ({ warnings }) => {

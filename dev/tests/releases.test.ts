@@ -61,11 +61,11 @@ for (const store of STORES) {
       old,
       second,
     }) => {
-      const env = { ACCOUNTS: server.pool(1), LAB_TESTS: '6', LAB_GATE: 'hold' };
+      const env = { ACCOUNTS: server.poolOf({ username: 'ana', plan: 'pro' }), LAB_TESTS: '6', LAB_GATE: 'hold' };
       const runs = [
         old(['parallel/plain', '--workers=2'], { ...env, LAB_RUN: 'old ' }),
         second(['parallel/plain', '--workers=1'], { ...env, LAB_RUN: 'second ', POOL_NAME: 'shop' }),
-        lab.run('plain --workers=1', { ...env, LAB_RUN: 'new ' }),
+        lab.run('plain --workers=1', { ...env, LAB_RUN: 'new ', LAB_USE: '{ "userWith": { "plan": "pro" } }' }),
         lab.run('plain --workers=1', { ...env, LAB_RUN: 'named ', POOL_NAME: 'shop' }),
       ];
       const waiters = () => runs.flatMap((run) => run.output().match(/is waiting/g) ?? []).length;

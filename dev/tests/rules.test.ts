@@ -6,11 +6,13 @@ import { decide } from '../../lib/leases/rules';
 
 const POOL = { admin: ['account:a1'], customer: ['account:c1', 'account:c2', 'account:c3'] };
 const single = (key) => ({ what: key, anyOf: [key] });
-const account = (role) => ({ what: role, anyOf: POOL[role] });
+const WISHES = { ...POOL, eu: ['account:c1', 'account:c2'], pro: ['account:c1', 'account:c3'] };
+const account = (wish) => ({ what: wish, anyOf: WISHES[wish] });
 const claim = (owner, since, more) => ({ owner, since, holds: [], spare: [], prefers: [], wants: [], ...more });
 
 const locks = fc.subarray([EXCLUSIVE, 'lock:x', 'lock:y']);
-const roles = fc.subarray(['admin', 'customer', 'customer']);
+/** Any three of these can be met together, but not always by each one's first choice. */
+const roles = fc.shuffledSubarray(['admin', 'customer', 'customer', 'eu', 'pro'], { maxLength: 3 });
 /** A test asks for its locks and then for its accounts. A later step of its block may ask for more locks. */
 const blocks = fc.record({ first: locks, roles, later: fc.option(locks, { nil: [] }) });
 const scenario = fc.record({
@@ -72,6 +74,70 @@ test('nobody takes what an earlier waiter could use', () => {
     expect(inOrder(served)).toEqual(inOrder(arrivals).slice(0, POOL.customer.length - held.length));
   });
   fc.assert(property, { seed: 3 });
+});
+
+const KEYS = ['a', 'b', 'c', 'd', 'e'];
+const wishes = fc.array(
+  fc.shuffledSubarray(KEYS, { minLength: 1 }).map((anyOf) => ({ what: '', anyOf })),
+  { minLength: 1, maxLength: 4 },
+);
+/** By trying every combination. */
+const canBeMet = ([first, ...rest], taken) =>
+  !first || first.anyOf.some((key) => !taken.includes(key) && canBeMet(rest, [...taken, key]));
+
+test('overlapping wishes are met whenever they can be, each by an account of its own', () => {
+  const property = fc.property(wishes, fc.subarray(KEYS), fc.subarray(KEYS), (wants, holds, prefers) => {
+    const { action, keys } = decide('me', [claim('holder', 0, { holds }), claim('me', 1, { wants, prefers })]);
+    assert.equal(action, canBeMet(wants, holds) ? 'take' : 'wait');
+    if (!keys) return;
+    assert.equal(new Set([...keys, ...holds]).size, wants.length + holds.length);
+    assert.ok(wants.every(({ anyOf }, index) => anyOf.includes(keys[index])));
+  });
+  fc.assert(property, { seed: 3, numRuns: 1000 });
+});
+
+test('a waiter is served although later ones keep taking whatever they may', () => {
+  const possible = wishes.filter((wants) => canBeMet(wants, []));
+  const property = fc.property(
+    possible,
+    fc.infiniteStream(possible),
+    fc.shuffledSubarray(KEYS),
+    (wants, later, held) => {
+      const me = claim('me', 0, { wants });
+      const holders = held.map((key) => claim(key, -1, { holds: [key] }));
+      // The longest holder leaves in each round, so each of its wants is met within as many rounds as there are keys.
+      for (let round = 1; round <= wants.length * KEYS.length; round++) {
+        holders.shift();
+        for (const name of KEYS) {
+          const rival = claim(`${name}${round}`, round, { wants: later.next().value });
+          const { keys } = decide(rival.owner, [me, rival, ...holders]);
+          if (keys) holders.push({ ...rival, holds: keys, wants: [] });
+        }
+        if (decide('me', [me, ...holders]).action === 'take') return true;
+      }
+      return false;
+    },
+  );
+  fc.assert(property, { seed: 3, numRuns: 300 });
+});
+
+test('a rare account is taken only when no other is free, whoever prefers which', () => {
+  const some = fc.subarray(KEYS);
+  const property = fc.property(fc.nat(KEYS.length), some, some, some, (rareFrom, holds, mine, theirs) => {
+    const me = claim('me', 1, { wants: [{ what: '', anyOf: KEYS, rareFrom }], prefers: mine });
+    const { keys = [] } = decide('me', [claim('other', 0, { holds, prefers: theirs }), me]);
+    const common = KEYS.slice(0, rareFrom).filter((key) => !holds.includes(key));
+    return common.length === 0 || common.includes(keys[0]);
+  });
+  fc.assert(property, { seed: 3 });
+});
+
+test('a waiter with a choice leaves the account that a later one needs', () => {
+  const claims = [
+    claim('any', 1, { wants: [account('customer')] }),
+    claim('one', 2, { wants: [single('account:c1')] }),
+  ];
+  expect(claims.map(({ owner }) => decide(owner, claims).keys)).toEqual([['account:c2'], ['account:c1']]);
 });
 
 test('a waiter for two accounts is not starved by waiters for one', () => {

@@ -144,20 +144,26 @@ for (const store of ['files', 'redis']) {
   });
 }
 
-test('an account with a stale password is tried three times and set aside, and the others carry on', async ({
+test('a refused password is tried once, any other failure three times, and the others carry on', async ({
   lab,
   server,
 }) => {
-  const ACCOUNTS = server.pool(2);
-  server.users.get('customer1').password = 'changed';
+  const ACCOUNTS = server.pool(6);
+  for (const number of [1, 2, 3, 4]) server.users.get(`customer${number}`).password = 'changed';
   let hiccups = 2;
-  server.interfere = (route, name) => (route === '/sign-in' && name === 'customer2' && hiccups-- > 0 ? 503 : undefined);
-  const run = await lab.run('plain --workers=2 --retries=1', { ACCOUNTS, LAB_TESTS: '6', LAB_FAIL_EVERY: '4' });
+  server.interfere = (route, name) => {
+    if (route === '/sign-in' && (name === 'customer5' || (name === 'customer6' && hiccups-- > 0))) return 503;
+  };
+  const env = { ACCOUNTS, LAB_TESTS: '6', LAB_FAIL_EVERY: '4', LAB_SIGN_IN: 'careless' };
+  const run = await lab.run('plain --workers=2 --retries=1', env);
   expectPassed(run, 6);
-  const attempts = server.calls.filter(({ route, username }) => route === '/sign-in' && username === 'customer1');
-  expect(attempts).toHaveLength(3);
-  expect(attempts[2].at - attempts[0].at, 'back-off').toBeGreaterThan(2900);
-  expect(run.output).toContain('customer1 is set aside for this run. After 3 attempts, signIn failed for customer1');
+  const attempts = [1, 2, 3, 4, 5, 6].map((number) =>
+    server.calls.filter(({ route, username }) => /sign-in|form/.test(route) && username === `customer${number}`),
+  );
+  expect(attempts.map(({ length }) => length)).toEqual([1, 1, 1, 1, 3, 3]);
+  expect(attempts[4][2].at - attempts[4][0].at, 'back-off').toBeGreaterThan(2900);
+  expect(run.output).toContain('customer1 is set aside for this run. The application refused the password');
+  expect(run.output).toContain('customer5 is set aside for this run. After 3 attempts, signIn failed for customer5');
 });
 
 test(

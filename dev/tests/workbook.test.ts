@@ -1,6 +1,6 @@
 import { expect } from '@playwright/test';
 import { strFromU8, strToU8, unzipSync, zipSync } from 'fflate';
-import { readPool } from '../../lib/accounts/pool-file';
+import { PoolReader } from '../../lib/accounts/pool-reader';
 import { loadSettings } from '../../lib/settings/settings';
 import { readCases, type Columns } from '../../lib/tables/cases';
 import { test } from './tables/clean-process';
@@ -38,7 +38,7 @@ async function pool(rows: SheetCell[][], ranges: string[], edits: Edits = {}) {
     [SHEET]: (xml) => xml.replace('</sheetData>', `$&<mergeCells>${merges}</mergeCells>`),
   });
   const settings = { ...loadSettings(folderWith({})), accountsFile: sampleFile('a.xlsx', book) };
-  return readPool(settings, ['customer', 'admin']);
+  return new PoolReader(settings, { roles: ['customer', 'admin'] }).at('');
 }
 
 test('a merged cell applies to every row that it covers, and makes no new rows', async () => {

@@ -1,12 +1,19 @@
-import type { Identity, User } from '../adapter/app';
+import type { Identity } from '../adapter/app';
+import { ADAPTER_FILE } from '../adapter/file';
 import type { Site } from '../clients/site';
+import { PlainError } from '../errors/messages';
+import { notingReads } from '../hooks/hook-observer';
 import type { Hooks } from '../hooks/hooks';
 import { withRetries } from '../hooks/retries';
 import type { WaitOptions } from '../leases/leases';
 import { record } from '../state/run-events';
+import type { Spare } from './background';
+import { forEachUser } from './each-user';
 import { generateIdentity } from './identity';
 import type { Entry, Ledger } from './ledger';
 import type { Period } from './lifetime';
+import type { BackgroundClient } from './main-calls';
+import { hasAttributes, OWN_FIELDS, type Wish } from './wishes';
 
 type Details = { site: Site; deleteAfter: Period; identity?: Identity };
 
@@ -19,6 +26,7 @@ export class CreatedUsers {
     private readonly hooks: Hooks,
     private readonly workerIndex: number,
     private readonly by: Pick<Entry, 'run' | 'worker' | 'project'>,
+    private readonly background?: BackgroundClient,
   ) {}
 
   get isEmpty(): boolean {
@@ -28,7 +36,7 @@ export class CreatedUsers {
   /** Credentials that a test will register by itself. */
   async newIdentity(role: string, site: Site, deleteAfter: Period): Promise<Identity> {
     const details: Details = { site, deleteAfter };
-    const { id, user } = await this.recordNew(role, details);
+    const { id, user } = await this.recordNew({ role, attributes: {} }, details);
     record({ kind: 'created', id });
     const identity: Identity & { role?: string } = { ...user };
     delete identity.role;
@@ -36,32 +44,60 @@ export class CreatedUsers {
   }
 
   /** A failed attempt may have left its user half made, so it stays recorded and the next has a new identity. */
-  create(role: string, site: Site, deleteAfter: Period, wait: WaitOptions): Promise<User> {
+  async create(wish: Wish, site: Site, deleteAfter: Period, wait: WaitOptions): Promise<Entry> {
+    const names = Object.keys(wish.attributes);
+    const own = names.find((name) => OWN_FIELDS.includes(name));
+    if (own) {
+      throw new PlainError(
+        `A test cannot choose the ${own} of a created user, since workers would share it. ` +
+          `List the account in the pool, or add an identity hook to ${ADAPTER_FILE}.`,
+      );
+    }
     let entry: Entry;
-    const beforeEach = async () => (entry = await this.recordNew(role, { site, deleteAfter }));
+    const read = hasAttributes(wish) ? new Set<string>() : undefined;
+    const beforeEach = async () => (entry = await this.recordNew(wish, { site, deleteAfter }, read));
     return withRetries({ hook: 'createUser', site, wait, beforeEach }, async () => {
-      const fields = await this.hooks.createUser({ user: entry.user, site }, wait);
+      const fields = await this.hooks.createUser({ user: notingReads(entry.user, read), site }, wait);
       record({ kind: 'created', id: entry.id });
       if (fields) {
-        Object.assign(entry.user, fields, { role });
+        Object.assign(entry.user, fields, { role: wish.role });
         await this.ledger.record(entry);
       }
-      return entry.user;
+      const ignored = names.find((name) => !read?.has(name));
+      if (!ignored) return entry;
+      throw new PlainError(
+        `This test asks for a user with ${ignored}, but createUser does not read user.${ignored}, so it has made an ` +
+          `ordinary one. Use that field in ${ADAPTER_FILE}, or check its spelling in the test.`,
+      );
     });
   }
 
-  async deleteEnded({ all = false } = {}): Promise<void> {
-    for (const [entry, { site, deleteAfter, identity }] of this.entries) {
-      if (!all && !deleteAfter.ended) continue;
-      this.entries.delete(entry);
-      // The test may have changed the password, or added an id.
-      await this.ledger.delete({ ...entry, user: { ...entry.user, ...identity } }, site);
-    }
+  /** Takes a user that was made ahead as this worker's own. */
+  async adopt(spare: Spare, site: Site, deleteAfter: Period): Promise<void> {
+    const entry = { ...spare.entry, ...this.by };
+    this.entries.set(entry, { site, deleteAfter });
+    this.hooks.mailboxes.noteGenerated(entry.id, entry.user, spare.givenMail);
+    await this.ledger.record(entry);
   }
 
-  private async recordNew(role: string, details: Details): Promise<Entry> {
+  async deleteEnded({ all = false } = {}): Promise<void> {
+    const ended = [...this.entries].filter(([, { deleteAfter }]) => all || deleteAfter.ended);
+    const jobs = ended.map(([recorded, { site, identity }]) => {
+      const run = async () => {
+        this.entries.delete(recorded);
+        // The test may have changed the password, or added an id.
+        const entry = { ...recorded, user: { ...recorded.user, ...identity } };
+        if (!(await this.background?.delete(entry, site))) await this.ledger.delete(entry, site);
+        return true;
+      };
+      return { run, couldBeHidden: !all };
+    });
+    await forEachUser(this.hooks.app, jobs);
+  }
+
+  private async recordNew({ role, attributes }: Wish, details: Details, read?: Set<string>): Promise<Entry> {
     const generated = generateIdentity(this.workerIndex);
-    const user = await this.hooks.identity({ ...generated, role });
+    const user = await this.hooks.identity({ ...attributes, ...generated, role }, read);
     // The generated name is the id, since it is safe in a path whatever the hook has made of it.
     const entry = { id: generated.username, ...this.by, ...this.ledger.placeOf(details.site), user };
     this.entries.set(entry, details);

@@ -83,6 +83,11 @@ export class AccountStatus {
     return new AccountStatus('just created', sameAccountFor);
   }
 
+  /** It has been reset if its test may be. It has been waiting, so its session is checked and it can be replaced. */
+  static madeAhead(): AccountStatus {
+    return new AccountStatus('reset');
+  }
+
   get isJustLeased(): boolean {
     return this.preparedFor === 'just leased';
   }

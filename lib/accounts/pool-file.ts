@@ -2,7 +2,6 @@ import type { User } from '../adapter/app';
 import { ADAPTER_FILE } from '../adapter/file';
 import { PlainError } from '../errors/messages';
 import { isNearMiss, keyOf, wordsOf } from '../settings/names';
-import type { Settings } from '../settings/settings';
 import type { GridRow } from '../tables/grid';
 import type { Table } from '../tables/table';
 import {
@@ -14,23 +13,25 @@ import {
   roleInList,
   roleNamed,
 } from './pool-headings';
+import { OWN_FIELDS } from './wishes';
 
-const KNOWN = ['username', 'password', 'email', 'role'];
-
-/** The accounts of `ACCOUNTS_FILE` or `ACCOUNTS`. Errors quote no cell, since any may be a misplaced password. */
-export async function readPool({ accountsFile, accounts }: Settings, roles: readonly string[]): Promise<User[]> {
-  if (!accountsFile && !accounts) return [];
+/** With no `text`, `name` is a file. Errors quote no cell, since any may be a misplaced password. */
+export async function readPool(
+  { name, text }: { name: string; text?: string },
+  roles: readonly string[],
+): Promise<User[]> {
   const { readTableFile, readTableText } = await import('../tables/read-table');
-  const table = accountsFile
-    ? await readTableFile(accountsFile, { name: accountsFile, ...poolColumns(roles) })
-    : await readTableText(Buffer.from(accounts ?? ''), { name: 'ACCOUNTS', ...poolColumns(roles) });
+  const wanted = { name, ...poolColumns(roles) };
+  const table = await (text === undefined ? readTableFile(name, wanted) : readTableText(Buffer.from(text), wanted));
   checkUsernameColumn(table);
   const rows = withoutOtherItems(table);
   const [email, role] = [emailColumn(table), roleColumn(table, roles)];
   table.warnOfMisspeltHeadings(['username', 'password', email, role]);
   // A column like `Roles` gives the role, and is also a field under its own name.
   const credentials = [table.heading('username'), table.heading('password')];
-  const further = table.headings.filter((heading) => !KNOWN.includes(keyOf(heading)) && !credentials.includes(heading));
+  const further = table.headings.filter(
+    (heading) => !OWN_FIELDS.includes(keyOf(heading)) && !credentials.includes(heading),
+  );
   const fields = further.map((heading) => [camelCase(heading), heading] as const);
   // Proton Pass, which has `vault`, fills only `email` if the login is an address, and JSON entries may differ.
   // Anywhere else, one empty username among others is more likely a mistake.

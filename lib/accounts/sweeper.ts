@@ -7,6 +7,7 @@ import { Sites } from '../clients/site';
 import { publicUrl, warn } from '../errors/messages';
 import { Hooks, type Project } from '../hooks/hooks';
 import { SignInPacer } from '../hooks/sign-in-pacer';
+import { catchStrayErrors } from '../hooks/stray-errors';
 import { Leases } from '../leases/leases';
 import type { Store } from '../leases/store';
 import { baseUrlOf } from '../settings/run-environment';
@@ -61,7 +62,7 @@ export async function sweep(target: Target, store: Store, orphans: Entry[], budg
       leases.arrive();
       const isPooled = pooled.has(entry.user.username.toLowerCase());
       if (isPooled) await ledger.forget(entry);
-      if (isPooled || (await ledger.delete(entry, site, limitMs))) left--;
+      if (isPooled || (await catchStrayErrors(() => ledger.delete(entry, site, limitMs)))) left--;
     }
   } finally {
     for (const { browser } of tools.values()) await browser.close();

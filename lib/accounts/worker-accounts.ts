@@ -10,160 +10,149 @@ import type { Sessions } from '../sessions/sessions';
 import { record } from '../state/run-events';
 import type { RunState } from '../state/run-state';
 import type { CreatedUsers } from './created-users';
+import { forEachUser } from './each-user';
 import { AccountStatus, type Lifetime } from './lifetime';
+import type { BackgroundClient, Needs } from './main-calls';
 import type { Pool } from './pool';
+import { PoolLeases } from './pool-leases';
+import { keyOfWish, meets, type Wish } from './wishes';
 
 /**
- * Asks for one of the worker's accounts of a role. Slot 0 is `user` and `workerUser`, and `others` take the next free
- * slots of their roles. 'fresh' is a user that is created for `freshUser`.
+ * Asks for one of the worker's accounts that meet a wish. Slot 0 is `user` and `workerUser`, and `others` take the next
+ * free slots of their wishes. 'fresh' is a user that is created for `freshUser`. `isOwn` is set for `user`.
  */
-export type AccountRequest = { role: string; slot: number | 'fresh'; needsSession: boolean };
+export type AccountRequest = Wish & { slot: number | 'fresh'; needsSession: boolean; isOwn?: boolean };
 
 /** For what time and at which address accounts are wanted, and how to wait for them. */
 export type Occasion = { lifetime: Lifetime; site: Site; wait: WaitOptions };
 
-type HeldAccount = { account: Account; status: AccountStatus };
+type HeldAccount = { account: Account; status: AccountStatus; request: AccountRequest };
+
+type Services = {
+  app: App;
+  leases: Leases;
+  created: CreatedUsers;
+  background: BackgroundClient;
+  sessions: Sessions;
+  runState: RunState;
+};
 
 /** The accounts that one worker has: leased when the pool lists their role, and otherwise created. */
 export class WorkerAccounts {
+  readonly poolLeases: PoolLeases;
   /** By the `idOf` the request that each answers. */
   private readonly held = new Map<string, HeldAccount>();
   /** Pool accounts that this worker has had, by address and username, so that it can use their sessions again. */
   private readonly leasedBefore = new Map<string, Account>();
-  /** For each role, the key of the pool account to come back to. */
-  private readonly preferred = new Map<string, string>();
-  /** By the `idOf` a request, the key of the pool account that last answered it in the current spec file. */
-  private readonly lastInFile = new Map<string, string>();
-  private file?: string;
-  private pool?: Pool;
+  /** By address. */
+  private readonly pools = new Map<string, Pool>();
+  private hasHadFreshUser = false;
   /** Set once `workerUser` has been asked for. That account is not returned until the worker ends. */
   workerUser?: { request: AccountRequest; site: Site; user: User };
 
   constructor(
-    private readonly app: App,
-    private readonly loadPool: () => Promise<Pool>,
-    private readonly leases: Leases,
-    private readonly created: CreatedUsers,
-    private readonly sessions: Sessions,
-    private readonly runState: RunState,
-  ) {}
-
-  enterFile(file: string): void {
-    if (file !== this.file) this.lastInFile.clear();
-    this.file = file;
+    private readonly services: Services,
+    private readonly loadPool: (site: Site) => Promise<Pool>,
+  ) {
+    this.poolLeases = new PoolLeases(services.leases, services.runState, services.app.roles[0]);
   }
 
   /** Gets all the accounts together, ready for use. One that cannot be made ready is replaced, if it may be. */
   async acquire(requests: AccountRequest[], occasion: Occasion): Promise<Account[]> {
+    const { app, leases } = this.services;
     const { lifetime, site } = occasion;
-    const pool = (this.pool ??= await this.loadPool());
-    const idOf = (request: AccountRequest) => this.idOf(request, site);
-    for (const request of requests) {
-      this.check(request, pool);
-      const isPrepared = this.held.get(idOf(request))?.status.isPreparedFor(lifetime);
-      if (request.slot === 'fresh' && !isPrepared) this.held.delete(idOf(request));
+    const pool = this.pools.get(site.address) ?? (await this.loadPool(site));
+    this.pools.set(site.address, pool);
+    const asks = requests.map((request) => ({ request, id: this.idOf(request, site) }));
+    for (const { request, id } of asks) {
+      checkAvailable(request, app, pool);
+      if (request.slot === 'fresh' && !this.held.get(id)?.status.isPreparedFor(lifetime)) this.held.delete(id);
     }
-    // This loop ends: each failed round discards an account, and a newly created user that fails throws.
-    for (;;) {
-      const toLease = requests.filter((request) => this.isLeased(request) && !this.held.has(idOf(request)));
-      await this.lease(toLease, pool, occasion);
+    // This loop ends: each failed round discards an account, and a user that this worker creates and that fails throws.
+    for (let round = 0; ; round++) {
+      const toLease = asks.filter(({ request, id }) => this.isLeased(request, site) && !this.held.has(id));
+      const users = await this.poolLeases.take(toLease, pool, this.leaseKeys(), occasion);
       const ready: HeldAccount[] = [];
-      for (const request of requests) {
-        const held = this.held.get(idOf(request)) ?? (await this.create(request, occasion));
-        if (await this.prepare(request, held, occasion)) ready.push(held);
-        else {
-          this.held.delete(idOf(request));
-          break;
-        }
-      }
-      if (ready.length === requests.length) {
+      const jobs = asks.map(({ request, id }, position) => {
+        const user = users.get(id);
+        if (user) this.held.set(id, { account: this.poolAccount(user, site), status: AccountStatus.leased(), request });
+        const run = async () => {
+          const held = (ready[position] = this.held.get(id) ?? (await this.create(request, occasion, round === 0)));
+          this.held.set(id, held);
+          const isReady = await this.prepare(id, request, held, occasion);
+          if (!isReady) this.held.delete(id);
+          return isReady;
+        };
+        return { run, couldBeHidden: request.slot === 'fresh' && this.hasHadFreshUser };
+      });
+      if (await forEachUser(app, jobs)) {
         for (const { status } of ready) status.markInUse(lifetime);
         return ready.map(({ account }) => account);
       }
       // All together or not at all: nothing of this round is held during the next wait.
-      for (const request of toLease) this.held.delete(idOf(request));
-      await this.leases.release(this.leases.holds.filter((key) => isAccount(key) && !this.leaseKeys().includes(key)));
+      for (const { id } of toLease) this.held.delete(id);
+      await leases.release(leases.holds.filter((key) => isAccount(key) && !this.leaseKeys().includes(key)));
     }
   }
 
   /** Ends the leases of all locks and pool accounts, except those of `workerUser` and of an open group. Created users stay. */
   releaseLeases(): Promise<void> {
+    const { leases } = this.services;
     for (const [id, { account, status }] of this.held) {
       if (account.isPooled && !status.isKeptForGroup && !this.isWorkerUser(id)) this.held.delete(id);
     }
     const kept = this.leaseKeys();
     // Waiters are told who has whatever is still leased.
-    this.leases.note({ test: this.workerUser ? 'workerUser' : 'a group with a beforeAll hook' });
-    return this.leases.release(this.leases.holds.filter((key) => !kept.includes(key)));
+    leases.note({ test: this.workerUser ? 'workerUser' : 'a group with a beforeAll hook' });
+    return leases.release(leases.holds.filter((key) => !kept.includes(key)));
   }
 
-  private check({ role, slot }: AccountRequest, pool: Pool): void {
-    if (!this.app.roles.includes(role)) {
-      throw new PlainError(
-        `There is no role "${role}". The roles in ${ADAPTER_FILE} are: ${this.app.roles.join(', ')}.`,
-      );
+  /** A test has failed, so Playwright will replace this worker. The next one is likely to need such users as it had. */
+  async orderReplacements(used: Account[], lifetime: Lifetime): Promise<void> {
+    for (const { account, request } of this.held.values()) {
+      if (account.isPooled || request.slot === 'fresh' || !used.includes(account)) continue;
+      await this.services.background.stockUp(this.needsOf(request, lifetime), account.site, request.slot + 1);
     }
-    if (this.app.createUser || (slot !== 'fresh' && pool.lists(role))) return;
-    throw new PlainError(
-      slot === 'fresh'
-        ? `freshUser needs a createUser hook. Add one to ${ADAPTER_FILE}, or skip this test.`
-        : `No "${role}" user is available. List accounts in ACCOUNTS_FILE or ACCOUNTS, or add createUser to ${ADAPTER_FILE}.`,
-    );
   }
 
-  private async lease(requests: AccountRequest[], pool: Pool, { lifetime, site, wait }: Occasion): Promise<void> {
-    if (requests.length === 0) return;
-    const setAside = this.runState.setAsideReasons(site.address);
-    const count = (role: string) => requests.filter((request) => request.role === role).length;
-    const asks = requests.map((request) => {
-      const want = pool.want(request.role, count(request.role), this.leaseKeys(), setAside);
-      const last = lifetime.needsLastAccounts ? this.lastInFile.get(this.idOf(request, site)) : undefined;
-      return { request, want: last && want.anyOf.includes(last) ? { ...want, anyOf: [last] } : want };
-    });
-    // The scarcest first, and the default role last among equals, since most tests need that one.
-    const isDefault = ({ role }: AccountRequest) => Number(role === this.app.roles[0]);
-    asks.sort((a, b) => a.want.anyOf.length - b.want.anyOf.length || isDefault(a.request) - isDefault(b.request));
-
-    const wants = asks.map(({ want }) => want);
-    const keys = await this.leases.take(wants, wait);
-    for (const [position, { request }] of asks.entries()) {
-      const user = pool.user(keys[position]);
-      const held = { account: this.poolAccount(user, site), status: AccountStatus.leased() };
-      this.held.set(this.idOf(request, site), held);
-      // Two requests never wait for the same account.
-      for (const [id, key] of this.lastInFile) if (key === keys[position]) this.lastInFile.delete(id);
-      this.lastInFile.set(this.idOf(request, site), keys[position]);
-      if (request.slot === 0) this.preferred.set(request.role, accountKey(user.username));
-    }
-    this.leases.note({ prefers: [...this.preferred.values()] });
-  }
-
-  private async create(request: AccountRequest, { lifetime, site, wait }: Occasion): Promise<HeldAccount> {
+  private async create(request: AccountRequest, occasion: Occasion, mayTakeSpare: boolean): Promise<HeldAccount> {
+    const { created, background } = this.services;
+    const { lifetime, site, wait } = occasion;
+    const isFresh = request.slot === 'fresh';
+    this.hasHadFreshUser ||= isFresh;
+    const deleteAfter = lifetime.deleteAfter[isFresh ? 'freshUser' : 'user'];
+    const needs = this.needsOf(request, lifetime);
+    const spare = mayTakeSpare ? await background.take(needs, site, isFresh, wait.signal) : undefined;
+    if (spare) await created.adopt(spare, site, deleteAfter);
     wait.signal.throwIfAborted();
-    const deleteAfter = lifetime.deleteAfter[request.slot === 'fresh' ? 'freshUser' : 'user'];
-    const user = await this.created.create(request.role, site, deleteAfter, wait);
-    const held = { account: { user, site, isPooled: false }, status: AccountStatus.created(lifetime) };
-    this.held.set(this.idOf(request, site), held);
-    return held;
+    const { user } = spare?.entry ?? (await created.create(request, site, deleteAfter, wait));
+    const status = spare ? AccountStatus.madeAhead() : AccountStatus.created(lifetime);
+    return { account: { user, site, isPooled: false, session: spare?.session }, status, request };
+  }
+
+  private needsOf({ role, attributes, needsSession }: AccountRequest, { mayReset }: Lifetime): Needs {
+    const needsReset = mayReset && this.services.app.resetUser !== undefined;
+    return { wish: { role, attributes }, needsSession: needsSession || needsReset, needsReset };
   }
 
   /** Resets and signs in as needed. Answers false if the account is unusable and another may replace it. */
-  private async prepare(request: AccountRequest, held: HeldAccount, { lifetime, site, wait }: Occasion) {
+  private async prepare(id: string, request: AccountRequest, held: HeldAccount, { lifetime, site, wait }: Occasion) {
+    const { app, sessions, runState } = this.services;
     const { status } = held;
     if (held.account.isPooled) held.account = this.poolAccount(held.account.user, site);
     const account = Object.assign(held.account, { site });
     const { user } = account;
     // It may have been set aside while this worker waited for it.
-    if (status.isJustLeased && this.runState.setAsideReasons(site.address).has(user.username)) return false;
-    const mustReset = status.needsReset(lifetime) && this.app.resetUser !== undefined;
+    if (status.isJustLeased && runState.setAsideReasons(site.address).has(user.username)) return false;
+    const mustReset = status.needsReset(lifetime) && app.resetUser !== undefined;
     const mustCheck = request.needsSession && (status.needsSessionCheck(lifetime) || !account.session);
     try {
-      if (mustReset) await this.sessions.reset(account, wait);
-      else if (mustCheck) await this.sessions.ensureSession(account, wait);
+      if (mustReset) await sessions.reset(account, wait);
+      else if (mustCheck) await sessions.ensureSession(account, wait);
     } catch (error) {
       if (!(error instanceof UnusableAccountError)) throw error;
-      if (account.isPooled) this.runState.setAside(user, site.address, error.message);
-      if (!status.mayBeReplaced(lifetime) || this.isWorkerUser(this.idOf(request, site))) throw error;
+      if (account.isPooled) runState.setAside(user, site.address, error.message);
+      if (!status.mayBeReplaced(lifetime) || this.isWorkerUser(id)) throw error;
       record({ kind: 'set aside', username: user.username });
       warn(`${user.username} is set aside for this run. ${error.message}`);
       return false;
@@ -185,16 +174,33 @@ export class WorkerAccounts {
     );
   }
 
-  private isLeased({ role, slot }: AccountRequest): boolean {
-    return slot !== 'fresh' && Boolean(this.pool?.lists(role));
+  private isLeased({ role, slot }: AccountRequest, site: Site): boolean {
+    return slot !== 'fresh' && Boolean(this.pools.get(site.address)?.lists(role));
   }
 
   private isWorkerUser(id: string): boolean {
     return this.workerUser !== undefined && this.idOf(this.workerUser.request, this.workerUser.site) === id;
   }
 
-  /** A pool account is one account at every address. A created user exists only where it was made. */
+  /** A pool account is one account at every address that has its pool. A created user exists only where it was made. */
   private idOf(request: AccountRequest, site: Site): string {
-    return `${request.slot} ${request.role} ${this.isLeased(request) ? '' : site.address}`;
+    const where = this.isLeased(request, site) ? this.pools.get(site.address)?.id : site.address;
+    const idFor = (wish: Wish) => `${request.slot} ${keyOfWish(wish)} ${where}`;
+    const [exact, plain] = [idFor(request), idFor({ role: request.role, attributes: {} })];
+    // The account that the worker has kept, as `workerUser` or for a block, may be the only one that meets the wish.
+    const kept = request.isOwn && !this.held.has(exact) ? this.held.get(plain)?.account : undefined;
+    return kept?.isPooled && meets(kept.user, request) ? plain : exact;
   }
+}
+
+function checkAvailable({ role, slot }: AccountRequest, app: App, pool: Pool): void {
+  if (!app.roles.includes(role)) {
+    throw new PlainError(`There is no role "${role}". The roles in ${ADAPTER_FILE} are: ${app.roles.join(', ')}.`);
+  }
+  if (app.createUser || (slot !== 'fresh' && pool.lists(role))) return;
+  throw new PlainError(
+    slot === 'fresh'
+      ? `freshUser needs a createUser hook. Add one to ${ADAPTER_FILE}, or skip this test.`
+      : `No "${role}" user is available. List accounts in ${pool.source}, or add createUser to ${ADAPTER_FILE}.`,
+  );
 }

@@ -30,6 +30,11 @@ export type HookArgs<Role extends string = string> = {
 export type App<Role extends string = string> = {
   /** The kinds of user that tests can ask for. The first role is the default. */
   roles: readonly [Role, ...Role[]];
+  /**
+   * The pool of existing accounts: a list, or a function that is called once for each address in a run. `ACCOUNTS` and
+   * `ACCOUNTS_FILE` win over it.
+   */
+  accounts?: readonly Fields[] | ((args: { baseURL: string }) => readonly Fields[] | Promise<readonly Fields[]>);
   /** Signs the user in. The cookies and storage of `request` and the pages, and any returned `headers`, are the session. */
   signIn(args: HookArgs<Role>): Promise<void | { headers: Record<string, string> }>;
   /** Returns true if the saved session still works and still belongs to this user. */
@@ -52,6 +57,11 @@ export type App<Role extends string = string> = {
   rotatingKeys?: readonly (string | RegExp)[];
   /** The minimum time between two calls of `signIn`, `createUser` or `deleteUser`, across all workers and runs. */
   signInGapMs?: number;
+  /**
+   * Lets hooks for different users run at the same time, and before or after the test that needs them. They may then run
+   * in another process, so keep what they share on `user`, and not in variables.
+   */
+  concurrentHooks?: boolean;
 };
 
 const OPTIONAL_HOOKS = [
@@ -64,7 +74,15 @@ const OPTIONAL_HOOKS = [
   'prepareContext',
   'readMail',
 ] as const;
-const MEMBERS: string[] = ['roles', 'signIn', ...OPTIONAL_HOOKS, 'rotatingKeys', 'signInGapMs'];
+const MEMBERS: string[] = [
+  'roles',
+  'accounts',
+  'signIn',
+  ...OPTIONAL_HOOKS,
+  'rotatingKeys',
+  'signInGapMs',
+  'concurrentHooks',
+];
 
 /** Defines the adapter. It also checks the adapter at run time, because Playwright does not check types. */
 export function defineApp<const Role extends string>(app: App<Role>): App<Role> {
@@ -83,6 +101,10 @@ export function defineApp<const Role extends string>(app: App<Role>): App<Role> 
   }
   const gap = app.signInGapMs ?? 0;
   if (!Number.isFinite(gap) || gap < 0) problems.push('signInGapMs must be a number of milliseconds, 0 or more.');
+  if (!Array.isArray(app.accounts ?? []) && typeof app.accounts !== 'function') {
+    problems.push('accounts must be a list of accounts, or a function that returns one.');
+  }
+  if (typeof (app.concurrentHooks ?? false) !== 'boolean') problems.push('concurrentHooks must be true or false.');
   if (problems.length > 0) throw new Error(`Fix the adapter in ${ADAPTER_FILE}:\n  ${problems.join('\n  ')}`);
   return app;
 }

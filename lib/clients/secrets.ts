@@ -1,17 +1,18 @@
 import { stripVTControlCharacters } from 'node:util';
 import type { User } from '../adapter/app';
+import { isSecretName } from '../settings/names';
 import { type Item, itemsOf, type Session } from './session';
 
 const SECRET_FIELD = /pass|secret|token|otp|code|key|pin|seed/i;
 const SECRET_HEADER = /^(\s*(?:- )?[\w-]*(?:cookie|authorization|token|key|secret)[\w-]*: ).+$/gim;
 
 /** The text with the user's secrets, the session's tokens, and the secret headers of Playwright's call logs hidden. */
-export function redact(text: string, user: User, session?: Session): string {
+export function redact(text: string, user?: User, session?: Session): string {
   const tokens = [
     ...Object.values(session?.headers ?? {}).flatMap((value) => value.split(' ')),
     ...(session ? itemsOf(session) : []).flatMap(({ data }) => ('value' in data ? [String(data.value)] : [])),
   ].filter((token) => token.length >= 8 && token.length <= 8192);
-  const secrets = [...secretForms(user), ...tokens.flatMap(formsOf)];
+  const secrets = [...(user ? secretForms(user) : []), ...tokens.flatMap(formsOf)];
   // Colours go first: a failed `expect` paints parts of a value, which would split a secret.
   return stripVTControlCharacters(text).replace(anyOf(secrets), '***').replace(SECRET_HEADER, '$1***');
 }
@@ -27,6 +28,10 @@ export function looksLikeSignIn({ name, data }: Item): boolean {
   return (isHidden || /sess|sid$|auth|token|jwt|login|user/i.test(name)) && !/[cx]srf|consent/i.test(name);
 }
 
+export function isSecretField(name: string): boolean {
+  return SECRET_FIELD.test(name) || isSecretName(name);
+}
+
 export function holdsPassword(json: string, user: User): boolean {
   return anyOf(passwordForms(user)).test(json);
 }
@@ -36,7 +41,7 @@ export function escapeRegExp(text: string): string {
 }
 
 function secretForms(user: User): string[] {
-  const fields = Object.entries(user).flatMap(([name, value]) => (SECRET_FIELD.test(name) && value ? [value] : []));
+  const fields = Object.entries(user).flatMap(([name, value]) => (isSecretField(name) && value ? [value] : []));
   return [...passwordForms(user), ...fields.map(String).flatMap(formsOf)];
 }
 

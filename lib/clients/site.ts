@@ -37,6 +37,8 @@ export class Site {
     private readonly fallback: Access,
     readonly differsFromProject: { address: boolean; storageState: boolean },
     readonly configFile: string | undefined,
+    /** What `Sites.of` was given. */
+    readonly testOptions: Use,
   ) {
     this.address = publicUrl(baseUrl);
   }
@@ -95,6 +97,7 @@ export class Sites {
         { options: contextOptions({ ...this.project, baseURL }, this.configFile), base: SIGNED_OUT },
         { address: baseURL !== this.project.baseURL, storageState: isOwn && test.signedIn !== false },
         this.configFile,
+        test,
       );
     this.known.set(key, site);
     return site;

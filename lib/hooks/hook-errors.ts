@@ -5,7 +5,10 @@ import type { Site } from '../clients/site';
 import { messageOf } from '../errors/messages';
 
 /** A hook of the adapter failed. The message and stack hold no secret. */
-export class HookError extends Error {}
+export class HookError extends Error {
+  /** Set if the application has refused the password, so that trying again could lock the account. */
+  isRefusal = false;
+}
 
 /** Such as `ana (admin)`, with the address if it is not the project's. */
 export function describeSubject(user: User | undefined, site?: Site): string {

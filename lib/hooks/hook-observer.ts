@@ -26,7 +26,9 @@ export function describeMissingAwait(hook: string): string {
   return `${hook} returned while one of its request calls was still running. Put await before each call, in ${ADAPTER_FILE}.`;
 }
 
-export function notingReads(user: User, read: Set<string>): User {
+/** With no `read`, the user itself. */
+export function notingReads(user: User, read: Set<string> | undefined): User {
+  if (!read) return user;
   return new Proxy(user, {
     get(target, name) {
       read.add(String(name));

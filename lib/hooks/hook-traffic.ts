@@ -2,6 +2,7 @@
 import type { APIRequestContext, APIResponse, BrowserContext, Page } from '@playwright/test';
 import { aroundRequests, type RequestCall } from '../clients/around-requests';
 import { SIGN_IN_PATH } from '../clients/naming';
+import { messageOf } from '../errors/messages';
 import { within } from '../errors/time-limit';
 
 export type Exchange = {
@@ -16,20 +17,26 @@ export type Exchange = {
   wasInspected: boolean;
 };
 
+/** Also of a call that `failOnStatusCode` has turned into an error. `text` is left out for a page's request. */
+type Answer = { status: number; sent: () => string; text?: () => Promise<string> };
+
 /** A hook may leave a call running on purpose, as the loser of a race. */
 const LATE_CALL_LIMIT_MS = 5000;
 
 export class HookTraffic {
   readonly exchanges: Exchange[] = [];
+  readonly answers: Answer[] = [];
   /** The hook returned before all its calls had. */
   leftCallsRunning = false;
   private readonly calls: NoticedPromise<APIResponse>[] = [];
-  private readonly bodies: (() => Promise<string>)[] = [];
   private readonly running = new Set<Promise<unknown>>();
 
   watchRequest(api: APIRequestContext): APIRequestContext {
     return aroundRequests(api, () => (send, call) => {
-      const sending = send().then((response) => this.note(call, response));
+      const sending = send().then(
+        (response) => this.note(call, response),
+        (error: unknown) => this.noteFailure(call, error),
+      );
       const noticed = new NoticedPromise<APIResponse>((resolve) => resolve(sending));
       const settled: Promise<unknown> = noticed.settled().then(() => this.running.delete(settled));
       this.running.add(settled);
@@ -45,12 +52,13 @@ export class HookTraffic {
       if (by === 'script' && !['fetch', 'xhr'].includes(request.resourceType())) return;
       const [method, url, status] = [request.method(), response.url(), response.status()];
       this.exchanges.push({ method, url, status, sent: request.postData() ?? '', by, wasInspected: false });
+      this.answers.push({ status, sent: () => request.postData() ?? '' });
     });
   }
 
   /** What the hook has received from `request`, and what its pages show. */
   replies(pages: Page[]): Promise<string[]> {
-    const texts = [...this.bodies.map((read) => read()), ...pages.map((page) => page.content())];
+    const texts = [...this.answers.flatMap(({ text }) => text?.() ?? []), ...pages.map((page) => page.content())];
     return Promise.all(texts.map((text) => text.catch(() => '')));
   }
 
@@ -64,14 +72,25 @@ export class HookTraffic {
     for (const call of this.calls) if (!call.isAwaited) await call;
   }
 
-  private note({ method, args: [, options = {}] }: RequestCall, response: APIResponse): APIResponse {
-    this.bodies.push(response.text.bind(response));
+  private noteFailure(call: RequestCall, error: unknown): never {
+    const [, status, text] = /^\S+ (\d{3}) (.*?)(\nCall log:|$)/s.exec(messageOf(error)) ?? [];
+    if (status)
+      this.answers.push({ status: Number(status), sent: () => sentBy(call), text: () => Promise.resolve(text) });
+    throw error;
+  }
+
+  private note(call: RequestCall, response: APIResponse): APIResponse {
+    const {
+      method,
+      args: [, options = {}],
+    } = call;
+    this.answers.push({ status: response.status(), sent: () => sentBy(call), text: response.text.bind(response) });
     const exchange: Exchange = {
       method: (method === 'fetch' ? (options.method ?? 'get') : method).toUpperCase(),
       url: response.url(),
       status: response.status(),
       get sent() {
-        return JSON.stringify(options, (_, value: unknown) => (isFormData(value) ? [...value] : value));
+        return sentBy(call);
       },
       by: 'request',
       wasInspected: false,
@@ -112,6 +131,10 @@ export function changedNothing(exchanges: Exchange[]): boolean {
     );
   };
   return exchanges.length > 0 && !exchanges.some(mayHaveChanged);
+}
+
+function sentBy({ args: [, options = {}] }: RequestCall): string {
+  return JSON.stringify(options, (_, value: unknown) => (isFormData(value) ? [...value] : value));
 }
 
 const isFormData = (value: unknown) => value instanceof FormData || value instanceof URLSearchParams;

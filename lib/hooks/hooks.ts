@@ -16,6 +16,7 @@ import { hookError } from './hook-errors';
 import { notingReads, warnOfMissingAwaits } from './hook-observer';
 import { changedNothing, HookTraffic, isSignIn, wasRefused } from './hook-traffic';
 import { Mailboxes } from './mailboxes';
+import { wasPasswordRefused } from './refused-password';
 import type { SignInPacer } from './sign-in-pacer';
 import { hideInStrayErrors } from './stray-errors';
 
@@ -47,10 +48,15 @@ export class Hooks {
     this.limitMs = project.timeout === 0 || isInspecting() ? 0 : longest;
   }
 
-  signIn(subject: Subject, wait: WaitOptions): Promise<Session> {
-    const body: Body<Session> = async (args, { end }) => {
-      const result = await this.app.signIn(args);
-      return { ...(await end()), headers: result?.headers ?? {} };
+  /** `onRefused` is called if the application has clearly refused the password, whether or not the hook then throws. */
+  signIn(subject: Subject, wait: WaitOptions, onRefused?: () => void): Promise<Session> {
+    const body: Body<Session> = async (args, { traffic, client, end }) => {
+      try {
+        const result = await this.app.signIn(args);
+        return { ...(await end()), headers: result?.headers ?? {} };
+      } finally {
+        if (onRefused && (await wasPasswordRefused(traffic, client.pages(), subject.user))) onRefused();
+      }
     };
     const limitMs = this.limitMs && this.limitMs + CODE_PERIOD_MS;
     return this.pacer.run(wait, () => this.call('signIn', subject, SIGNED_OUT, body, limitMs));
@@ -90,15 +96,15 @@ export class Hooks {
     return this.pacer.run({ signal }, () => this.call('deleteUser', subject, SIGNED_OUT, body, limitMs));
   }
 
-  /** The user as the `identity` hook would have it. */
-  async identity(user: User): Promise<User> {
+  /** The user as the `identity` hook would have it. `read` gets the names of the fields that the hook reads. */
+  async identity(user: User, read?: Set<string>): Promise<User> {
     try {
-      const fields: unknown = (await this.app.identity?.({ user: { ...user } })) ?? {};
+      const fields: unknown = (await this.app.identity?.({ user: notingReads({ ...user }, read) })) ?? {};
       if (typeof fields !== 'object') throw new Error('It must return the fields to change, such as { email }.');
       const changed = { ...user, ...fields, role: user.role };
       const wrong = (['username', 'password', 'email'] as const).find((name) => typeof changed[name] !== 'string');
       if (wrong || !changed.username) throw new Error(`The ${wrong ?? 'username'} that it returns must be text.`);
-      this.mailboxes.noteGenerated(user, changed);
+      this.mailboxes.noteGenerated(user.username, changed);
       return changed;
     } catch (cause) {
       throw hookError('identity', cause, user);
@@ -164,11 +170,13 @@ export class Hooks {
       return client.read('all');
     };
     const { mailbox, ...mail } = await this.mailboxes.forHook(hook, user, site);
-    hideInStrayErrors((text) => redact(text, mail.withSecrets(user), layOver(base, session)));
+    hideInStrayErrors(`${hook} for ${user.username}`, (text) =>
+      redact(text, mail.withSecrets(user), layOver(base, session)),
+    );
     const work = async () => {
       const read = new Set<string>();
       const request = traffic.watchRequest(await client.request());
-      const given = this.observer.needsReads ? notingReads(user, read) : user;
+      const given = notingReads(user, this.observer.needsReads ? read : undefined);
       const args = { user: given, request, newPage: () => client.newPage(), mailbox };
       const result = await body(args, { traffic, client, end });
       await traffic.finish();

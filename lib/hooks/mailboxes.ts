@@ -23,7 +23,6 @@ export type MailboxOwner = {
 
 const DEFAULT_TIMEOUT_MS = 15_000;
 const READ_MAIL_LIMIT_MS = 10_000;
-const NOBODY: User = { username: '', password: '', email: '', role: '' };
 
 /** The mailboxes of one process. */
 export class Mailboxes {
@@ -32,9 +31,14 @@ export class Mailboxes {
   constructor(private readonly app: App) {}
 
   /** An address that lacks the generated name may be one that all users share. */
-  noteGenerated(generated: User, { email }: User): void {
+  noteGenerated(generatedName: string, { email }: User, given = new Set<string>()): void {
     const key = email.toLowerCase();
-    if (key.includes(generated.username)) this.generated.set(key, { at: Date.now(), given: new Set() });
+    if (key.includes(generatedName)) this.generated.set(key, { at: Date.now(), given });
+  }
+
+  /** The ids of the messages that have been read at a generated address. */
+  givenTo({ email }: User): Set<string> | undefined {
+    return this.generated.get(email.toLowerCase())?.given;
   }
 
   open(owner: MailboxOwner) {
@@ -112,7 +116,7 @@ export class Mailboxes {
         return await within(READ_MAIL_LIMIT_MS, reading, `It did not finish in ${READ_MAIL_LIMIT_MS / 1000} s.`);
       } catch (error) {
         // The call log has the request's address, and with it any API key.
-        const cause = redact(messageOf(error).split('\nCall log:')[0] ?? '', NOBODY, base);
+        const cause = redact(messageOf(error).split('\nCall log:')[0] ?? '', undefined, base);
         throw new PlainError(
           `readMail failed for ${to}: ${cause}\nCheck the mail source that it reads, or set MAIL_URL instead.`,
         );

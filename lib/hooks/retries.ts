@@ -1,4 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
+import { USER_OPTIONS } from '../adapter/app';
 import type { Site } from '../clients/site';
 import { warn } from '../errors/messages';
 import type { WaitOptions } from '../leases/leases';
@@ -6,6 +7,7 @@ import { HookError } from './hook-errors';
 
 const ATTEMPTS = 3;
 const FIRST_BACK_OFF_MS = 1000;
+const CREDENTIALS = [...USER_OPTIONS, 'storageState'];
 
 /** A hook has kept failing for this account. The message is the reason. */
 export class UnusableAccountError extends Error {}
@@ -19,33 +21,46 @@ type Options = {
   beforeEach?: () => Promise<unknown>;
 };
 
-/** Tries a hook three times. The last attempt is without the test's own options, in case those are the cause. */
+/**
+ * Tries a hook three times. The last attempt is without the test's own options, in case those are the cause. A refused
+ * password is sent again only for that last attempt, and only if the test's options carry credentials.
+ */
 export async function withRetries<Result>(options: Options, attempt: () => Promise<Result>): Promise<Result> {
   const { hook, site, wait, count, beforeEach } = options;
   let failure: HookError | undefined;
+  // Another user's hook may switch the site's options in the meantime.
+  let failedWithFallback = false;
   for (let made = count?.made ?? 0; made < ATTEMPTS; made++) {
     if (made > 0) await sleep(FIRST_BACK_OFF_MS * 2 ** (made - 1), undefined, { signal: wait.signal });
     await beforeEach?.();
+    wait.signal.throwIfAborted();
     count?.save(made + 1);
-    const { usesFallback } = site;
     const switchesOptions = made === ATTEMPTS - 1 && failure !== undefined;
-    if (switchesOptions) site.usesFallback = !usesFallback;
+    if (switchesOptions) site.usesFallback = !failedWithFallback;
+    else failedWithFallback = site.usesFallback;
     try {
       const result = await attempt();
       count?.save(0);
+      if (switchesOptions) site.usesFallback = !failedWithFallback;
       if (switchesOptions && site.usesFallback) warnOfFallback(hook, site);
       return result;
     } catch (error) {
-      site.usesFallback = usesFallback;
+      if (switchesOptions) site.usesFallback = failedWithFallback;
       if (!(error instanceof HookError)) {
         count?.save(made);
         throw error;
       }
       if (!switchesOptions || site.optionsLeftOut().length === 0) failure = error;
+      if (!error.isRefusal) continue;
+      if (!site.optionsLeftOut().some((name) => CREDENTIALS.includes(name))) break;
+      made = Math.max(made, ATTEMPTS - 2);
     }
   }
   failure ??= new HookError(count?.ifUsedUp);
-  const error = new UnusableAccountError(`After ${ATTEMPTS} attempts, ${failure.message}`);
+  const start = failure.isRefusal
+    ? 'The application refused the password, so it is not tried again:'
+    : `After ${ATTEMPTS} attempts,`;
+  const error = new UnusableAccountError(`${start} ${failure.message}`);
   error.stack = failure.stack?.replace(failure.message, () => error.message);
   throw error;
 }

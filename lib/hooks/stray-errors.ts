@@ -1,11 +1,32 @@
 // An error of something that a hook did not await goes past the hook, straight to whoever prints it.
+import { AsyncLocalStorage } from 'node:async_hooks';
+import { messageOf, warn } from '../errors/messages';
+
 type Hide = (text: string) => string;
 
 /** Such an error comes at the latest when the hook's client closes, so the last few calls are enough. */
-const CALLS_KEPT = 8;
+const CALLS_KEPT = 32;
 const latest: Hide[] = [];
+const inBackground = new AsyncLocalStorage<{ who: string }>();
 
-export function hideInStrayErrors(hide: Hide): void {
+/** Outside a worker, such an error would end the whole run. */
+export function catchStrayErrors<Result>(work: () => Promise<Result>): Promise<Result> {
+  if (!process.listeners('unhandledRejection').includes(warnOrThrow)) process.on('unhandledRejection', warnOrThrow);
+  return inBackground.run({ who: 'A hook' }, work);
+}
+
+function warnOrThrow(error: unknown): void {
+  const { who } = inBackground.getStore() ?? {};
+  // As Node would, if nothing else listens.
+  if (!who && process.listeners('unhandledRejection').every((one) => one === warnOrThrow || one === hideIn))
+    throw error;
+  hideIn(error);
+  if (who) warn(`${who} left a call running, which then failed. Put await before each call. ${messageOf(error)}`);
+}
+
+/** `who` is such as `signIn for ana`. */
+export function hideInStrayErrors(who: string, hide: Hide): void {
+  Object.assign(inBackground.getStore() ?? {}, { who });
   if (latest.length === 0) {
     process.on('uncaughtExceptionMonitor', hideIn);
     // A worker has Playwright's listener. Elsewhere, a first one would keep the process from stopping.

@@ -3,7 +3,7 @@ import { PlainError, warn } from '../errors/messages';
 import { recordWait } from '../state/run-events';
 import { describeObstacles, describeWants, readObstacles } from './describe';
 import { EXCLUSIVE, isAccount, nameOf, RUNNING } from './keys';
-import { type Claim, decide, type Want } from './rules';
+import { type Claim, commonOf, decide, type Want } from './rules';
 import type { Store } from './store';
 
 /** How often a waiter looks unprompted. Only a holder's death needs it. */
@@ -11,8 +11,8 @@ const LOOK_MS = 250;
 const STAGGER_MS = 10;
 const SAY_AFTER_MS = 3000;
 
-/** `signal` ends a wait early. `onWaited` is told how long it took. */
-export type WaitOptions = { signal: AbortSignal; onWaited?: (what: string, ms: number) => void };
+/** `signal` ends a wait early. `onWaited` is told how long it took. `isQuiet` is for a wait that holds no test up. */
+export type WaitOptions = { signal: AbortSignal; onWaited?: (what: string, ms: number) => void; isQuiet?: boolean };
 
 /** The want of a lock's key, or of RUNNING. */
 export function wantOf(key: string): Want {
@@ -30,6 +30,8 @@ export class Leases {
     private readonly store: Store,
     who: string,
     private readonly waitSeconds: number,
+    /** Where accounts are added, for messages. */
+    private readonly poolSource = 'ACCOUNTS_FILE or ACCOUNTS',
   ) {
     this.claim = { owner: store.owner, who, test: '', since: 0, holds: [], spare: [], prefers: [], wants: [] };
   }
@@ -56,8 +58,9 @@ export class Leases {
   /** Takes one key for each want, all together. List the scarcest first. */
   async take(wants: Want[], wait: WaitOptions): Promise<string[]> {
     const guess: string[] = [];
-    for (const { anyOf } of wants) {
-      const known = anyOf.length === 1 ? anyOf : this.claim.prefers.filter((key) => anyOf.includes(key));
+    for (const want of wants) {
+      const known =
+        want.anyOf.length === 1 ? want.anyOf : this.claim.prefers.filter((key) => commonOf(want).includes(key));
       guess.push(...known.filter((key) => !guess.includes(key)).slice(0, 1));
     }
     if (guess.length === wants.length && (await this.add(guess, { unlessQueue: wants.length > 0 }))) return guess;
@@ -89,10 +92,10 @@ export class Leases {
         const outcome = await this.look(what);
         if ('taken' in outcome) return outcome.taken;
 
-        waited = true;
+        waited = !wait.isQuiet;
         const elapsed = performance.now() - started;
         if (elapsed >= this.waitSeconds * 1000) throw new PlainError(this.timeoutMessage(what, await this.obstacles()));
-        if (elapsed >= SAY_AFTER_MS && !said) {
+        if (waited && elapsed >= SAY_AFTER_MS && !said) {
           warn(`"${this.claim.test}" is waiting for ${what}:\n${await this.obstacles()}`);
         }
         said = elapsed >= SAY_AFTER_MS;
@@ -160,7 +163,7 @@ export class Leases {
 
   private timeoutMessage(what: string, obstacles: string): string {
     const forAccount = this.claim.wants.some(({ anyOf }) => anyOf.some(isAccount));
-    const remedy = forAccount ? 'Add accounts to ACCOUNTS_FILE or ACCOUNTS' : 'Shorten those tests';
+    const remedy = forAccount ? `Add accounts to ${this.poolSource}` : 'Shorten those tests';
     return `Timed out after ${this.waitSeconds} s waiting for ${what}:\n${obstacles}\n${remedy}, or raise ACCOUNT_WAIT_SECONDS.`;
   }
 }

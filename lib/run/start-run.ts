@@ -1,7 +1,7 @@
 // The start and end of a run, in Playwright's main process.
 import type { FullConfig } from '@playwright/test';
 import { findOrphans } from '../accounts/ledger';
-import { readPool } from '../accounts/pool-file';
+import { PoolReader } from '../accounts/pool-reader';
 import { sweep } from '../accounts/sweeper';
 import type { App } from '../adapter/app';
 import { whyUnreachable } from '../clients/reachable';
@@ -16,6 +16,7 @@ import { readEvents, startRecording, stopRecording } from '../state/run-events';
 import { clearEndedRuns } from '../state/run-state';
 import { redactTraces } from '../traces/redact-traces';
 import { warnOfSameAccounts } from './same-accounts';
+import { serveWorkers } from './serve-workers';
 import { printSummary, summarize } from './summary';
 
 /** Other runs' leftovers may delay this one by no more than this. */
@@ -30,7 +31,9 @@ export async function startRun(app: App, config: FullConfig): Promise<() => Prom
   }
   const { configFile, projects, filteredProjects } = config;
   const settings = settingsBeside(configFile);
-  const pool = await readPool(settings, app.roles);
+  const pools = new PoolReader(settings, app);
+  // A file or a list is checked first. The adapter's function may need the application, so it is called later.
+  await pools.ofProjects([]);
   const appUrl = appUrlOf(settings, config);
 
   // A project's own webServer, unlike the config's, has not been started yet.
@@ -40,6 +43,8 @@ export async function startRun(app: App, config: FullConfig): Promise<() => Prom
     if (cause)
       throw new PlainError(`Cannot reach ${publicUrl(url)}: ${cause}\nStart the application, or fix BASE_URL.`);
   }
+  // This list grows if a test goes to an address with a pool of its own.
+  const pool = await pools.ofProjects(started);
 
   // Open until the end: it tells other runs that this one is alive.
   const store = await openStore(settings, appUrl);
@@ -52,8 +57,10 @@ export async function startRun(app: App, config: FullConfig): Promise<() => Prom
   const target = { app, settings, pool, appUrl, projects, configFile };
   const leftovers = await findOrphans(store);
   await sweep(target, store, leftovers, SWEEP_BUDGET_MS);
+  const stopServing = await serveWorkers(target, store, pools, config.workers);
 
   return async () => {
+    await stopServing();
     const outputFolders = projects.map(({ outputDir }) => outputDir);
     await redactTraces(outputFolders, pool);
     try {
@@ -66,7 +73,7 @@ export async function startRun(app: App, config: FullConfig): Promise<() => Prom
     }
     stopRecording();
     // Before the store is closed: after that, any run may remove this one's state.
-    printSummary(summarize(readEvents(folder, store.owner), store.owner, app.deleteUser !== undefined));
+    printSummary(summarize(readEvents(folder, store.owner), store.owner, app));
     await Promise.all([store.close(), liveRuns?.close()]);
     if (isDemo) rmSync(folder, { recursive: true, force: true });
     else clearEndedRuns(folder);

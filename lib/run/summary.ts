@@ -1,17 +1,21 @@
 // The lines that end a run.
+import type { App } from '../adapter/app';
+import { ADAPTER_FILE } from '../adapter/file';
 import { firstOf } from '../errors/messages';
 import type { RunEvent } from '../state/run-events';
 import { count, seconds } from './wording';
 
 const MOST_NAMES = 5;
+const WORTH_SAVING_MS = 2000;
 const HOW_TO_SWEEP =
   'The next run deletes the users that are left. To delete them now, run "npx playwright-lanes accounts sweep".';
+const HOW_TO_OVERLAP = `If the hooks of different users do not depend on each other, set concurrentHooks: true in ${ADAPTER_FILE}. If they do, set it to false.`;
 const HOW_NOT_TO_MISS =
   "If a test changed the user's name or e-mail address, the user is still there. " +
   'Return an id from createUser and delete by that, or have the test set user.email to the new address.';
 
-/** `canDelete` says whether the adapter has `deleteUser`. */
-export function summarize(events: RunEvent[], run: string, canDelete: boolean): string[] {
+export function summarize(events: RunEvent[], run: string, app: App): string[] {
+  const canDelete = app.deleteUser !== undefined;
   const all = <Kind extends RunEvent['kind']>(kind: Kind) =>
     events.filter((event): event is Extract<RunEvent, { kind: Kind }> => event.kind === kind);
   const created = all('created');
@@ -34,9 +38,14 @@ export function summarize(events: RunEvent[], run: string, canDelete: boolean): 
   const setAside = [...new Set(all('set aside').map(({ username }) => username))].sort();
   const waits = new Map<string, number>();
   for (const { what, start, end } of all('wait')) waits.set(what, (waits.get(what) ?? 0) + end - start);
+  const unused = all('unused').length;
+  const avoidableMs = all('avoidable wait').reduce((sum, { ms }) => sum + ms, 0);
+  // Paced hooks run one at a time anyway.
+  const suggestsConcurrency = avoidableMs >= WORTH_SAVING_MS && app.concurrentHooks === undefined && !app.signInGapMs;
 
   const totals = [
     created.length > 0 && `${count(created.length, 'user')} created${outcomes.map((one) => `, ${one}`).join('')}.`,
+    unused > 0 && `${count(unused, 'user')} made ahead and not needed.`,
     swept > 0 && `deleteUser ran for ${count(swept, 'user')} of earlier runs.`,
     pooled.size > 0 && `${count(pooled.size, 'pool account')} used.`,
     signIns.length + reused > 0 &&
@@ -50,6 +59,7 @@ export function summarize(events: RunEvent[], run: string, canDelete: boolean): 
     missed.length > 0 ? `deleteUser seems not to have found ${list(missed)}. ${HOW_NOT_TO_MISS}` : '',
     setAside.length > 0 ? `${count(setAside.length, 'account')} set aside: ${list(setAside)}.` : '',
     waits.size > 0 ? `Workers waited ${list(longestFirst)}.` : '',
+    suggestsConcurrency ? `Workers spent ${seconds(avoidableMs)} on hooks that could overlap. ${HOW_TO_OVERLAP}` : '',
   ].filter(Boolean);
 }
 

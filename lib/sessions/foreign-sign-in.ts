@@ -14,12 +14,18 @@ export class ForeignSignIns {
   private readonly suspects = new WeakMap<Site, Item[]>();
   /** Sites whose base `isSignedIn` accepted before any sign-in, so that asking again shows nothing. */
   private readonly accepted = new WeakSet<Site>();
+  private readonly inspections = new WeakMap<Site, Promise<void>>();
 
   constructor(private readonly hooks: Hooks) {}
 
   /** Asks the application before any sign-in on top of the base, which could end the one that the base holds. */
-  async inspect(subject: Subject): Promise<void> {
-    if (this.suspects.has(subject.site)) return;
+  inspect(subject: Subject): Promise<void> {
+    const inspection = this.inspections.get(subject.site) ?? this.findSuspects(subject);
+    this.inspections.set(subject.site, inspection);
+    return inspection;
+  }
+
+  private async findSuspects(subject: Subject): Promise<void> {
     const items = itemsOf(subject.site.own.base).filter(looksLikeSignIn);
     const asks = items.length > 0 && this.hooks.app.isSignedIn !== undefined;
     const answer = asks ? await this.hooks.isSignedIn(subject, SIGNED_OUT).catch(() => undefined) : undefined;

@@ -99,12 +99,34 @@ export class Sessions {
   }
 
   private async signIn(account: Account, wait: WaitOptions): Promise<Session> {
+    const password = { wasRefused: false };
+    try {
+      return await this.signInAndCheck(account, wait, password);
+    } catch (error) {
+      if (error instanceof HookError) error.isRefusal = password.wasRefused;
+      throw error;
+    }
+  }
+
+  private async signInAndCheck(
+    account: Account,
+    wait: WaitOptions,
+    password: { wasRefused: boolean },
+  ): Promise<Session> {
+    // A user that has just been created may be refused only for a moment, and nobody minds if it is locked.
+    const onRefused = account.isPooled ? () => (password.wasRefused = true) : undefined;
     const adapter = signInDigest(this.hooks.app);
     const history = { run: this.runState.run, at: Date.now(), userAgent: userAgentOf(account), adapter };
-    const session = { ...(await recordSignIn(account.user.username, this.hooks.signIn(account, wait))), history };
+    const session = {
+      ...(await recordSignIn(account.user.username, this.hooks.signIn(account, wait, onRefused))),
+      history,
+    };
     const who = describeSubject(account.user, account.site);
     await this.foreignSignIns.refuseSharedSession(account, session);
-    if (!this.hooks.app.isSignedIn) return session;
+    if (!this.hooks.app.isSignedIn) {
+      if (password.wasRefused && isEmpty(session)) throw new HookError(`signIn left ${who} signed out.`);
+      return session;
+    }
 
     const answer = await this.hooks.isSignedIn(account, session).catch((error: unknown) => {
       if (!(error instanceof HookError)) throw error;
@@ -112,6 +134,7 @@ export class Sessions {
     });
     if (answer?.works) return withHistory(answer.session, { marks: marksOf(answer.replies, account.user) });
     const disagreement = `signIn finished for ${who}, but isSignedIn then ${answer ? 'answered false' : 'failed'}.`;
+    if (password.wasRefused) throw new HookError(disagreement);
     if (isEmpty(session)) {
       throw new HookError(
         `${disagreement} signIn left no cookie, storage or header, so the user is not signed in. ` +

@@ -23,6 +23,10 @@ export type RunEvent =
   | { kind: 'reused session' }
   | { kind: 'set aside'; username: string }
   | { kind: 'created'; id: string }
+  /** A user that was made ahead and that no test took. */
+  | { kind: 'unused' }
+  /** Time that `concurrentHooks` would have saved a worker. */
+  | { kind: 'avoidable wait'; ms: number }
   /** `missed` is the username, if `deleteUser` seems not to have found the user. */
   | { kind: 'deleted'; id: string; run: string; missed?: string };
 

@@ -63,6 +63,11 @@ export class RunState {
     else rmSync(path.join(this.folder, 'store-is-down'), { force: true });
   }
 
+  /** Says how to call the run's main process. */
+  get mainProcessFile(): string {
+    return path.join(this.folder, 'main-process');
+  }
+
   private setAsideFolder(address: string): string {
     return path.join(this.folder, 'set-aside', digest(address));
   }

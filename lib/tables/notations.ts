@@ -27,7 +27,7 @@ export const NOTATIONS: Record<'number' | 'date' | 'boolean', Notation> = {
   boolean: { expected: 'true, false, yes or no', styles: ['any'], read: readBoolean },
 };
 
-function readBoolean(text: string): boolean | undefined {
+export function readBoolean(text: string): boolean | undefined {
   if (TRUE.test(text)) return true;
   return FALSE.test(text) ? false : undefined;
 }

@@ -40,8 +40,10 @@ export async function redactWhenAttached({ attachments }: TestInfo, pool: User[]
 /** The function answers whether the file is still there. */
 async function loadRedactor(pool: User[]): Promise<(file: string) => boolean> {
   const { redactTrace } = await import('./redact-trace');
-  const secrets = secretsOf(pool);
+  let [secrets, listed] = [secretsOf(pool), pool.length];
   return (file) => {
+    // The test may have gone to an address with a pool of its own.
+    if (pool.length > listed) [secrets, listed] = [secretsOf(pool), pool.length];
     try {
       const redacted = redactTrace(readFileSync(file), secrets);
       if (redacted) writeFileSync(file, redacted);

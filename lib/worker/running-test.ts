@@ -1,5 +1,6 @@
 import type { FullProject, TestInfo } from '@playwright/test';
 import { type Lifetime, lifetimeInTest, type Period, RESET_MODES, type ResetMode } from '../accounts/lifetime';
+import { checkAttributes, keyOfWish, type Wish } from '../accounts/wishes';
 import type { AccountRequest } from '../accounts/worker-accounts';
 import type { User } from '../adapter/app';
 import type { Site, Use } from '../clients/site';
@@ -13,7 +14,8 @@ import type { WorkerServices } from './services';
 
 export type TestOptions = {
   role: string;
-  otherRoles: readonly string[];
+  userWith: unknown;
+  otherRoles: readonly unknown[];
   signedIn: boolean;
   freshUser: boolean;
   resetUser: ResetMode;
@@ -32,6 +34,7 @@ export class RunningTest implements Period {
   readonly wait: WaitOptions;
   /** Each account, with what was known of its session when the test got it. */
   private readonly accounts = new Map<Account, string[]>();
+  private readonly otherWishes: Wish[];
   private knownSite?: Site;
   private readonly stopping = new AbortController();
 
@@ -41,8 +44,10 @@ export class RunningTest implements Period {
     readonly periods: GroupPeriods,
     private readonly services: Pick<WorkerServices, 'app' | 'accounts' | 'runState' | 'kept' | 'sites' | 'running'>,
   ) {
-    const { role, signedIn, freshUser, resetUser, workflow } = check(options);
-    this.ownAccount = { role, slot: freshUser ? 'fresh' : 0, needsSession: signedIn };
+    const { role, userWith, otherRoles, signedIn, freshUser, resetUser, workflow } = check(options);
+    const attributes = checkAttributes(userWith, 'userWith');
+    this.ownAccount = { role, attributes, slot: freshUser ? 'fresh' : 0, needsSession: signedIn, isOwn: true };
+    this.otherWishes = otherRoles.map((entry) => wishOf(entry, services.app.roles[0]));
     this.lifetime = lifetimeInTest({ test: this, workflow, ...periods }, resetUser, projectResetMode(testInfo.project));
     this.wait = {
       signal: this.stopping.signal,
@@ -56,22 +61,34 @@ export class RunningTest implements Period {
     return (this.knownSite ??= this.services.sites.of(this.options.use));
   }
 
-  /** Each takes the first slot of its role that is not `user`, `workerUser` or an earlier one of `others`. */
+  /** Each takes the first slot of its wish that is not `user`, `workerUser` or an earlier one of `others`. */
   get otherAccounts(): AccountRequest[] {
-    const { role, otherRoles, freshUser } = this.options;
-    if (otherRoles.length === 0) return [];
+    const { ownAccount, otherWishes } = this;
+    if (otherWishes.length === 0) return [];
     const { app, accounts } = this.services;
-    const taken = new Set(freshUser ? [] : [role]);
-    if (accounts.workerUser || fixtureNames(this.testInfo.fn).includes('workerUser')) taken.add(app.roles[0]);
-    return otherRoles.map((other, position) => {
-      const before = [...taken, ...otherRoles.slice(0, position)];
-      return { role: other, slot: before.filter((one) => one === other).length, needsSession: true };
+    const anyOfRole = (role: string) => keyOfWish({ role, attributes: {} });
+    // An account that the worker has kept with no wish may serve as `user` too.
+    const taken = new Set(ownAccount.slot === 'fresh' ? [] : [keyOfWish(ownAccount), anyOfRole(ownAccount.role)]);
+    if (accounts.workerUser || fixtureNames(this.testInfo.fn).includes('workerUser'))
+      taken.add(anyOfRole(app.roles[0]));
+    return otherWishes.map((wish, position) => {
+      const before = [...taken, ...otherWishes.slice(0, position).map(keyOfWish)];
+      return { ...wish, slot: before.filter((one) => one === keyOfWish(wish)).length, needsSession: true };
     });
+  }
+
+  get usedAccounts(): Account[] {
+    return [...this.accounts.keys()];
+  }
+
+  get hasFailed(): boolean {
+    const { status, expectedStatus } = this.testInfo;
+    return status !== expectedStatus && status !== 'interrupted';
   }
 
   /** The first user that the test has been given. */
   get firstUser(): User | undefined {
-    return [...this.accounts.keys()].at(0)?.user;
+    return this.usedAccounts.at(0)?.user;
   }
 
   /** A visitor's test that names `user` after `others` still has to take them together. */
@@ -95,7 +112,7 @@ export class RunningTest implements Period {
     this.stopWaiting();
     attachEvents(this.testInfo);
     const { status, expectedStatus, titlePath, line } = this.testInfo;
-    const users = new Set([...this.accounts.keys()].map(({ user }) => user));
+    const users = new Set(this.usedAccounts.map(({ user }) => user));
     if (status !== expectedStatus && users.size > 0) this.explainFailure(users);
     this.services.running.end(this.testInfo);
     const [file, ...titles] = titlePath;
@@ -130,6 +147,12 @@ export class RunningTest implements Period {
 
 export function projectResetMode({ use }: FullProject): ResetMode {
   return RESET_MODES.find((mode) => 'resetUser' in use && use.resetUser === mode) ?? 'per-test';
+}
+
+function wishOf(entry: unknown, defaultRole: string): Wish {
+  if (typeof entry !== 'object' || !entry) return { role: String(entry), attributes: {} };
+  const { role, ...attributes } = { role: defaultRole, ...entry };
+  return { role, attributes: checkAttributes(Array.isArray(entry) ? entry : attributes, 'an entry of otherRoles') };
 }
 
 function check(options: TestOptions): TestOptions {

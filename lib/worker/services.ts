@@ -2,12 +2,13 @@ import { hostname } from 'node:os';
 import type { WorkerInfo } from '@playwright/test';
 import { CreatedUsers } from '../accounts/created-users';
 import { Ledger } from '../accounts/ledger';
+import { BackgroundClient, type MainCalls, versionOf } from '../accounts/main-calls';
 import { Pool } from '../accounts/pool';
-import { readPool } from '../accounts/pool-file';
+import { PoolReader } from '../accounts/pool-reader';
 import { WorkerAccounts } from '../accounts/worker-accounts';
 import type { App, User } from '../adapter/app';
 import { type BrowserOptions, LazyBrowser } from '../browser/lazy-browser';
-import { Sites } from '../clients/site';
+import { type Site, Sites } from '../clients/site';
 import { Hooks } from '../hooks/hooks';
 import { SignInPacer } from '../hooks/sign-in-pacer';
 import { Leases } from '../leases/leases';
@@ -18,6 +19,7 @@ import { SavedSessions, signInDigest } from '../sessions/saved-sessions';
 import { Sessions } from '../sessions/sessions';
 import { appUrlOf, runId, settingsBeside } from '../settings/run-environment';
 import { appFolder } from '../state/files';
+import { callsOffered } from '../state/main-process';
 import { startRecording } from '../state/run-events';
 import { RunState } from '../state/run-state';
 import { RunningTests } from '../state/running-tests';
@@ -43,26 +45,33 @@ export async function openServices(app: App, workerInfo: WorkerInfo, browserOpti
   });
   runState.storeIsDown = false;
   const shard = config.shard ? `, shard ${config.shard.current}/${config.shard.total}` : '';
-  const leases = new Leases(store, `worker ${workerIndex}${shard}, host ${hostname()}`, settings.accountWaitSeconds);
+  const callMain = callsOffered<MainCalls>(runState.mainProcessFile, () => versionOf(app));
+  const pools = new PoolReader(settings, app, (baseURL) => callMain('accounts', baseURL));
+  const who = `worker ${workerIndex}${shard}, host ${hostname()}`;
+  const leases = new Leases(store, who, settings.accountWaitSeconds, pools.source);
   await leases.setClock();
 
   const browser = new LazyBrowser(browserOptions, settings.browserPath);
   const sites = new Sites(project, browserOptions, config.configFile);
   const hooks = new Hooks(app, browser, project, new SignInPacer(app.signInGapMs, leases, store));
   const by = { run, worker: store.owner, project: project.name };
-  const created = new CreatedUsers(new Ledger(store, hooks), hooks, workerIndex, by);
+  const background = new BackgroundClient(app, callMain, workerInfo);
+  const created = new CreatedUsers(new Ledger(store, hooks), hooks, workerIndex, by, background);
   const saved = new SavedSessions(folder, settings.reuseSessions ? undefined : run, signInDigest(app));
   const kept = new KeptSessions(app, saved, run);
   const sessions = new Sessions(hooks, kept, runState);
-  let reading: Promise<User[]> | undefined;
-  const wholePool = () => (reading ??= readPool(settings, app.roles));
-  const poolIfAny = settings.accounts || settings.accountsFile ? wholePool : undefined;
+  // The list that it gives grows as tests go to other addresses.
+  const poolIfAny = pools.hasPool ? () => pools.ofProjects([project]) : undefined;
   const unleasedUse = new UnleasedUse(poolIfAny, leases, hooks);
-  const loadPool = async () => {
-    const pool = await wholePool();
-    return new Pool(loadDriver().choosePool?.(pool) ?? pool, settings.redisUrl ? null : config.shard);
+  const loaded = new Map<User[], Pool>();
+  const loadPool = async ({ baseUrl }: Site) => {
+    const listed = await pools.at(baseUrl);
+    const part = settings.redisUrl ? null : config.shard;
+    const pool = loaded.get(listed) ?? new Pool(loadDriver().choosePool?.(listed) ?? listed, part, pools.source);
+    loaded.set(listed, pool);
+    return pool;
   };
-  const accounts = new WorkerAccounts(app, loadPool, leases, created, sessions, runState);
+  const accounts = new WorkerAccounts({ app, leases, created, background, sessions, runState }, loadPool);
   return {
     app,
     store,

@@ -1,5 +1,6 @@
 import type { TestInfo } from '@playwright/test';
 import { lifetimeBetweenTests, type ResetMode } from '../accounts/lifetime';
+import { keyOfWish } from '../accounts/wishes';
 import type { AccountRequest } from '../accounts/worker-accounts';
 import type { Identity, User } from '../adapter/app';
 import { findPersonalOptions, type PersonalOptions, withoutPersonal } from '../clients/personal-options';
@@ -56,7 +57,7 @@ export class WorkerState {
       const { created, accounts } = this.services;
       await this.enterGroupsOf(testInfo);
       this.closing.signal.throwIfAborted();
-      accounts.enterFile(testInfo.file);
+      accounts.poolLeases.enterFile(testInfo.file);
       const periods = this.groups.begin(testInfo);
       const test = new RunningTest(testInfo, { ...options, use: this.optionsForHooks() }, periods, this.services);
       this.test = test;
@@ -98,9 +99,9 @@ export class WorkerState {
   workerUser(resetUser: ResetMode): Promise<User> {
     return this.inOrder(async () => {
       const { app, accounts, leases } = this.services;
-      const request: AccountRequest = { role: app.roles[0], slot: 0, needsSession: true };
+      const request: AccountRequest = { role: app.roles[0], attributes: {}, slot: 0, needsSession: true };
       const others = this.test?.hasOthers ? this.test.otherAccounts : [];
-      if (others.some(({ role, slot }) => role === request.role && slot === 0))
+      if (others.some((other) => keyOfWish(other) === keyOfWish(request) && other.slot === 0))
         throw new PlainError(WORKER_USER_IS_LATE);
       // A beforeAll hook can be the first sign that the block before is over.
       if (!this.test) await this.enterGroupsOf(currentTest());
@@ -124,7 +125,10 @@ export class WorkerState {
   endTest(test: RunningTest): Promise<void> {
     // After Ctrl-C or a timeout, one of its fixtures may still be waiting.
     test.end();
-    return this.inOrder(() => this.cleanUpAfter(test));
+    return this.inOrder(async () => {
+      if (test.hasFailed) await this.services.accounts.orderReplacements(test.usedAccounts, test.lifetime);
+      await this.cleanUpAfter(test);
+    });
   }
 
   close(): Promise<void> {

@@ -1,4 +1,4 @@
-import { readPool } from '../../../lib/accounts/pool-file';
+import { PoolReader } from '../../../lib/accounts/pool-reader';
 import { loadSettings } from '../../../lib/settings/settings';
 import { folderWith } from './samples';
 
@@ -7,7 +7,7 @@ export const ROLES = ['customer', 'admin'];
 /** Text is read as it is, and anything else as JSON. */
 export function read(content: string | object) {
   const accounts = typeof content === 'string' ? content : JSON.stringify(content);
-  return readPool({ ...loadSettings(folderWith({})), accounts }, ROLES);
+  return new PoolReader({ ...loadSettings(folderWith({})), accounts }, { roles: ROLES }).at('');
 }
 
 export const summary = async (content: string | object) =>

@@ -1,7 +1,7 @@
 import path from 'node:path';
 import type { FullConfig, FullResult, Reporter, TestError } from '@playwright/test/reporter';
 import { type Entry, findOrphans, forgetOrphansAt } from '../../accounts/ledger';
-import { readPool } from '../../accounts/pool-file';
+import { PoolReader } from '../../accounts/pool-reader';
 import { sweep, type Target } from '../../accounts/sweeper';
 import { loadAdapter } from '../../adapter/load';
 import { messageOf, publicUrl } from '../../errors/messages';
@@ -40,7 +40,8 @@ async function run(job: AccountsJob, { configFile, projects }: FullConfig): Prom
   const appUrl = appUrlOf(settings, { projects, configFile });
   if (appUrl.startsWith('file:'))
     console.log('BASE_URL is not set, so this covers only tests that set their own address.');
-  const target = { app, settings, appUrl, projects, configFile, pool: await readPool(settings, app.roles) };
+  const pool = await new PoolReader(settings, app).ofProjects(projects);
+  const target = { app, settings, appUrl, projects, configFile, pool };
   const store = await openStore(settings, appUrl);
   try {
     if (job.forget) return await forget(target, store, job.forget);

@@ -2,7 +2,7 @@
 // config's web servers have started.
 import path from 'node:path';
 import { type FullConfig, type FullProject, selectors } from '@playwright/test';
-import { readPool } from '../../accounts/pool-file';
+import { PoolReader } from '../../accounts/pool-reader';
 import { type Target, toolsFor } from '../../accounts/sweeper';
 import type { App } from '../../adapter/app';
 import { ADAPTER_FILE } from '../../adapter/file';
@@ -54,7 +54,7 @@ async function runDoctor(app: App, config: FullConfig, job: DoctorJob): Promise<
   const list = new Checklist();
 
   const hasPool = await list.check('the pool can be read', async () => {
-    target.pool = await readPool(settings, app.roles);
+    target.pool = await new PoolReader(settings, app).ofProjects(chosen.slice(0, 1));
     return target.pool.length > 0
       ? `Accounts: ${target.pool.length}`
       : 'There is no pool. To use one, set ACCOUNTS_FILE.';

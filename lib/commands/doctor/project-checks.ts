@@ -72,7 +72,8 @@ export async function checkProjectRoles(list: Checklist, projects: FullProject[]
   await list.check("the projects' roles are the adapter's", () => {
     const problems = projects.flatMap(({ name, use }) => {
       const { role, otherRoles } = use as { role?: unknown; otherRoles?: unknown };
-      const unknown = [role, otherRoles].flat().filter((one) => typeof one === 'string' && !roles.includes(one));
+      const named = [role, otherRoles].flat().map((one) => (one instanceof Object && 'role' in one ? one.role : one));
+      const unknown = named.filter((one) => typeof one === 'string' && !roles.includes(one));
       return unknown.map((one) => `${name ? `The project "${name}"` : 'The config'} names the role "${String(one)}".`);
     });
     if (problems.length === 0) return;

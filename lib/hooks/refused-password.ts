@@ -1,0 +1,27 @@
+// Tells a sign-in that the application has turned down from one that went wrong. Only the second is worth repeating.
+import type { Page } from '@playwright/test';
+import type { User } from '../adapter/app';
+import { holdsPassword } from '../clients/secrets';
+import type { HookTraffic } from './hook-traffic';
+
+/** Unauthorized, Forbidden and Locked. */
+const REFUSALS = [401, 403, 423];
+const TOO_MANY_REQUESTS = 429;
+const ANOTHER_CAUSE = /[cx]srf|captcha|rate.?limit|mfa|2fa|two.?factor|\botp/i;
+const ONE_TIME_CODE = /["&](\w*otp\w*|code|\w*_code)["=]/i;
+const WRONG_PASSWORD = [
+  /(wrong|incorrect|invalid|bad|enter (a|the) correct).{0,30}(password|credentials|login|grant)/i,
+  /(password|credentials).{0,40}(wrong|incorrect|invalid|(not|n.t) (match|correct))/i,
+];
+const READ_LIMIT_MS = 1000;
+
+/** Goes by the reply to the last request that held the password. Call it before the hook's client closes. */
+export async function wasPasswordRefused(traffic: HookTraffic, pages: Page[], user: User): Promise<boolean> {
+  const last = traffic.answers.findLast(({ sent }) => holdsPassword(sent(), user));
+  if (!last || last.status >= 500 || last.status === TOO_MANY_REQUESTS) return false;
+  const readings = last.text ? [last.text()] : pages.map((page) => page.innerText('body', { timeout: READ_LIMIT_MS }));
+  const reply = (await Promise.all(readings.map((reading) => reading.catch(() => '')))).join('\n');
+  const mayHaveAnotherCause = ANOTHER_CAUSE.test(reply) || ONE_TIME_CODE.test(last.sent());
+  if (REFUSALS.includes(last.status) && !mayHaveAnotherCause) return true;
+  return WRONG_PASSWORD.some((pattern) => pattern.test(reply));
+}
