@@ -12,14 +12,21 @@ export type Span = { start: number; end: number };
 /** `key` is one of the `choices` leases that would have ended the wait. */
 export type Wait = Span & { kind: 'wait'; what: string; key: string; choices: number };
 export type SignIn = Span & { kind: 'sign-in'; username: string; failed: boolean };
+/** One call of a hook of the adapter. With `concurrentHooks`, those of different users overlap. */
+export type HookTime = Span & { kind: 'hook'; hook: string; username: string };
 
 export type RunEvent =
   | Wait
   | SignIn
+  | HookTime
   | { kind: 'account'; username: string; role: string; isPooled: boolean; start: number }
   | { kind: 'reused session' }
   | { kind: 'set aside'; username: string }
   | { kind: 'created'; id: string }
+  /** A user that was made ahead and that no test took. */
+  | { kind: 'unused' }
+  /** Time that `concurrentHooks` would have saved a worker. */
+  | { kind: 'avoidable wait'; ms: number }
   /** `missed` is the username, if `deleteUser` seems not to have found the user. */
   | { kind: 'deleted'; id: string; run: string; missed?: string };
 
