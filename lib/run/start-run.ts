@@ -9,6 +9,7 @@ import { contextOptions } from '../clients/site';
 import { messageOf, PlainError, publicUrl, warn } from '../errors/messages';
 import { openStore } from '../leases/open-store';
 import { loadDriver } from '../playwright/driver';
+import { reloadSettings } from '../settings/reload';
 import { appUrlOf, baseUrlOf, setRunId, settingsBeside } from '../settings/run-environment';
 import { appFolder } from '../state/files';
 import { rmSync } from '../state/retrying-fs';
@@ -29,6 +30,7 @@ export async function startRun(app: App, config: FullConfig): Promise<() => Prom
     await replaceStart(app, config);
     return async () => {};
   }
+  reloadSettings(config);
   const { configFile, projects, filteredProjects } = config;
   const settings = settingsBeside(configFile);
   const pools = new PoolReader(settings, app);

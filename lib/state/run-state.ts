@@ -6,6 +6,13 @@ import { livingOwners } from './presence';
 import { appendFileSync, rmSync, writeFileSync } from './retrying-fs';
 import { record } from './run-events';
 
+/** UI mode runs tests many times in one run. Call this before each time, since the cause of a failure may have been fixed. */
+export function forgetFailures(): void {
+  process.env.LANES_ROUND = String(Date.now());
+}
+
+const failuresAt = (address: string) => digest(`${process.env.LANES_ROUND ?? ''}${address}`);
+
 /** What the workers of one run tell each other. An account's notes are written only by its holder. */
 export class RunState {
   private readonly folder: string;
@@ -19,12 +26,12 @@ export class RunState {
 
   /** How often in a row the hook has been tried for this user at this address without success. */
   attempts(user: User, address: string, hook: string): number {
-    const file = this.fileOf(user, `${digest(address)}.${hook}`);
+    const file = this.fileOf(user, `${failuresAt(address)}.${hook}`);
     return existsSync(file) ? Number(readIfThere(file)) || 0 : 0;
   }
 
   setAttempts(user: User, address: string, hook: string, count: number): void {
-    const file = this.fileOf(user, `${digest(address)}.${hook}`);
+    const file = this.fileOf(user, `${failuresAt(address)}.${hook}`);
     if (count === 0) rmSync(file, { force: true });
     else writeFileSync(file, String(count), { mode: 0o600 });
   }
@@ -69,7 +76,7 @@ export class RunState {
   }
 
   private setAsideFolder(address: string): string {
-    return path.join(this.folder, 'set-aside', digest(address));
+    return path.join(this.folder, 'set-aside', failuresAt(address));
   }
 
   private fileOf(user: User, topic: string): string {
