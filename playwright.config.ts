@@ -1,12 +1,20 @@
 import { fileURLToPath } from 'node:url';
-import { defineConfig } from '@playwright/test';
+import { defineConfig, type Project } from '@playwright/test';
 import { loadSettings } from 'playwright-lanes';
 import type { Options } from './fixtures';
 
 const settings = loadSettings(import.meta.dirname);
 const onCI = Boolean(process.env.CI);
+const inUiMode = process.argv.some((word) => word.startsWith('--ui'));
 // Playwright looks for a reporter's name only in node_modules, and here the package is the repository itself.
 const lanesReporter = fileURLToPath(import.meta.resolve('playwright-lanes/reporter'));
+
+// Playwright starts projects in this order. Keep `serial` first, or the other workers are idle while it runs.
+// Do not link them with `dependencies`: one failure would skip the second, and each shard would run all of the first.
+const projects: Project<Options>[] = [
+  { name: 'serial', testDir: 'tests/serial', workers: settings.serialWorkers, use: { resetUser: 'per-block' } },
+  { name: 'parallel', testDir: 'tests/parallel', fullyParallel: true, use: { resetUser: 'per-test' } },
+];
 
 export default defineConfig<Options>({
   testDir: 'tests',
@@ -20,12 +28,8 @@ export default defineConfig<Options>({
     trace: 'on-first-retry',
   },
 
-  // Playwright starts projects in this order. Keep `serial` first, or the other workers are idle while it runs.
-  // Do not link them with `dependencies`: one failure would skip the second, and each shard would run all of the first.
-  projects: [
-    { name: 'serial', testDir: 'tests/serial', workers: settings.serialWorkers, use: { resetUser: 'per-block' } },
-    { name: 'parallel', testDir: 'tests/parallel', fullyParallel: true, use: { resetUser: 'per-test' } },
-  ],
+  // UI mode opens with only the first project showing. Click "Projects" there to tick the other.
+  projects: inUiMode ? projects.toReversed() : projects,
 
   // The demo prints its URL. Playwright copies the named group of `wait` to the environment variable LANES_DEMO_URL.
   webServer: settings.baseUrl

@@ -3,7 +3,7 @@ import { test as base, chromium, mergeTests, type Page } from '@playwright/test'
 import { findChromium } from '../../lib/browser/find';
 import { test as lab } from './lab';
 
-const browser = base.extend<{ viewer: Page }>({
+export const browser = base.extend<{ viewer: Page }>({
   /** A page in a real browser. */
   viewer: async ({}, use) => {
     const launched = await chromium.launch({ executablePath: findChromium(process.env.BROWSER_PATH, false)?.file });

@@ -1,6 +1,7 @@
 import path from 'node:path';
 import type { FullConfig, Reporter, Suite, TestCase, TestRun } from '@playwright/test/reporter';
 import { settingsBeside } from '../settings/run-environment';
+import { forgetFailures } from '../state/run-state';
 import { changeableProjects, groupTests } from './sharding/groups';
 import { plan } from './sharding/planner';
 import { stampPlan } from './sharding/stamps';
@@ -33,6 +34,7 @@ export default class LanesReporter implements Reporter {
   }
 
   onBegin(config: FullConfig, suite: Suite) {
+    forgetFailures();
     this.begun = { config, suite };
   }
 

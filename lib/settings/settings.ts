@@ -43,6 +43,14 @@ type Name = (typeof SETTING_NAMES)[number];
 /** Node's timers overflow a little above 2,000,000 seconds, and then fire at once. */
 const LARGEST_NUMBER = 1_000_000;
 
+/** For each `.env` that has been read, the variables that have its values. Another library may have set them first. */
+const fromEnvFiles = new Map<string, Map<string, string>>();
+
+/** True only in Playwright's main process. */
+export function isUiMode(): boolean {
+  return process.argv.some((word) => /^--ui(-host|-port)?(=|$)/.test(word));
+}
+
 /** Fills `process.env` from the `.env` in `root`, the config file's folder, and checks every setting. */
 export function loadSettings(root: string): Settings {
   root = path.resolve(root);
@@ -52,11 +60,26 @@ export function loadSettings(root: string): Settings {
   if (process.env.LANES_ROOT !== root) for (const warning of warnings) console.warn(`Warning: ${warning}`);
   process.env.LANES_ROOT = root;
   if (problems.length > 0) {
+    // Node never runs a config again that has failed once.
+    const restart = isUiMode() ? '\nThen press Reload. If this error stays, restart UI mode.' : '';
     throw new PlainError(
-      `Fix these settings, in the environment or ${path.join(root, '.env')}:\n  ${problems.join('\n  ')}`,
+      `Fix these settings, in the environment or ${path.join(root, '.env')}:\n  ${problems.join('\n  ')}${restart}`,
     );
   }
   return settings;
+}
+
+/** Replaces the values that came from `.env` with those that it has now. Answers the names that have changed. */
+export function reloadEnvFiles(): string[] {
+  const before = { ...process.env };
+  const warnings = [...fromEnvFiles].flatMap(([file, values]) => {
+    for (const [name, value] of values) if (process.env[name] === value) delete process.env[name];
+    values.clear();
+    return applyEnvFile(file).warnings;
+  });
+  const changed = Object.keys({ ...before, ...process.env }).filter((name) => before[name] !== process.env[name]);
+  if (changed.length > 0) for (const warning of warnings) console.warn(`Warning: ${warning}`);
+  return changed;
 }
 
 /** The config file's folder, wherever the command was started. */
@@ -80,6 +103,9 @@ function applyEnvFile(file: string) {
     else if (remark) warnings.push(`.env, line ${line}: the value of ${name} ${remark}`);
     if (!refused) process.env[name] = value;
   }
+  const taken = fromEnvFiles.get(file) ?? new Map<string, string>();
+  for (const { name, value } of lastOfEachName.values()) if (process.env[name] === value) taken.set(name, value);
+  fromEnvFiles.set(file, taken);
   const others = Object.keys(process.env).filter((name) => !isSetting(name));
   for (const meant of SETTING_NAMES.filter((name) => !isSet(name))) {
     // The environment is full of other programs' names, so there only case and spacing count as a slip.
