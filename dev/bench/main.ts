@@ -5,6 +5,7 @@ import { format, resolveConfig } from 'prettier';
 import installEngine from '../harness/engine';
 import { repository } from '../harness/processes';
 import { benchHandover } from './handover';
+import { benchHooks } from './hooks';
 import { benchGrowth, benchOverhead } from './overhead';
 import { benchScan } from './scan';
 import { benchScarcity } from './scarcity';
@@ -15,6 +16,7 @@ import { benchTables } from './tables';
 
 const parts: Record<string, () => Promise<string>> = {
   suites: benchSuites,
+  hooks: benchHooks,
   scheduling: benchScheduling,
   overhead: benchOverhead,
   handover: benchHandover,

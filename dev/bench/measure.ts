@@ -7,7 +7,7 @@ import { repository, run, scratchFolder } from '../harness/processes';
 
 export const ROUNDS = Number(process.env.BENCH_ROUNDS ?? 3);
 
-export type Variant = 'lanes' | 'guide' | 'every-test' | 'plain';
+export type Variant = 'lanes' | 'guide' | 'by-hand' | 'every-test' | 'plain';
 export type Env = Record<string, string | undefined>;
 
 const projects = new Map<Variant, string>();

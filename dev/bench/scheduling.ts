@@ -9,7 +9,7 @@ const GOAL = 1.1;
 /** A suite with a fifth of its work in the serial project, under the template's own config and in the other order. */
 export async function benchScheduling(): Promise<string> {
   const demo = await startDemo();
-  const cwd = scaffolded(['lanes', 'scheduling'], ['bank.ts']);
+  const cwd = scaffolded(['lanes', 'scheduling'], ['bank.ts', 'slow-hooks.ts']);
   const overIdeal = async (...args: string[]) => {
     const env = { BASE_URL: demo.url, BENCH_HOOKS: 'none', ACCOUNTS: poolOf(WORKERS) };
     const started = performance.now();

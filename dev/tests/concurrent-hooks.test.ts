@@ -134,3 +134,14 @@ test(
     expect(server.users.size).toBe(0);
   },
 );
+
+test(
+  "no user is made ahead if it would be in another tenant than its worker's",
+  { tag: '@full' },
+  async ({ lab, server }) => {
+    const run = await lab.run(fresh(), { ...ON, LAB_MISTAKE: 'a tenant for each process' });
+    expectPassed(run, 4);
+    expect(new Set(server.created.map(({ tenant }) => tenant)).size).toBe(1);
+    expect(run.output).toContain('identity gives another tenant in each process.');
+  },
+);

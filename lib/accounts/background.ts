@@ -1,9 +1,10 @@
 // With `concurrentHooks`, users are made ahead and deleted in Playwright's main process. In a worker, Playwright would put
 // those hooks' calls, pages and errors into whichever test is running, and a restart would lose their work.
 import { selectors } from '@playwright/test';
+import type { Fields } from '../adapter/app';
 import type { Session } from '../clients/session';
 import type { Use } from '../clients/site';
-import { messageOf, warn } from '../errors/messages';
+import { messageOf, PlainError, warn } from '../errors/messages';
 import { SignInPacer } from '../hooks/sign-in-pacer';
 import { catchStrayErrors } from '../hooks/stray-errors';
 import { RUNNING } from '../leases/keys';
@@ -26,8 +27,8 @@ const CLOSING_WAIT_MS = 5000;
 /** A project, by its position in the config, and a test's options. */
 export type Place = { project: number; options: Use; usesFallback: boolean };
 
-/** Users of one kind can stand in for each other. */
-export type Kind = Place & { wish: Wish; needsSession: boolean; needsReset: boolean };
+/** Users of one kind can stand in for each other. See `CreatedUsers.constantsFor`. */
+export type Kind = Place & { wish: Wish; constants: Fields; needsSession: boolean; needsReset: boolean };
 
 /** A user that was made ahead. `givenMail` has the ids of the messages that its hooks have read. */
 export type Spare = { entry: Entry; session?: Session; givenMail?: Set<string> };
@@ -107,6 +108,11 @@ export class Background {
     const make = async (): Promise<Spare> => {
       wait.signal.throwIfAborted();
       job.hasStarted = true;
+      const constants = await created.constantsFor(kind.wish);
+      const differing = Object.keys({ ...constants, ...kind.constants }).find(
+        (name) => constants[name] !== kind.constants[name],
+      );
+      if (differing) throw new PlainError(`identity gives another ${differing} in each process.`);
       const entry = await created.create(kind.wish, site, { ended: false }, wait);
       const account: Account = { user: entry.user, site, isPooled: false };
       if (kind.needsReset) await sessions.reset(account, wait);
@@ -126,9 +132,9 @@ export class Background {
   }
 
   private noteFailure(kind: Kind, error: unknown): void {
-    const stock = this.stockOf(kind);
-    if (this.ending.signal.aborted || stock.hasFailed) return;
-    stock.hasFailed = true;
+    const isFirst = ![...this.stocks.values()].some(({ hasFailed }) => hasFailed);
+    this.stockOf(kind).hasFailed = true;
+    if (this.ending.signal.aborted || !isFirst) return;
     warn(
       `A user could not be made ahead, so tests now make theirs as they start. ${messageOf(error)}\n` +
         'With concurrentHooks, a hook may run outside any worker, where test.info() and what other hooks have stored in ' +

@@ -1,4 +1,4 @@
-import type { Identity } from '../adapter/app';
+import type { Fields, Identity } from '../adapter/app';
 import { ADAPTER_FILE } from '../adapter/file';
 import type { Site } from '../clients/site';
 import { PlainError } from '../errors/messages';
@@ -70,6 +70,13 @@ export class CreatedUsers {
           `ordinary one. Use that field in ${ADAPTER_FILE}, or check its spelling in the test.`,
       );
     });
+  }
+
+  /** The fields that `identity` gives to every user of this process, such as a tenant that it keeps in a variable. */
+  async constantsFor({ role, attributes }: Wish): Promise<Fields> {
+    const sample = () => this.hooks.identity({ ...attributes, ...generateIdentity(this.workerIndex), role });
+    const [one, two] = [await sample(), await sample()];
+    return Object.fromEntries(Object.entries(one).filter(([name, value]) => value === two[name]));
   }
 
   /** Takes a user that was made ahead as this worker's own. */

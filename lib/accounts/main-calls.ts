@@ -12,8 +12,8 @@ export type MainCalls = Pick<Background, 'take' | 'stockUp' | 'delete'> & {
   accounts: (baseURL: string) => Promise<User[]>;
 };
 
-/** What a user must be like when a test gets it. */
-export type Needs = Omit<Kind, keyof Place>;
+/** What a user must be like when a test gets it. It is worked out only if the background is used. */
+export type Needs = () => Promise<Omit<Kind, keyof Place>>;
 
 /** The main process has another adapter than a worker if a config has several, or if UI mode has loaded an older one. */
 export function versionOf(app: App): string {
@@ -29,11 +29,11 @@ export class BackgroundClient {
   ) {}
 
   take(needs: Needs, site: Site, isFresh: boolean, signal: AbortSignal): Promise<Spare | undefined> {
-    return this.at(site, (place) => this.call('take', { ...this.order(needs, place), isFresh }, signal));
+    return this.at(site, async (place) => this.call('take', { ...(await this.order(needs, place)), isFresh }, signal));
   }
 
   async stockUp(needs: Needs, site: Site, count: number): Promise<void> {
-    await this.at(site, (place) => this.call('stockUp', { ...this.order(needs, place), count }));
+    await this.at(site, async (place) => this.call('stockUp', { ...(await this.order(needs, place)), count }));
   }
 
   /** Answers whether the background will delete the user. */
@@ -41,8 +41,8 @@ export class BackgroundClient {
     return (await this.at(site, (place) => this.call('delete', { entry, place }))) ?? false;
   }
 
-  private order(needs: Needs, place: Place) {
-    return { kind: { ...place, ...needs }, workerIndex: this.worker.workerIndex };
+  private async order(needs: Needs, place: Place) {
+    return { kind: { ...place, ...(await needs()) }, workerIndex: this.worker.workerIndex };
   }
 
   private async at<Result>(site: Site, ask: (place: Place) => Promise<Result>): Promise<Result | undefined> {

@@ -132,7 +132,11 @@ export class WorkerAccounts {
 
   private needsOf({ role, attributes, needsSession }: AccountRequest, { mayReset }: Lifetime): Needs {
     const needsReset = mayReset && this.services.app.resetUser !== undefined;
-    return { wish: { role, attributes }, needsSession: needsSession || needsReset, needsReset };
+    const wish = { role, attributes };
+    return async () => {
+      const constants = await this.services.created.constantsFor(wish);
+      return { wish, constants, needsSession: needsSession || needsReset, needsReset };
+    };
   }
 
   /** Resets and signs in as needed. Answers false if the account is unusable and another may replace it. */
