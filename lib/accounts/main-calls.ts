@@ -5,6 +5,7 @@ import { isInspecting } from '../browser/debugger';
 import type { Site } from '../clients/site';
 import { digest } from '../state/files';
 import type { CallMain } from '../state/main-process';
+import { record } from '../state/run-events';
 import type { Background, Kind, Place, Spare } from './background';
 import type { Entry } from './ledger';
 
@@ -28,8 +29,14 @@ export class BackgroundClient {
     private readonly worker: WorkerInfo,
   ) {}
 
-  take(needs: Needs, site: Site, isFresh: boolean, signal: AbortSignal): Promise<Spare | undefined> {
-    return this.at(site, async (place) => this.call('take', { ...(await this.order(needs, place)), isFresh }, signal));
+  async take(needs: Needs, site: Site, isFresh: boolean, signal: AbortSignal): Promise<Spare | undefined> {
+    const start = Date.now();
+    const ask = async (place: Place) => this.call('take', { ...(await this.order(needs, place)), isFresh }, signal);
+    const spare = await this.at(site, ask);
+    // For the timeline: the part of the background's hooks that the test had to wait for.
+    if (spare)
+      record({ kind: 'hook', hook: 'createUser', username: spare.entry.user.username, start, end: Date.now() });
+    return spare;
   }
 
   async stockUp(needs: Needs, site: Site, count: number): Promise<void> {

@@ -4,6 +4,7 @@ import { closeSync, writeSync } from 'node:fs';
 import path from 'node:path';
 import type { TestInfo } from '@playwright/test';
 import { privateFolder, readFolder } from './files';
+import { type ProcessorSample, sampleProcessor } from './processor';
 import { openSync } from './retrying-fs';
 
 /** Times are milliseconds since 1970. */
@@ -38,6 +39,7 @@ export type TestEvents = {
   locks: string[];
   end: number;
   events: RunEvent[];
+  processor?: ProcessorSample;
 };
 
 /** Blob reports carry attachments. The console and the HTML report leave out those whose names start with `_`. */
@@ -95,6 +97,7 @@ export function attachEvents({ config, locks, attachments }: TestInfo): void {
   const { run, unattached } = recording;
   const { shard, workers } = config;
   const told: TestEvents = { run, shard, workers, locks, end: Date.now(), events: unattached.splice(0) };
+  told.processor = sampleProcessor();
   attachments.push({
     name: EVENTS_ATTACHMENT,
     contentType: 'application/json',
