@@ -5,7 +5,6 @@ import type { Options } from './fixtures';
 
 const settings = loadSettings(import.meta.dirname);
 const onCI = Boolean(process.env.CI);
-const inUiMode = process.argv.some((word) => word.startsWith('--ui'));
 // Playwright looks for a reporter's name only in node_modules, and here the package is the repository itself.
 const lanesReporter = fileURLToPath(import.meta.resolve('playwright-lanes/reporter'));
 
@@ -29,7 +28,7 @@ export default defineConfig<Options>({
   },
 
   // UI mode opens with only the first project showing. Click "Projects" there to tick the other.
-  projects: inUiMode ? projects.toReversed() : projects,
+  projects: settings.uiMode ? projects.toReversed() : projects,
 
   // The demo prints its URL. Playwright copies the named group of `wait` to the environment variable LANES_DEMO_URL.
   webServer: settings.baseUrl

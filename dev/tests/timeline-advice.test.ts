@@ -1,6 +1,7 @@
 // Each test plants a bottleneck, reads the advice, and follows it. The tests of a fixed suite wait for each other at
 // the server, so it passes only if both workers are busy.
 import path from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { expect } from '@playwright/test';
 import { expectPassed, type Lab, test } from '../harness/lab';
 import { verdictIn } from '../harness/timeline';
@@ -48,6 +49,21 @@ test.describe('advice', { tag: '@full' }, () => {
     const after = await plant(lab, 'serial project', 4, { SERIAL_WORKERS: '2', LAB_FIXED: '1' });
     expect(after.verdict).not.toContain('the project "serial"');
     expect(server.overlaps(() => true)).not.toEqual([]);
+  });
+
+  test('a slow hook, restarted workers and a busy processor are each named', async ({ lab, server }) => {
+    const verdictFor = async (LAB_PLANT: string) => {
+      const args = '-c timeline.config.ts --workers=1 --reporter=list,playwright-lanes/reporter';
+      return verdictIn(path.join((await lab.run(args, { LAB_PLANT })).outputDir, 'timeline.html'));
+    };
+    server.interfere = (route) => (route === '/reset' ? sleep(700) : undefined);
+    expect(await verdictFor('hook')).toMatch(
+      /the adapter's hooks: resetUser \(4 calls of .*Make resetUser one request/,
+    );
+    expect(await verdictFor('failures')).toContain('Workers were restarted 2 times after a failure');
+    const busy = await verdictFor('processor');
+    expect(busy).toContain('% busy, so running more tests at once would not shorten the run');
+    expect(busy).not.toContain('add workers');
   });
 
   test('one long block is named, and splitting it lets its halves overlap', async ({ lab, server }) => {

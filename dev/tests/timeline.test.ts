@@ -5,6 +5,7 @@ import { expect } from '@playwright/test';
 import type { Attempt, Shard } from '../../lib/reporter/timeline/attempts';
 import { renderPage } from '../../lib/reporter/timeline/page';
 import { spanOf } from '../../lib/reporter/timeline/spans';
+import { processorLoad } from '../../lib/state/processor';
 import { engineFolder } from '../harness/engine';
 import { repository, run, scratchFolder } from '../harness/processes';
 import { test, verdictOf } from '../harness/timeline';
@@ -47,7 +48,7 @@ test(
     await viewer.getByRole('slider').focus();
     for (const [key, text] of [
       ['Tab', HOSTILE],
-      ['ArrowRight', 'Sign-in of w0x'],
+      ['ArrowRight', /(Sign-in|createUser) of w0x/],
       ['f', /fails\sfailed/],
       ['ArrowDown', /crashes\sfailed/],
       ['Tab', 'Sign-in of w0x'],
@@ -92,12 +93,13 @@ const project = { name: 'parallel', workers: Infinity };
 
 function attempt(worker: number, start: number, end: number, more: Partial<Attempt> = {}): Attempt {
   const title = more.title ?? `test at ${start}`;
-  const empty = { locks: [], waits: [], signIns: [], accounts: [] };
+  const empty = { locks: [], waits: [], signIns: [], slowHooks: [], accounts: [] };
   return {
     title,
     outcome: 'passed',
     retry: 0,
     worker,
+    process: worker,
     start,
     end,
     project,
@@ -118,8 +120,9 @@ const shard = (workers: number, attempts: Attempt[], name = ''): Shard => ({
 const chain = (worker: number, length: number, more: Partial<Attempt> = {}, from = 0) =>
   Array.from({ length }, (_, index) => attempt(worker, (from + index) * 1000, (from + index + 1) * 1000, more));
 
+const verdict = (...shards: Shard[]) => verdictOf(renderPage(shards));
+
 test('the verdict gives the ideal time, and the cause of each kind of delay', () => {
-  const verdict = (...shards: Shard[]) => verdictOf(renderPage(shards));
   const even = verdict(shard(2, [...chain(0, 20), ...chain(1, 20)]));
   expect(even).toContain('The run took 20 s, which is 0.00 s more than the ideal time of 20 s');
   expect(even).toContain('close to the ideal time');
@@ -155,8 +158,52 @@ test('the verdict gives the ideal time, and the cause of each kind of delay', ()
   expect(verdict(shard(1, chain(0, 20), 'shard 1'), shard(1, chain(0, 4), 'shard 2'))).toContain(
     'The shards were uneven: shard 1 took 20 s, and the fastest took 4.0 s',
   );
-  const restarts = [0, 3, 6].map((at) => attempt(0, at * 1000, at * 1000 + 1000, { outcome: 'failed' }));
-  expect(verdict(shard(1, restarts))).toContain('Each failure restarts a worker, and this run had 3');
+});
+
+test('the verdict tells restarts, hooks and the processor from test time', () => {
+  const restarted = (outcome: Attempt['outcome'], times = [0, 3, 6]) =>
+    times.map((at) => attempt(0, at * 1000, at * 1000 + 1000, { outcome, process: at }));
+  expect(verdict(shard(1, restarted('failed')))).toContain('restarted 2 times after a failure, which took 4.0 s');
+  expect(verdict(shard(1, restarted('passed')))).toContain('restarted 2 times for tests with other worker fixtures');
+  expect(verdict(shard(1, restarted('failed', [0, 2, 60]))), 'an idle worker').not.toContain('took 59 s in all');
+
+  const call = (username: string) => ({ kind: 'hook' as const, hook: 'createUser', username, start: 0, end: 9000 });
+  const hooks = verdict(shard(2, [attempt(0, 0, 10_000, { slowHooks: [call('a'), call('b')] })]));
+  expect(hooks).toContain("Tests waited 9.0 s in all for the adapter's hooks: createUser (2 calls of 9.0 s)");
+  expect(hooks).toContain('more than the ideal time of 0.5 s');
+  expect(hooks).not.toContain('Split it');
+
+  const even = shard(2, [...chain(0, 20), ...chain(1, 20)]);
+  expect(verdict({ ...even, load: 0.4 })).toContain('The processor was 40% busy, so add workers');
+  expect(verdict({ ...even, load: 0.95 })).not.toContain('add workers');
+  expect(verdict(shard(2, [...chain(0, 1), ...chain(1, 1)])), 'no test is left for one').not.toContain('add workers');
+  const inContainer = [0, 1].map((time) => ({
+    at: time * 2000,
+    counters: [
+      [time * 10, time * 100],
+      [time * 19, time * 20],
+    ],
+  }));
+  expect(processorLoad(inContainer)).toBe(0.95);
+});
+
+test('the verdict never says both to add a lock and to remove one', () => {
+  const accounts = [{ username: 'a', role: 'admin', isPooled: true, start: 0, end: 1 }];
+  const what = 'an account of role "admin" with plan "pro"';
+  const waits = [{ kind: 'wait' as const, what, key: 'account:a', choices: 1, start: 0, end: 20_000 }];
+  const withTail = (tail: Partial<Attempt>) =>
+    verdict(shard(2, [...chain(0, 21), attempt(1, 0, 21_000, { accounts, waits }), ...chain(0, 20, tail, 21)]));
+
+  const unrelated = withTail({ locks: ['reports'] });
+  expect(unrelated).toContain('waiting for the one admin account with plan "pro"');
+  expect(unrelated).toContain('remove the lock');
+  expect(unrelated).not.toContain('add { lock');
+
+  // Some of the role's tests have the lock that the timeline advised.
+  const advised = withTail({ locks: ['admin'], accounts });
+  expect(advised).toContain('add { lock: "admin" }');
+  expect(advised).toContain('Until then keep the lock');
+  expect(advised).not.toContain('remove the lock');
 });
 
 test('2,000 tests on 32 workers are readable, in light and in dark', { tag: '@full' }, async ({ viewer }, testInfo) => {

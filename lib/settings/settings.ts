@@ -20,6 +20,8 @@ export type Settings = {
   browserPath?: string;
   timingsFile: string;
   demoLatencyMs: number;
+  /** Set under `playwright test --ui`. */
+  uiMode?: true;
 };
 
 export const SETTING_NAMES = [
@@ -46,9 +48,10 @@ const LARGEST_NUMBER = 1_000_000;
 /** For each `.env` that has been read, the variables that have its values. Another library may have set them first. */
 const fromEnvFiles = new Map<string, Map<string, string>>();
 
-/** True only in Playwright's main process. */
+/** Only the main process has the option. The others inherit the answer, so that the config is the same in all. */
 export function isUiMode(): boolean {
-  return process.argv.some((word) => /^--ui(-host|-port)?(=|$)/.test(word));
+  if (process.argv.some((word) => /^--ui(-host|-port)?(=|$)/.test(word))) process.env.LANES_UI_MODE = '1';
+  return Boolean(process.env.LANES_UI_MODE);
 }
 
 /** Fills `process.env` from the `.env` in `root`, the config file's folder, and checks every setting. */
@@ -171,6 +174,7 @@ function readSettings(root: string, problems: string[]): Settings {
     browserPath: file('BROWSER_PATH'),
     timingsFile: file('TIMINGS_FILE') ?? path.join(root, 'timings.json'),
     demoLatencyMs: number('DEMO_LATENCY_MS', 0, 0),
+    uiMode: isUiMode() || undefined,
   };
 }
 

@@ -1,8 +1,16 @@
 // Turns Playwright's results, of one run or of merged shards, into what the timeline shows.
 import type { FullConfig, Suite, TestCase, TestResult } from '@playwright/test/reporter';
-import { EVENTS_ATTACHMENT, type SignIn, type Span, type TestEvents, type Wait } from '../../state/run-events';
+import { processorLoad } from '../../state/processor';
+import {
+  EVENTS_ATTACHMENT,
+  type HookTime,
+  type SignIn,
+  type Span,
+  type TestEvents,
+  type Wait,
+} from '../../state/run-events';
 import { isSerial, ownerOf, ranAsOne, titleOf } from './blocks';
-import { groupBy, isInOrder, spanOf, total } from './spans';
+import { covered, groupBy, isInOrder, lengthOf, spanOf, total } from './spans';
 
 /** Tests that Playwright gives to one worker, in order: a serial block, a file that is not parallel, or one test. */
 export type Block = { kind: 'serial' | 'file' | 'test'; title: string };
@@ -16,22 +24,30 @@ export type Attempt = Span & {
   retry: number;
   /** Its `parallelIndex`, which stays the same when a failure restarts the worker. */
   worker: number;
+  /** Its `workerIndex`, which does not. */
+  process: number;
   project: Project;
   block: Block;
   locks: string[];
   waits: Wait[];
   signIns: SignIn[];
+  slowHooks: HookTime[];
   accounts: AccountUse[];
 };
 
-/** One `playwright test` command. The name is empty if the report holds no other. */
-export type Shard = Span & { name: string; workers: number; attempts: Attempt[] };
+/** One `playwright test` command. The name is empty if the report holds no other. `load` is its processor's. */
+export type Shard = Span & { name: string; workers: number; attempts: Attempt[]; load?: number };
 
 /** What one project did in one shard. */
 type Part = ReturnType<typeof readProject>;
 
-/** The time that these attempts took, without their waits. */
-export const testTimeOf = (attempts: Attempt[]) => total(attempts) - total(attempts.flatMap(({ waits }) => waits));
+/** A quicker call of a hook counts as part of its test. */
+const SLOW_HOOK_MS = 100;
+
+/** The time that these attempts took, without their waits and slow hooks. */
+export function testTimeOf(attempts: Attempt[]): number {
+  return attempts.reduce((sum, { waits, slowHooks }) => sum - covered([...waits, ...slowHooks]), total(attempts));
+}
 
 /** Empty if no test ran, as with `--list`. */
 export function readShards(config: FullConfig, root: Suite): Shard[] {
@@ -53,7 +69,8 @@ export function readShards(config: FullConfig, root: Suite): Shard[] {
       const configured = told?.workers ?? Math.floor(config.workers / runs.length);
       const workers = attempts.reduce((most, { worker }) => Math.max(most, worker + 1), configured);
       const name = runs.length > 1 ? `shard ${told?.shard?.current ?? index + 1}` : '';
-      return { name, workers, attempts, ...spanOf(attempts) };
+      const load = processorLoad(run.flatMap(({ samples }) => samples));
+      return { name, workers, attempts, load, ...spanOf(attempts) };
     });
 }
 
@@ -73,7 +90,8 @@ function readProject(suite: Suite) {
       return started.map((result) => ({ test, result, told: eventsOf(result) }));
     }),
   }));
-  const told = files.flatMap(({ results }) => results.flatMap((one) => one.told)).at(0);
+  const allTold = files.flatMap(({ results }) => results.flatMap((one) => one.told));
+  const samples = allTold.flatMap(({ processor }) => processor ?? []);
   const attempts = files.flatMap(({ file, results }) => {
     const read = results.map(({ test, result, told }) => ({ test, attempt: readAttempt(test, result, told) }));
     const isWhole = ranAsOne(read.map(({ attempt }) => attempt));
@@ -84,15 +102,18 @@ function readProject(suite: Suite) {
       return members.map(({ attempt }) => ({ ...attempt, project, block }));
     });
   });
-  return { name: suite.title, told, attempts };
+  return { name: suite.title, told: allTold.at(0), samples, attempts };
 }
 
 function readAttempt(test: TestCase, result: TestResult, told: TestEvents[]): Omit<Attempt, 'project' | 'block'> {
   const start = result.startTime.getTime();
   // The duration leaves out fixtures that are off the test's clock, such as those that wait.
-  const ends = [result, ...result.steps].map(({ startTime, duration }) => startTime.getTime() + Math.max(duration, 0));
+  // Stopping the worker after a failure is part of its restart.
+  const steps = result.steps.filter(({ category, title }) => category !== 'hook' || title !== 'Worker Cleanup');
+  const ends = [result, ...steps].map(({ startTime, duration }) => startTime.getTime() + Math.max(duration, 0));
   const end = Math.max(...ends, ...told.map((one) => one.end));
   const events = told.flatMap((one) => one.events);
+  const hooks = events.filter((event) => event.kind === 'hook');
   const isOwn = (event: Span) => event.start >= start;
   const { status } = result;
   const isJudged = status !== 'skipped' && status !== 'interrupted';
@@ -101,11 +122,13 @@ function readAttempt(test: TestCase, result: TestResult, told: TestEvents[]): Om
     outcome: isJudged ? (status === test.expectedStatus ? 'passed' : 'failed') : status,
     retry: result.retry,
     worker: result.parallelIndex,
+    process: result.workerIndex,
     start,
     end,
     locks: [...new Set(told.flatMap(({ locks }) => locks))],
     waits: events.filter((event) => event.kind === 'wait').filter(isOwn),
     signIns: events.filter((event) => event.kind === 'sign-in'),
+    slowHooks: hooks.filter((call) => isOwn(call) && lengthOf(call) >= SLOW_HOOK_MS),
     accounts: told.flatMap(({ events, end }) =>
       events.flatMap((event) => (event.kind === 'account' ? { ...event, end } : [])),
     ),

@@ -16,6 +16,7 @@ const LEGEND = {
   failed: 'failure',
   wait: 'wait',
   'sign-in': 'sign-in',
+  hook: 'other slow hook',
   skipped: 'skipped or interrupted',
 };
 
@@ -65,15 +66,14 @@ function renderVerdict(shards: Shard[]): string {
   const items = causes.map(
     ({ finding, remedy, lostMs }) =>
       `<li><p class="finding">${escape(finding)}</p><p class="remedy">${escape(remedy)}</p>` +
-      `<p class="muted">Without this, the run would have been about ${seconds(lostMs)} shorter.</p></li>`,
+      (lostMs ? `<p class="muted">Without this, the run would have been about ${seconds(lostMs)} shorter.</p>` : '') +
+      '</li>',
   );
-  const isClose =
-    '<p class="finding">The run was close to the ideal time. To shorten it, add workers or shorten the tests.</p>';
   return `<header id="verdict">
 <h1>${subject} took ${seconds(tookMs)}, which is ${seconds(Math.max(tookMs - limitMs, 0))} more than the ideal time of ${seconds(limitMs)}</h1>
-<p class="muted">The ideal time is the total test time without waits (${seconds(testMs)}) divided by ${count(workers, 'worker')}.
+<p class="muted">The ideal time is the total test time without waits and slow hooks (${seconds(testMs)}) divided by ${count(workers, 'worker')}.
 ${count(tests, 'test')}, ${count(failures, 'failed attempt')}.</p>
-${items.length > 0 ? `<ol>${items.join('')}</ol>` : isClose}
+<ol>${items.join('')}</ol>
 </header>`;
 }
 

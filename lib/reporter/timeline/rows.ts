@@ -4,7 +4,7 @@ import type { SignIn, Span } from '../../state/run-events';
 import type { Attempt, Shard } from './attempts';
 import { groupBy, lengthOf } from './spans';
 
-export type Bar = Span & { kind: Attempt['outcome'] | 'wait' | 'sign-in' | 'failed-sign-in'; label: string };
+export type Bar = Span & { kind: Attempt['outcome'] | 'wait' | 'hook' | 'sign-in' | 'failed-sign-in'; label: string };
 export type Row = { name: string; bars: Bar[] };
 
 const workerName = ({ name }: Shard, worker: number) => `${name && `${name}, `}worker ${worker}`;
@@ -50,8 +50,13 @@ function barsOf(attempt: Attempt): Bar[] {
   const waits = attempt.waits.map(({ start, end, what }): Bar => {
     return { start, end, kind: 'wait', label: `Waited ${seconds(end - start)} for ${what}\n${attempt.title}` };
   });
+  const hooks = attempt.slowHooks
+    .filter(({ hook }) => hook !== 'signIn')
+    .map(({ start, end, hook, username }): Bar => {
+      return { start, end, kind: 'hook', label: `${hook} of ${username}, ${seconds(end - start)}\n${attempt.title}` };
+    });
   const users = [...new Set(attempt.accounts.map(({ username }) => username))].join(', ');
-  return [testBar(attempt, users), ...attempt.signIns.map((signIn) => signInBar(signIn, attempt)), ...waits];
+  return [testBar(attempt, users), ...attempt.signIns.map((signIn) => signInBar(signIn, attempt)), ...hooks, ...waits];
 }
 
 function testBar(attempt: Attempt, who: string): Bar {

@@ -10,6 +10,16 @@ export function spanOf(spans: Span[]): Span {
   return spans.reduce(widen, { start: Infinity, end: -Infinity });
 }
 
+/** The time in which at least one of them was going on. */
+export function covered(spans: Span[]): number {
+  let [sum, until] = [0, -Infinity];
+  for (const { start, end } of spans.toSorted((a, b) => a.start - b.start)) {
+    sum += Math.max(end - Math.max(start, until), 0);
+    until = Math.max(until, end);
+  }
+  return sum;
+}
+
 export function groupBy<Item, Key>(items: Item[], keysOf: (item: Item) => Key[]): Map<Key, Item[]> {
   const groups = new Map<Key, Item[]>();
   for (const item of items) {

@@ -34,7 +34,8 @@ p { margin: 4px 0; overflow-wrap: anywhere; }
 .wait { z-index: 2; background: repeating-linear-gradient(135deg, var(--wait) 0 4px, var(--stripe) 4px 6px); }
 .bar.wait { top: 3px; }
 .sign-in { background: var(--sign-in); }
-.bar.sign-in, .bar.failed-sign-in { top: 50%; z-index: 1; min-width: 3px; }
+.hook { background: repeating-linear-gradient(90deg, var(--sign-in) 0 2px, var(--page) 2px 4px); }
+.bar.hook, .bar.sign-in, .bar.failed-sign-in { top: 50%; z-index: 1; min-width: 3px; }
 .bar:hover, .bar:focus { outline: 2px solid var(--text); }
 #tip { position: fixed; z-index: 6; max-width: min(640px, 90vw); padding: 6px 10px; border-radius: 4px;
   background: var(--text); color: var(--page); white-space: pre-line; overflow-wrap: anywhere; pointer-events: none; }

@@ -1,3 +1,6 @@
+import { once } from 'node:events';
+import { cpus } from 'node:os';
+import { Worker } from 'node:worker_threads';
 import { expect, test } from '../../fixtures';
 import { LAB_FIXED, LAB_PLANT, slowTests } from './plant';
 
@@ -16,6 +19,19 @@ if (LAB_PLANT === 'lock') {
 if (LAB_PLANT === 'block') {
   const titles = LAB_FIXED ? ['cart', 'payment'] : ['checkout'];
   for (const title of titles) test.describe.serial(title, () => slowTests('step', 4 / titles.length));
+}
+
+if (LAB_PLANT === 'hook') slowTests('quick', 4, {}, 20);
+
+if (LAB_PLANT === 'failures') for (const number of [1, 2, 3]) test(`fails ${number}`, () => expect(number).toBe(0));
+
+if (LAB_PLANT === 'processor') {
+  const compute = 'for (const end = Date.now() + 1500; Date.now() < end; );';
+  test('begins', () => expect(cpus()).not.toEqual([]));
+  test('keeps every core busy', async () => {
+    const codes = await Promise.all(cpus().map(() => once(new Worker(compute, { eval: true }), 'exit')));
+    expect(new Set(codes.flat())).toEqual(new Set([0]));
+  });
 }
 
 if (LAB_PLANT === 'mishaps') {
