@@ -62,7 +62,7 @@ test.describe('advice', { tag: '@full' }, () => {
     );
     expect(await verdictFor('failures')).toContain('Workers were restarted 2 times after a failure');
     const busy = await verdictFor('processor');
-    expect(busy).toContain('% busy, so running more tests at once would not shorten the run');
+    expect(busy).toContain('% busy, so more workers would gain little');
     expect(busy).not.toContain('add workers');
   });
 

@@ -174,8 +174,8 @@ export function restarts(pauses: Span[], afterFailure: boolean): Advice {
 
 export function saturated(load: number): Advice {
   return {
-    finding: `The processor was ${Math.round(load * 100)}% busy, so running more tests at once would not shorten the run.`,
-    remedy: 'First give the run more cores: stop other programs, use a larger machine, or shard it across machines.',
+    finding: `The processor was ${Math.round(load * 100)}% busy, so more workers would gain little.`,
+    remedy: 'Give the run more cores: stop other programs, use a larger machine, or shard it across machines.',
   };
 }
 

@@ -35,7 +35,7 @@ export function judge(shards: Shard[]): Verdict {
     causes.push({ ...advice.betweenTests(slowest), lostMs });
 
   const { load } = slowest;
-  if (load !== undefined && load >= SATURATED) causes.unshift(advice.saturated(load));
+  if (load !== undefined && load >= SATURATED) causes.push(advice.saturated(load));
   if (causes.length === 0) causes.push(advice.closeToIdeal(load, blocksOf(slowest.attempts).length > slowest.workers));
   return { tookMs, testMs, workers, limitMs, causes };
 }
