@@ -18,7 +18,7 @@ export async function loadAdapter(file: string): Promise<App> {
 
 /** On Node 20, Playwright's loader cannot import() the TypeScript of a CommonJS project. */
 export async function loadModule(file: string): Promise<unknown> {
-  return isEsModule(file) ? importModule(pathToFileURL(file).href) : createRequire(file)(file);
+  return isEsModule(file) ? await importModule(pathToFileURL(file).href) : createRequire(file)(file);
 }
 
 function isEsModule(file: string): boolean {

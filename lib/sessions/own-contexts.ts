@@ -1,9 +1,10 @@
 // The browser contexts that a test opens itself, and signs in with `signInContext`.
-import type { APIRequestContext, BrowserContext } from '@playwright/test';
+import type { APIRequestContext, BrowserContext, Request } from '@playwright/test';
 import type { User, UserOptions } from '../adapter/app';
 import { Client, type ClientSetup } from '../clients/client';
 import { RequestCookies } from '../clients/request-cookies';
 import { type Item, layOver, type Session, sessionOf, SIGNED_OUT } from '../clients/session';
+import { addToLocalStorage } from '../clients/session-storage';
 import { PlainError } from '../errors/messages';
 import type { SessionInUse } from './session-in-use';
 
@@ -25,7 +26,9 @@ type Own = { client: Client; before: Session; cookies: RequestCookies };
 /** Those of one user, from when each is signed in until it closes or the test ends. */
 export class OwnContexts {
   private readonly open = new Map<BrowserContext, Own>();
-  private readonly waiting = new WeakSet<BrowserContext>();
+  private readonly updated = new WeakSet<BrowserContext>();
+  /** From the first sign-in until the test ends, if any keys rotate. */
+  private isFollowing = false;
 
   constructor(
     private readonly person: Person,
@@ -46,22 +49,27 @@ export class OwnContexts {
       await this.readLast(context);
       return close(...args);
     };
-    await this.shareRotatingCookies(context);
+    await this.followRotatingKeys(client, context);
   }
 
-  /** Holds each request of the context until it has the rotating cookies, since another context may just have got new ones. */
-  async waitForCookiesIn(context: BrowserContext): Promise<void> {
-    if (!this.isRotating || this.open.size === 0 || this.waiting.has(context)) return;
-    this.waiting.add(context);
-    await context.route('**', async (route) => {
+  /** Holds each request of the client's context until it has the rotating keys, which another may just have replaced. */
+  async keepUpToDate(client: Client, context: BrowserContext): Promise<void> {
+    if (!this.isFollowing || this.updated.has(context)) return;
+    this.updated.add(context);
+    const update = async (request: Request) => {
+      await this.person.client.shareCookies();
+      if (request.isNavigationRequest()) await addToLocalStorage(context, await this.person.session.newsFor(client));
+    };
+    await context.route('**', async (route, request) => {
       // A context may be closing.
-      if (this.open.size > 0) await this.person.client.shareCookies().catch(() => {});
+      if (this.isFollowing) await update(request).catch(() => {});
       await route.fallback();
     });
   }
 
   /** `isAccountKept` says that later tests of this worker have the account too, and so may go on using the contexts. */
   async end(isAccountKept: boolean): Promise<void> {
+    this.isFollowing = false;
     for (const [context, { client, before }] of this.open) {
       if (isAccountKept) {
         this.forget(context);
@@ -105,13 +113,15 @@ export class OwnContexts {
     return client;
   }
 
-  /** The user's `request` passes them on. */
-  private async shareRotatingCookies(context: BrowserContext): Promise<void> {
+  /** Cookies pass through the user's `request`. */
+  private async followRotatingKeys(own: Client, context: BrowserContext): Promise<void> {
     const { client } = this.person;
+    this.isFollowing = true;
     client.shareFurther = (request) => this.shareWith(request);
     await client.request();
     await client.shareCookies();
-    for (const one of [context, client.open ?? []].flat()) await this.waitForCookiesIn(one);
+    await this.keepUpToDate(own, context);
+    if (client.open) await this.keepUpToDate(client, client.open);
   }
 
   private async shareWith(request: APIRequestContext): Promise<void> {

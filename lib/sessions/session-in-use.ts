@@ -45,10 +45,21 @@ export class SessionInUse {
   async handTo(client: Client, replacement: Session | undefined): Promise<Session> {
     this.start = replacement ?? this.start;
     if (!this.kept.isRotating) return this.start;
-    for (const [other, { left }] of this.holders) if (other !== client) await (left ?? this.read(other));
+    await this.readOthers(client);
     const current = this.isAnothers ? this.start : this.withRotated(this.start);
     this.holderOf(client).known = this.rotatingIn(current);
     return current;
+  }
+
+  /** The rotating keys in localStorage that other clients have replaced. The caller gives them to this one's context. */
+  async newsFor(client: Client): Promise<Session> {
+    const holder = this.holderOf(client);
+    const isLocal = ({ kind }: Item) => kind === 'localStorage';
+    if (!holder.known.some(isLocal) || this.isAnothers) return SIGNED_OUT;
+    await this.readOthers(client);
+    const news = changesFrom(holder.known, this.rotatingIn(this.withRotated(this.start))).filter(isLocal);
+    holder.known = itemsOf(withItems(SIGNED_OUT, [...holder.known, ...news]));
+    return withItems(SIGNED_OUT, news);
   }
 
   watch(client: Client, context: BrowserContext): void {
@@ -73,6 +84,10 @@ export class SessionInUse {
     // The new values of rotating keys would be that person's, and only marks could show it.
     const mayBeAnothers = this.isAnothers && !this.account.session?.history?.marks?.length;
     this.kept.afterTest(this.account, this.isLost || mayBeAnothers ? undefined : left, test);
+  }
+
+  private async readOthers(client: Client): Promise<void> {
+    for (const [other, { left }] of this.holders) if (other !== client) await (left ?? this.read(other));
   }
 
   private async read(client: Client): Promise<Session | undefined> {

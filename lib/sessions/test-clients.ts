@@ -97,7 +97,7 @@ export class TestClients {
         contextOwners.set(context, user.username);
         session.watch(self(), context);
         await shared.prepare(context);
-        await ownContexts.waitForCookiesIn(context);
+        await ownContexts.keepUpToDate(self(), context);
       },
     });
     const client: Client = new Client(setupOf(() => client));

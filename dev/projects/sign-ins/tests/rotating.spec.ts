@@ -42,9 +42,11 @@ test('usual 6, in contexts of its own', async ({ page, request, browser, signInC
   await signInContext(first);
   const inFirst = await first.newPage();
   await load(inFirst, user);
-  if (process.env.SHOP_WITH.includes('cookie')) {
+  if (!process.env.SHOP_WITH.includes('sessionStorage')) {
     await load(page, user);
     await load(inFirst, user);
+  }
+  if (process.env.SHOP_WITH.includes('cookie')) {
     await expect(await request.post('/refresh')).toBeOK();
     await load(inFirst, user);
   }
