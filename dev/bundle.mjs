@@ -25,7 +25,7 @@ const FILES = [
   { name: 'json', test: /lib.tables.json/ },
   { name: 'tables', test: /lib.tables.(?!cases|notations)/ },
   { name: 'mail', test: /lib.mail.[\w-]+\.ts$/ },
-  { name: 'traces', test: /lib.traces.redact-trace\.ts/ },
+  { name: 'traces', test: /lib.traces.(redact-trace|reveal-hook-calls)\.ts/ },
   { name: 'timeline', test: /lib.reporter.timeline./ },
   { name: 'sharding', test: /lib.reporter.sharding./ },
   { name: 'engine', test: /^(?!.*(lib.commands.|(reporter|index|adapter.load|\.d)\.ts$))/ },

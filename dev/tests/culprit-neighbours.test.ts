@@ -46,7 +46,7 @@ test("the list leaves out tests that had ended, and a crashed worker's once it i
       return attachments.map(({ body }) => String(body)).join();
     };
   };
-  expect(begin(0, 'first')('failed')).toBe('none in this run\n');
+  expect(begin(0, 'first')('failed')).toBe('');
   begin(1, 'crashes');
   begin(1, 'two\nlines');
   begin(2, 'ended')();

@@ -35,7 +35,7 @@ test(
     const run = await project.run('rotating -g usual.[12]', { ACCOUNTS: shop.pool('ana'), SHOP_WITH: 'localStorage' });
     expect(sessionNotes(run, 'usual 1')).toBe('');
     expect(sessionNotes(run, 'usual 2')).toMatch(
-      /ana came from a sign-in in this run.*"refresh_token" in localStorage.*rotatingKeys.*"usual 1"/s,
+      /ana started this test with the old value of "refresh_token" in localStorage.*rotatingKeys.*"usual 1"/s,
     );
     expect(run.output).toContain('add its key to rotatingKeys');
   },

@@ -22,8 +22,12 @@ async function expectToOpen(trace) {
     const errors = [];
     page.on('pageerror', (error) => errors.push(error));
     await page.goto(`http://127.0.0.1:${port}`);
-    await page
-      .getByRole('treeitem', { name: /^Fill "\*\*\*"/ })
+    const row = (name) => page.getByRole('treeitem', { name });
+    for (const name of [/^Before Hooks/, /^Sign in as ana/])
+      await row(name).locator('.codicon-chevron-right').first().click();
+    await expect(row(/^Attach "(?!error-context)/)).toHaveCount(0);
+    await expect(row(/^Sign in as ana/).getByRole('treeitem', { name: /^Fill "\*\*\*"/ })).toBeVisible();
+    await row(/^Fill "\*\*\*"/)
       .last()
       .click();
     const snapshot = page.frameLocator('iframe.snapshot-visible');
@@ -70,6 +74,17 @@ for (const [kind, password] of Object.entries(PASSWORDS)) {
           new RegExp(`"(password|value)\\\\?":\\\\?"${kind === 'long' ? 'zq9' : password}\\\\?"`),
         );
       }
+      const events = Buffer.from(unzipSync(readFileSync(blob))['report.jsonl'])
+        .toString()
+        .trim()
+        .split('\n')
+        .map((line) => JSON.parse(line));
+      const steps = events.filter(({ method }) => method === 'onStepBegin').map(({ params }) => params.step);
+      const signIn = steps.findLast(({ title }) => title === 'Sign in as ana');
+      expect(
+        steps.filter(({ parentStepId }) => parentStepId === signIn.id),
+        'a report has the hook, but not what it types',
+      ).toEqual([]);
       await expectToOpen(trace);
     },
   );

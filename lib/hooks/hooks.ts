@@ -1,24 +1,19 @@
 import type { BrowserContext, FullProject } from '@playwright/test';
-import { type App, type Fields, type HookArgs, USER_OPTIONS, type User, type UserOptions } from '../adapter/app';
+import { type App, type Fields, USER_OPTIONS, type User, type UserOptions } from '../adapter/app';
 import { isInspecting, skipPause } from '../browser/debugger';
 import type { LazyBrowser } from '../browser/lazy-browser';
-import { watchRequests } from '../browser/requests-in-flight';
-import { Client } from '../clients/client';
 import { withUserOptions } from '../clients/personal-options';
-import { redact } from '../clients/secrets';
-import { layOver, type Session, SIGNED_OUT } from '../clients/session';
+import { type Session, SIGNED_OUT } from '../clients/session';
 import { type Site, withCertificatesBeside } from '../clients/site';
-import { PlainError } from '../errors/messages';
-import { within } from '../errors/time-limit';
 import type { WaitOptions } from '../leases/leases';
-import { record } from '../state/run-events';
+import { type Body, callHook } from './hook-call';
 import { hookError } from './hook-errors';
 import { notingReads, warnOfMissingAwaits } from './hook-observer';
-import { changedNothing, HookTraffic, isSignIn, wasRefused } from './hook-traffic';
+import { asStep, type TITLES } from './hook-steps';
+import { changedNothing, isSignIn, wasRefused } from './hook-traffic';
 import { Mailboxes } from './mailboxes';
 import { wasPasswordRefused } from './refused-password';
 import type { SignInPacer } from './sign-in-pacer';
-import { hideInStrayErrors } from './stray-errors';
 
 export type Project = Pick<FullProject, 'name' | 'use' | 'timeout'>;
 
@@ -28,7 +23,7 @@ export type Subject = { user: User; site: Site };
 /** A sign-in may have to wait for the next one-time code. */
 const CODE_PERIOD_MS = 30_000;
 
-/** Calls the adapter: each hook with a client of its own, a time limit, and errors that name it and the user. */
+/** Calls the adapter, and checks what its hooks return. */
 export class Hooks {
   readonly mailboxes: Mailboxes;
   /** The browser contexts that hooks have opened. */
@@ -50,13 +45,12 @@ export class Hooks {
 
   /** `onRefused` is called if the application has clearly refused the password, whether or not the hook then throws. */
   signIn(subject: Subject, wait: WaitOptions, onRefused?: () => void): Promise<Session> {
-    const body: Body<Session> = async (args, { traffic, client, end }) => {
-      try {
-        const result = await this.app.signIn(args);
-        return { ...(await end()), headers: result?.headers ?? {} };
-      } finally {
+    const body: Body<Session> = async (args, { traffic, client, end, beforeClose }) => {
+      beforeClose(async () => {
         if (onRefused && (await wasPasswordRefused(traffic, client.pages(), subject.user))) onRefused();
-      }
+      });
+      const result = await this.app.signIn(args);
+      return { ...(await end()), headers: result?.headers ?? {} };
     };
     const limitMs = this.limitMs && this.limitMs + CODE_PERIOD_MS;
     return this.pacer.run(wait, () => this.call('signIn', subject, SIGNED_OUT, body, limitMs));
@@ -139,69 +133,28 @@ export class Hooks {
     }
   }
 
-  private async call<Result>(
-    hook: keyof App,
+  private call<Result>(
+    hook: keyof typeof TITLES,
     subject: Subject,
     session: Session,
     body: Body<Result>,
     limitMs = this.limitMs,
-  ) {
+  ): Promise<Result> {
+    const { app, mailboxes, observer } = this;
     const { user, site } = subject;
-    const { base } = site.access;
-    const actsAsUser = hook === 'signIn' || session !== SIGNED_OUT;
-    // Outside a test, `request` would have a limit of its own, which no config can raise.
-    const shared = { ...site.access.options, timeout: this.project.use.actionTimeout ?? 0 };
-    const options = withUserOptions(shared, actsAsUser ? this.userOptions(subject) : {});
-    const traffic = new HookTraffic();
-    let answered = async () => {};
     const prepare = (context: BrowserContext) => {
       this.contexts.add(context);
       skipPause(context);
-      traffic.watchPages(context);
-      if (this.app.rotatingKeys?.length) answered = watchRequests(context);
       this.setTimeouts(context);
       return this.prepareContext(context, user);
     };
-    const browser = () => this.browser.get();
-    const client = new Client({ base, session, options, browser, prepare, isShared: () => true });
-    const end = async () => {
-      await traffic.finish();
-      await answered();
-      return client.read('all');
-    };
-    const { mailbox, ...mail } = await this.mailboxes.forHook(hook, user, site);
-    hideInStrayErrors(`${hook} for ${user.username}`, (text) =>
-      redact(text, mail.withSecrets(user), layOver(base, session)),
-    );
-    const work = async () => {
-      const read = new Set<string>();
-      const request = traffic.watchRequest(await client.request());
-      const given = notingReads(user, this.observer.needsReads ? read : undefined);
-      const args = { user: given, request, newPage: () => client.newPage(), mailbox };
-      const result = await body(args, { traffic, client, end });
-      await traffic.finish();
-      this.observer.onCall({ hook, read, exchanges: traffic.exchanges, leftCallsRunning: traffic.leftCallsRunning });
-      return result;
-    };
-    const start = Date.now();
-    try {
-      return await within(limitMs, work(), `It did not finish in ${Math.round(limitMs / 1000)} s.`);
-    } catch (cause) {
-      // No browser, for one. That is no fault of the hook or the account.
-      if (cause instanceof PlainError) throw cause;
-      throw hookError(hook, cause, mail.withSecrets(user), layOver(base, session), site);
-    } finally {
-      mail.close();
-      // Pages first, so that Playwright takes no screenshot or snapshot of a filled-in form.
-      for (const page of client.pages()) await page.close();
-      await client.close();
-      record({ kind: 'hook', hook, username: user.username, start, end: Date.now() });
-    }
+    const caller = { app, mailboxes, observer, prepare, browser: () => this.browser.get() };
+    return asStep(hook, user, async () => {
+      const actsAsUser = hook === 'signIn' || session !== SIGNED_OUT;
+      // Outside a test, `request` would have a limit of its own, which no config can raise.
+      const shared = { ...site.access.options, timeout: this.project.use.actionTimeout ?? 0 };
+      const options = withUserOptions(shared, actsAsUser ? this.userOptions(subject) : {});
+      return callHook(caller, { hook, user, site, session, options, limitMs }, body);
+    });
   }
 }
-
-/** `end` waits for what the hook has left running, and gives the session as it is then. */
-type Body<Result> = (
-  args: HookArgs,
-  call: { traffic: HookTraffic; client: Client; end: () => Promise<Session> },
-) => Promise<Result>;

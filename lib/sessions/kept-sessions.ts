@@ -79,23 +79,23 @@ export class KeptSessions {
     return session !== undefined && session.history?.run !== this.run;
   }
 
-  /** For the report of a failed test. Each note is short, since the console shows only 300 characters of one. */
+  /** What may be wrong with a failed test's session. Each note is short, since the console shows only 300 characters of one. */
   describe(account: Account): string[] {
     if (!account.session) return [];
     const { at, doubt, changed } = account.session.history ?? {};
-    const whose = `The session of ${account.user.username}`;
-    const when = at ? `, at ${new Date(at).toISOString()}` : '';
-    const notes = [
-      this.isFromEarlierRun(account)
-        ? `${whose} came from an earlier run${when}. It is now dropped. ` +
+    const notes: string[] = [];
+    if (this.isFromEarlierRun(account)) {
+      const when = at ? `, at ${new Date(at).toISOString()}` : '';
+      notes.push(
+        `The session of ${account.user.username} came from an earlier run${when}. It is now dropped. ` +
           'If the test was signed out, check isSignedIn with "npx playwright-lanes doctor". ' +
-          'If the application is reset between runs, set REUSE_SESSIONS=false.'
-        : `${whose} came from a sign-in in this run${when}.`,
-    ];
+          'If the application is reset between runs, set REUSE_SESSIONS=false.',
+      );
+    }
     if (doubt) notes.push(doubt);
     if (changed) {
       notes.push(
-        `This test started with the old value of ${changed.keys.join(', ')}, which an earlier test changed. ` +
+        `${account.user.username} started this test with the old value of ${changed.keys.join(', ')}, which an earlier test changed. ` +
           `If a value is good only once, add its key to rotatingKeys in ${ADAPTER_FILE}. That test was "${changed.test}".`,
       );
     }

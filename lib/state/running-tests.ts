@@ -25,12 +25,13 @@ export class RunningTests {
     this.current = test;
   }
 
-  /** Tells a failed test's report what ran beside it. */
+  /** Tells a failed test's report what ran beside it, if anything did. */
   end({ status, expectedStatus, attachments }: Pick<TestInfo, 'status' | 'expectedStatus' | 'attachments'>): void {
     if (!this.current) return;
     const slot = this.current.parallelIndex;
-    if (status !== expectedStatus) {
-      const body = Buffer.from(`${this.beside(slot).join('\n') || 'none in this run'}\n`);
+    const beside = status === expectedStatus ? [] : this.beside(slot);
+    if (beside.length > 0) {
+      const body = Buffer.from(`${beside.join('\n')}\n`);
       attachments.push({ name: 'tests that ran at the same time', contentType: 'text/plain', body });
     }
     this.append([slot]);

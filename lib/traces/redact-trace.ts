@@ -2,6 +2,7 @@
 import { isUtf8 } from 'node:buffer';
 import { createHash } from 'node:crypto';
 import { unzipSync, zipSync } from 'fflate';
+import { revealHookCalls } from './reveal-hook-calls';
 
 /** The frames of a WebSocket are in a `.jsonl` file, whose name is shorter than the checksum that names a body. */
 const EVENTS = /\.(trace|network)$|\b[0-9a-f]{32}\.jsonl$/;
@@ -15,8 +16,8 @@ const STRUCTURE =
 /** `least` is the length of the shortest secret that it hides. */
 type Hide = (text: string, least?: number) => string;
 
-/** The new archive, or undefined if this is no trace or holds no secret. */
-export function redactTrace(zip: Uint8Array, secrets: RegExp): Uint8Array | undefined {
+/** The new archive, or undefined if this is no trace or needs no change. It also shows the hooks' calls, if asked to. */
+export function redactTrace(zip: Uint8Array, secrets: RegExp, reveals: boolean): Uint8Array | undefined {
   let isTrace = false;
   // This pass reads only the names.
   unzipSync(zip, {
@@ -47,7 +48,9 @@ export function redactTrace(zip: Uint8Array, secrets: RegExp): Uint8Array | unde
     redacted[rename(name, renamed)] = clean;
   }
   for (const [name, data] of entries.filter(([name]) => EVENTS.test(name))) {
-    const lines = rename(data.toString(), renamed).split('\n');
+    const revealed = reveals && name === 'test.trace' ? revealHookCalls(data.toString()) : undefined;
+    found ||= revealed !== undefined;
+    const lines = rename(revealed ?? data.toString(), renamed).split('\n');
     redacted[name] = Buffer.from(lines.map((line) => redactLine(line, hide)).join('\n'));
   }
   return found ? zipSync(redacted, { level: 1 }) : undefined;

@@ -3,6 +3,7 @@ import type { TestInfo } from '@playwright/test';
 import type { User } from '../adapter/app';
 import { secretsOf } from '../clients/secrets';
 import { messageOf, warn } from '../errors/messages';
+import { usersOfHooks } from '../hooks/hook-steps';
 import { unlessMissing } from '../state/files';
 import { readdirSync, readFileSync, rmSync, writeFileSync } from '../state/retrying-fs';
 
@@ -20,32 +21,35 @@ export async function redactTraces(outputFolders: string[], pool: User[]): Promi
       .map((entry) => path.join(entry.parentPath, entry.name)),
   );
   if (archives.length === 0) return;
-  const redact = await loadRedactor(pool);
-  for (const file of new Set(archives)) redact(file);
+  const redact = await loadRedactor();
+  const secrets = secretsOf(pool);
+  for (const file of new Set(archives)) redact(file, secrets, false);
 }
 
 /**
- * Hides them in a test's trace as Playwright attaches it, which is after the last fixture has ended and before any
- * reporter is told. Some reporters copy or upload a trace at once.
+ * Hides them, and those of the users that hooks were called for, in a test's trace as Playwright attaches it. That is after
+ * the last fixture has ended and before any reporter is told. Some reporters copy or upload a trace at once.
  */
-export async function redactWhenAttached({ attachments }: TestInfo, pool: User[]): Promise<void> {
+export async function redactWhenAttached(testInfo: TestInfo, pool: User[]): Promise<void> {
+  const { attachments } = testInfo;
   // Each of a test's hooks asks again.
   if (watched.has(attachments)) return;
   watched.add(attachments);
-  const redact = await loadRedactor(pool);
+  const redact = await loadRedactor();
+  const isKept = (file: string) => {
+    const users = [...pool, ...usersOfHooks(testInfo)];
+    return users.length === 0 || redact(file, secretsOf(users), true);
+  };
   const push = attachments.push.bind(attachments);
-  attachments.push = (...added) => push(...added.filter(({ name, path }) => name !== 'trace' || !path || redact(path)));
+  attachments.push = (...added) => push(...added.filter(({ name, path }) => name !== 'trace' || !path || isKept(path)));
 }
 
 /** The function answers whether the file is still there. */
-async function loadRedactor(pool: User[]): Promise<(file: string) => boolean> {
+async function loadRedactor() {
   const { redactTrace } = await import('./redact-trace');
-  let [secrets, listed] = [secretsOf(pool), pool.length];
-  return (file) => {
-    // The test may have gone to an address with a pool of its own.
-    if (pool.length > listed) [secrets, listed] = [secretsOf(pool), pool.length];
+  return (file: string, secrets: RegExp, reveals: boolean): boolean => {
     try {
-      const redacted = redactTrace(readFileSync(file), secrets);
+      const redacted = redactTrace(readFileSync(file), secrets, reveals);
       if (redacted) writeFileSync(file, redacted);
     } catch (error) {
       // Any other archive is the test's own, such as a download.

@@ -132,10 +132,11 @@ export class RunningTest implements Period {
         this.annotate('session', note);
       }
     }
-    const lists = [...users].map((user) => {
-      return `${user.username}, latest first:\n  ${runState.tests(user).reverse().join('\n  ') || 'none in this run'}\n`;
+    const lists = [...users].flatMap((user) => {
+      const tests = runState.tests(user).reverse();
+      return tests.length > 0 ? `${user.username}, latest first:\n  ${tests.join('\n  ')}\n` : [];
     });
-    attach('earlier tests on this account', lists.join(''));
+    if (lists.length > 0) attach('earlier tests on this account', lists.join(''));
   }
 
   private annotate(type: string, description: string): void {
