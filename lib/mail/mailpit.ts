@@ -7,37 +7,62 @@ type Summary = { ID: string; Created: string; Subject: string; From: Address | n
 };
 type Page = { total: number; messages: Summary[] | null };
 
-const PAGE_SIZE = 50;
+const FIRST_LIMIT = 10;
 
-/** Mailpit's API v1. It lists messages from newest to oldest, by the time at which it received them. */
+const timeOf = (message?: Summary) => (message ? Date.parse(message.Created) : -Infinity);
+
+/**
+ * Mailpit's API v1, which lists messages from newest to oldest. Its search reads the whole store, so this keeps a copy
+ * of the top of the list, and asks only for as much as has been added.
+ */
 export class Mailpit implements MailSource {
+  /** The copy has every message dated after `since`, and lacks `below` older ones. */
+  private copy = { messages: [] as Summary[], since: Infinity, below: 0 };
+  private reading: Promise<unknown> = Promise.resolve();
+  private processStart?: number;
+
   constructor(private readonly api: ServerApi) {}
 
-  readonly all: Lister = (to) => this.list(to, () => false);
+  /** It serves addresses that this process made up, so it goes back only to the process's start, by Mailpit's clock. */
+  readonly all: Lister = async (to) => {
+    this.processStart ??= timeOf((await this.refresh()).messages[0]) - process.uptime() * 1000;
+    return this.listed(to, (await this.refresh(this.processStart)).messages);
+  };
 
-  /** The newest page is enough: whatever Mailpit dates before its end is old too. */
   async fromNow(): Promise<Lister> {
-    const { messages, total } = await this.page(0);
-    const ids = new Set(messages.map(({ ID }) => ID));
-    const last = total > messages.length ? messages.at(-1) : undefined;
-    const oldUntil = last ? Date.parse(last.Created) : -Infinity;
-    return (to) => this.list(to, ({ ID, Created }) => ids.has(ID) || Date.parse(Created) <= oldUntil);
+    const { messages, since } = await this.refresh();
+    const old = new Set(messages.map(({ ID }) => ID));
+    const isNew = (message: Summary) => !old.has(message.ID) && timeOf(message) > since;
+    return async (to) => this.listed(to, (await this.refresh()).messages.filter(isNew));
   }
 
-  private async list(to: string, isOld: (message: Summary) => boolean): Promise<Listed[]> {
-    // Mail that arrives meanwhile pushes messages onto the next page, where they are seen again.
-    const found = new Map<string, Summary>();
-    for (let start = 0, end = 1; start < end;) {
-      const { messages, total } = await this.page(start);
-      for (const message of messages) if (!isOld(message)) found.set(message.ID, message);
-      if (messages.length === 0 || messages.some(isOld)) break;
-      if (start === 0) end = total + PAGE_SIZE;
-      start += messages.length;
-      if (start >= total) break;
+  /** One at a time, or a slow reply would replace a newer one. */
+  private refresh(backTo = Infinity) {
+    const refreshed = this.reading.then(async () => (this.copy = await this.read(backTo, FIRST_LIMIT)));
+    this.reading = refreshed.catch(() => {});
+    return refreshed;
+  }
+
+  private async read(backTo: number, limit: number): Promise<Mailpit['copy']> {
+    const page = await this.api.get<Page>(`/api/v1/messages?limit=${limit}`);
+    const top = page.messages ?? [];
+    const last = top.at(-1);
+    const { messages: known, since, below } = this.copy;
+    if (top.length < limit) return { messages: top, since: -Infinity, below: 0 };
+    if (timeOf(last) < Math.min(since, backTo)) {
+      return { messages: top, since: timeOf(last), below: page.total - top.length };
     }
+    const joint = known.findIndex(({ ID }) => ID === last?.ID);
+    const messages = [...top, ...known.slice(joint + 1)];
+    // Mailpit dates a message before it stores it, so a new one can turn up under known ones. Only the total shows that.
+    const isComplete = joint >= 0 && since <= backTo && page.total - messages.length <= below;
+    return isComplete ? { messages, since, below: page.total - messages.length } : this.read(backTo, 4 * limit);
+  }
+
+  private listed(to: string, messages: Summary[]): Listed[] {
     const recipients = ({ To, Cc, Bcc }: Summary) =>
       [To, Cc, Bcc].flatMap((list) => list ?? []).map((one) => one.Address);
-    return [...found.values()]
+    return messages
       .filter((message) => isAmong(to, recipients(message)))
       .reverse()
       .map(({ ID, From, Subject }) => ({
@@ -46,11 +71,6 @@ export class Mailpit implements MailSource {
         subject: Subject,
         body: () => this.body(ID),
       }));
-  }
-
-  private async page(start: number) {
-    const { total, messages } = await this.api.get<Page>(`/api/v1/messages?start=${start}&limit=${PAGE_SIZE}`);
-    return { total, messages: messages ?? [] };
   }
 
   private async body(id: string) {

@@ -8,6 +8,7 @@ export type Lister = (to: string) => Promise<Listed[]>;
 
 /** Where mail is read: a server at `MAIL_URL`, or the adapter's `readMail`. */
 export interface MailSource {
+  /** Old mail too, at least back to the start of this process. */
   all: Lister;
   /** Notes what is there now, and gives a lister that leaves it out. */
   fromNow(): Promise<Lister>;
