@@ -2,6 +2,7 @@ import { expect, test } from '@playwright/test';
 import { AdapterSource } from '../../lib/mail/adapter-source';
 import { mailOf } from '../../lib/mail/mail';
 import { MailDev } from '../../lib/mail/maildev';
+import { Mailpit } from '../../lib/mail/mailpit';
 import { undoQuotedPrintable } from '../../lib/mail/quoted-printable';
 
 const mail = ({ subject = 'Hello', text = '', html = '' }) => mailOf({ subject }, { text, html }, new Set());
@@ -23,6 +24,9 @@ test('a link in plain text ends before the punctuation of its sentence', () => {
     'http://my_app.test:3000/verify?a=1&copy=2',
     'https://shop.test/wiki/Link_(web)',
     'https://shop.test/v?t=a--b---c',
+    'https://shop.test/verify/MQ:1tX/',
+    'https://shop.test/確認?name=홍길동&t=1',
+    'shopapp://verify?t=abc123',
   ];
   for (const link of links) {
     for (const text of [
@@ -37,6 +41,13 @@ test('a link in plain text ends before the punctuation of its sentence', () => {
       '#!',
       '#?',
       '[#]',
+      '`#`',
+      '#을 눌러 주세요.',
+      '確認ページ（#）を開いてください。',
+      '请点击#完成验证，谢谢',
+      '„#“',
+      '#، ثم',
+      '\u200e#\u200e',
     ]) {
       expect
         .soft(
@@ -56,6 +67,30 @@ test('entities are decoded, and a link that is in both parts counts once', () =>
   expect(mail({ html }).link('confirm now')).toBe(link);
   expect(mail({ html: `<p>${link.replaceAll('&', '&amp;')}</p><p>Bye</p>` }).link()).toBe(link);
   expect(mail({ html }).text).toBe('Confirm nowWrite');
+});
+
+test('a link can end in words of its own, and one that is cut in two is refused', () => {
+  expect(mail({ text: 'See https://shop.test/wiki/東京 for more.' }).link()).toBe('https://shop.test/wiki/東京');
+  const link = `https://shop.test/verify?t=${'a'.repeat(49)}`;
+  for (const next of ['', 'Thanks', '--', 'shop.test', '493817']) {
+    expect(mail({ text: `${link}\n${next}` }).link()).toBe(link);
+  }
+  const text = `${link}\nb7Kq2`;
+  expect(errorOf(() => mail({ text }).link())).toContain('has a link that seems to go on in the next line');
+  expect(mail({ text, html: `<a href="${link}b7Kq2">Open</a>` }).link('verify')).toBe(`${link}b7Kq2`);
+});
+
+test('the HTML decides the link, and a tracked button is found by its label', () => {
+  const tracked = (query: string) =>
+    `<a href="https://t.test/1${query}">Confirm address</a> <a href="https://t.test/2${query}">Help</a>`;
+  const text = 'Open https://shop.test/confirm?t=1 or shopapp://confirm?t=1';
+  expect(mail({ html: tracked(''), text }).link('confirm')).toBe('https://t.test/1');
+  expect(mail({ html: tracked('') }).link(/confirm/)).toBe('https://t.test/1');
+  expect(mail({ html: tracked('?tag=confirm') }).link(/confirm/)).toBe('https://t.test/1?tag=confirm');
+  expect(mail({ html: tracked(''), text }).link('shop.test')).toBe('https://shop.test/confirm?t=1');
+  expect(mail({ text }).link()).toBe('https://shop.test/confirm?t=1');
+  const html = '<a href="https://shop.test/confirm?t=1">Go</a> <a href="https://shop.test/confirm/help">To confirm</a>';
+  expect(errorOf(() => mail({ html }).link('confirm'))).toContain('has 2 links');
 });
 
 test('quoted-printable is undone, and a decoded body is left alone', () => {
@@ -78,29 +113,141 @@ test('with no link or several, the error lists them without their tokens', () =>
   expect(errorOf(() => mail({}).link())).toContain('has no links');
 });
 
-test('a code is told from other numbers', () => {
-  for (const [content, code] of [
-    [{ text: 'Your code is 049381.' }, '049381'],
-    [{ text: 'Code:049381' }, '049381'],
-    [{ text: 'Your PIN is 2024' }, '2024'],
-    [{ subject: '493817 is your code', text: 'Order 55512 of 2026-01-02. Enter 493817.' }, '493817'],
-    [{ text: 'Enter this code:\n\n493 817\n\nShop, 1600 Main St, zip code 94107. © 2026' }, '493817'],
-    [{ text: 'Use 4938 at https://shop.test/123456 by 12:30. $1500.00, +1 555 123 4567, © 2026' }, '4938'],
-    [{ text: 'Your code: K7Q-2MX' }, 'K7Q-2MX'],
-    [{ text: 'Your code expires in 10 minutes.\n493817' }, '493817'],
-    [
-      { html: '<style>p{color:#123456;width:1000}</style><td>Code</td><td><b>49</b>38&#49;7</td><td>2026</td>' },
-      '493817',
-    ],
-  ]) {
-    expect
-      .soft(
-        errorOf(() => mail(content).code()),
-        JSON.stringify(content),
-      )
-      .toBe(`It gave ${code}.`);
+/** Sets `@` in each mail to each code, with a footer and without. A mail that starts with `<` is HTML. */
+function expectCodes(mails: string[], codes: (string | undefined)[]) {
+  const footer = '\n\nShop, 12 Market Street, Springfield, IL 62704\n© 2026';
+  const wrong = [];
+  for (const code of codes) {
+    for (const body of mails.flatMap((one) => [one, one + footer])) {
+      const content = body.replace(/@(?!example)/g, () => code);
+      const parts = content.startsWith('<') ? { html: content.replaceAll('\n', '<br>') } : { text: content };
+      const result = errorOf(() => mail(parts).code());
+      const isRight = code ? result === `It gave ${code.replace(/\s/g, '')}.` : result.includes('has no code.');
+      if (!isRight) wrong.push({ content, result });
+    }
   }
-  expect(mail({ text: 'Password : abc12\n' }).code(/Password : (\S+)/)).toBe('abc12');
+  expect(wrong).toEqual([]);
+}
+
+const USUAL = ['049381', '4938', '493 817', '4938\u00a01725', 'K7Q-2MX', 'K7Q 2MX'];
+
+test('a label shows a code of any form, in many languages', () => {
+  expectCodes(
+    [
+      'Your code is @.',
+      'Code:@',
+      'Your one-time password is @!',
+      'Your PIN is "@"!',
+      'Your code: **@**, valid for 1440 minutes',
+      'The code for order 55120 is @',
+      'Your sign-in code is below.\n\n@\n\nIt works once.',
+      'Ihr Bestätigungscode lautet @.\n\nBeispiel GmbH, Hauptstraße 5, 10115 Berlin',
+      'Votre code de vérification : @',
+      'Ваш код подтверждения: @',
+      'رمز التحقق هو \u200e@\u200e',
+      '您好ana@example.test，您的验证码是@，请勿转发。\n客服电话 95500',
+      '認証コード：@',
+      '<table><tr><td>Code</td><td>@</td></tr><tr><td>Order</td><td>55120</td></tr></table>',
+    ],
+    [...USUAL, '2019', 'KQZHBT', 'BXTR-QMWD', 'AKEMUR', 'a7k2m9', 'oTNFquvl'],
+  );
+});
+
+test('layout and the sentence show a usual code that has no label', () => {
+  expectCodes(
+    [
+      'Kia ora\n\n@',
+      'Tunnuksesi: @',
+      '<p>Kia ora <b>@</b> e hoa</p>',
+      '<h1>@</h1><p>Use the code above to confirm flight 55120.</p>',
+      '<p>Your code is<b>@</b></p>',
+      '<table><tr><th>Seat</th><th>Code</th></tr><tr><td>55120</td><td>@</td></tr></table>',
+      '<p>Code</p><a href="https://shop.test/">@</a>',
+      'Use @ at https://shop.test/123456 by 12:30. $1500.00, +1 555 123 4567',
+      '@ is your code for flight 55120',
+      '인증번호는 @입니다.',
+      'Verify your account: @',
+      'Enter @\nCode requested from: Chrome120',
+      'Your code\n\nWELCOME\n\n@',
+    ],
+    USUAL,
+  );
+  expectCodes(['Kia ora\n\n@', '<p>Kia ora <b>@</b> e hoa</p>'], ['KQZHBT']);
+  expectCodes(['<h1>@</h1><p>Use the code above.</p>'], ['a7k2m9']);
+  expect(mail({ html: '<pre>Kia ora\nKQZHBT</pre>' }).code()).toBe('KQZHBT');
+  expect(mail({ subject: '493817 is your code', text: 'Order 55512 of 2026-01-02.' }).code()).toBe('493817');
+});
+
+test('a code is put together from its boxes', () => {
+  for (const cells of ['493817'.split(''), ['493', '817'], ['<b>49</b>38&#49;7', '2026']]) {
+    const html = `<style>p{color:#123456}</style>Code<table><tr><td>${cells.join('</td><td>')}</td></tr></table>`;
+    expect([mail({ html }).code(), mail({ html }).code(/\d{6}/)]).toEqual(['493817', '493817']);
+  }
+});
+
+test('a password keeps its punctuation', () => {
+  expectCodes(
+    ['Your temporary password is @', 'Your password is @.', 'Login : ana1985\nPassword : @', 'Tu contraseña nueva:\n@'],
+    ['xT!48213&q', '#Gq?E95=ER9!', 'kobasu$tel47', '493817'],
+  );
+  expect(mail({ text: 'Password : abcde\n' }).code(/Password : (\S+)/)).toBe('abcde');
+});
+
+test('a number that is something else is never the code', () => {
+  const rating = [1, 2, 3, 4, 5].map((stars) => `<td><a href="https://shop.test/${stars}">${stars}</a></td>`);
+  expectCodes(
+    [
+      'Your account is ready.',
+      'Read our code of conduct.',
+      'Ihre Bestellung 551203 ist unterwegs.',
+      'Welcome!\nCustomer number\n551203',
+      'Here is your receipt. Thanks for paying.\n\n551203',
+      'Use promo code SAVE20',
+      'Your zip code is 94107.',
+      'Your password was changed. If that was not you, call 08001234.',
+      'The code expires in 1800 seconds.',
+      'Your code: akemur\nThis code lasts for 1800 ticks.',
+      'Reset your password\nref_a7k2m9',
+      'We have 250000 members.',
+      'Reset your password\n\nIMPORTANT\n\nhttps://shop.test/reset?code=123456',
+      'Confirm your address.\nShop Pte, 1 Raffles Place, Singapore 048616',
+      'Confirm your address.\n101000, Москва',
+      'Confirm your address.\nShop\n12 Market Street\nSpringfield\n62704',
+      '<p>Get a code</p><a href="https://shop.test/">CONFIRM</a>',
+      `<p>How did we do?</p><table><tr>${rating.join('')}</tr></table>`,
+    ],
+    [undefined],
+  );
+});
+
+test('the HTML decides the code, and the text part adds to it', () => {
+  const text = 'Your code is 493817.';
+  expect(mail({ text, html: '<h1>731904</h1>' }).code()).toBe('731904');
+  expect(mail({ text, html: '<h1>731904</h1>' }).code(/\d{6}/)).toBe('731904');
+  expect(mail({ text, html: '<p>731904</p><p>493817</p>' }).code()).toBe('493817');
+  expect(mail({ text, html: '<p>Welcome</p>' }).code()).toBe('493817');
+  expect(mail({ text, html: '<p>Welcome</p>' }).code(/is (\d+)/)).toBe('493817');
+});
+
+test('a text part that was made from the HTML adds nothing', () => {
+  const html = '<img src="https://cdn.test/logo.png"><table><tr><td>12</td><td>35</td><td>77</td></tr></table>';
+  const made = mail({ html, text: '[https://cdn.test/logo.png]\n\n123577' });
+  expect(errorOf(() => made.code())).toContain('has no code');
+  expect(errorOf(() => made.link())).toContain('has no links');
+});
+
+test('the error shows a pattern that finds each possible code', () => {
+  for (const [content, codes] of [
+    [{ text: 'Your code is 493817. Your backup code: 5551 2345.' }, ['493817', '5551 2345']],
+    [{ html: '<p>First.</p><p>493817</p><p>Then</p><p>K7Q2MX</p>' }, ['493817', 'K7Q2MX']],
+    [{ text: '旧验证码是493817，新验证码是731904' }, ['493817', '731904']],
+    [{ text: 'Your order 55120 has left.' }, ['55120']],
+  ]) {
+    const error = errorOf(() => mail(content).code());
+    const patterns = [...error.matchAll(/^ {2}code\(\/(.*)\/\)$/gm)].map(([, source]) => new RegExp(source));
+    expect(patterns.map((pattern) => mail(content).code(pattern))).toEqual(codes);
+    for (const code of codes) expect(error).not.toContain(code);
+  }
 });
 
 test('with no code or several, the error describes them without showing them', () => {
@@ -137,4 +284,67 @@ test('mail is found after MailDev has dropped its oldest, or been emptied', asyn
   expect((await listNew('a@example.test')).map(({ id }) => id)).toEqual(['m30']);
   stored = messages(1, 'a@example.test');
   expect((await listNew('a@example.test')).at(-1).id).toBe('m51');
+});
+
+/** A Mailpit with a message for each of the last 2000 hours. It counts the messages that it lists. */
+function usedMailpit() {
+  const store = { messages: [], listed: 0, gates: [] };
+  let count = 0;
+  const add = (length: number, Address: string, ago = 0) => {
+    for (let index = 0; index < length; index++) {
+      const Created = new Date(Date.UTC(2030, 0) + ++count - ago).toISOString();
+      store.messages.push({ ID: `m${count}`, Created, To: [{ Address }] });
+    }
+    store.messages.sort((a, b) => b.Created.localeCompare(a.Created));
+  };
+  for (let hours = 2000; hours > 0; hours--) add(1, 'a@example.test', hours * 3_600_000);
+  const get = (path: string) => {
+    const messages = store.messages.slice(0, Number(path.split('limit=')[1]));
+    store.listed += messages.length;
+    const page = { total: store.messages.length, messages };
+    return store.gates.shift()?.then(() => page) ?? Promise.resolve(page);
+  };
+  return { store, add, mailpit: new Mailpit({ get }) };
+}
+
+const idsOf = (messages) => messages.map(({ id }) => id);
+
+test('a poll of Mailpit asks only for what is new', async () => {
+  const { store, add, mailpit } = usedMailpit();
+  add(1, 'fresh@example.test');
+  add(30, 'b@example.test');
+  const listNew = await mailpit.fromNow();
+  expect(idsOf(await mailpit.all('fresh@example.test'))).toEqual(['m2001']);
+  add(1, 'a@example.test');
+  add(100, 'b@example.test');
+  const poll = async () => [...(await mailpit.all('fresh@example.test')), ...(await listNew('a@example.test'))];
+  expect(idsOf(await poll())).toEqual(['m2001', 'm2032']);
+  expect(store.listed).toBeLessThan(500);
+  store.listed = 0;
+  expect(idsOf(await poll())).toEqual(['m2001', 'm2032']);
+  expect(store.listed).toBe(20);
+});
+
+test('mail is found that Mailpit stores under newer mail, or after it is emptied', async () => {
+  const { store, add, mailpit } = usedMailpit();
+  const listNew = await mailpit.fromNow();
+  add(30, 'b@example.test');
+  expect(await listNew('a@example.test')).toEqual([]);
+  add(1, 'a@example.test', 25);
+  expect(idsOf(await listNew('a@example.test'))).toEqual(['m2031']);
+  store.messages = [];
+  add(1, 'a@example.test');
+  expect(idsOf(await listNew('a@example.test'))).toEqual(['m2032']);
+});
+
+test('requests to Mailpit do not overlap, so a slow reply cannot replace a newer one', async () => {
+  const { store, mailpit } = usedMailpit();
+  let answer;
+  store.gates.push(new Promise((resolve) => (answer = resolve)));
+  const both = Promise.all([mailpit.fromNow(), mailpit.fromNow()]);
+  await new Promise(setImmediate);
+  expect(store.listed).toBe(10);
+  answer();
+  await both;
+  expect(store.listed).toBe(20);
 });

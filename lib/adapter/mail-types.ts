@@ -31,9 +31,9 @@ export type Mail = {
   text: string;
   /** Empty if the message has no HTML. */
   html: string;
-  /** Returns the link whose URL matches or, if no URL does, whose label matches. Throws unless there is exactly one. */
+  /** Returns the link whose URL or else label matches, from the HTML if it has one. Throws unless there is exactly one. */
   link(match?: string | RegExp): string;
-  /** Returns the one-time code. With a pattern, returns its first group, or the whole match if it has no group. */
+  /** Returns the one-time code, and throws if in doubt. With a pattern, returns its first group or its whole match. */
   code(pattern?: RegExp): string;
 };
 

@@ -8,14 +8,14 @@ import { maskText } from './wording';
 /** A message as a test gets it. Each link and code that it gives out is added to `secrets`. */
 export function mailOf({ subject, from }: Listed, body: Body, secrets: Set<string>): Mail {
   const name = `The mail "${maskText(subject)}"`;
-  const textOfHtml = readHtml(body.html).text;
+  const content = { subject, text: decodeEntities(body.text), html: readHtml(body.html) };
   return {
     subject,
     from,
-    text: body.text || textOfHtml,
+    text: body.text || content.html.text,
     html: body.html,
     link(match) {
-      const link = findLink(body, match, name);
+      const link = findLink(content, match, name);
       const { href, pathname, search, searchParams, hash } = new URL(link);
       // A redirect or the application's reply may repeat the token alone.
       const tokens = [...pathname.split('/'), ...searchParams.values(), hash].filter((part) => part.length >= 16);
@@ -23,7 +23,7 @@ export function mailOf({ subject, from }: Listed, body: Body, secrets: Set<strin
       return link;
     },
     code(pattern) {
-      const code = findCode([subject, decodeEntities(body.text), textOfHtml], pattern, name);
+      const code = findCode(content, pattern, name);
       secrets.add(code);
       return code;
     },
