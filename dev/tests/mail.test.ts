@@ -4,14 +4,14 @@ import { expect, test } from '@playwright/test';
 import { ensureDokuWiki, startDokuWiki } from '../harness/dokuwiki';
 import { errorsOf, expectPassed } from '../harness/lab';
 import { MAIL_LOGIN, startMailServer, withLogin } from '../harness/mail-server';
-import { startMailDev } from '../harness/maildev';
+import { hasMicromamba, startMailDev, startMailpit } from '../harness/smtp-servers';
 import { playwrightTest, repository, scratchFolder } from '../harness/processes';
 import { assemble } from '../harness/project';
 import { freePort } from '../harness/redis';
 import { write } from '../harness/scaffolding';
 
 const HOUR = 3_600_000;
-const SOURCE_TESTS = 11;
+const SOURCE_TESTS = 12;
 const ACCOUNTS = 'username,email,role\nana,ana@example.test,linked';
 const full = { tag: '@full' };
 
@@ -58,7 +58,7 @@ test('errors name the mistake and hold no link, and a retry starts afresh', full
   for (const token of tokens) expect(run.output + JSON.stringify(run.report)).not.toContain(token);
 });
 
-test("MAIL_URL reads a stand-in for Mailpit page by page, in place of the adapter's readMail", full, async () => {
+test("MAIL_URL reads a stand-in for Mailpit, in place of the adapter's readMail", full, async () => {
   using server = await usedServer({ clockAheadMs: -HOUR });
   expectPassed(await runSpecs(server, ['sources'], { MAIL_URL: withLogin(`${server.url}/mailpit/`) }), SOURCE_TESTS);
   expect(server.requests).not.toContain('/outbox');
@@ -97,7 +97,7 @@ test("the manual's recipe signs a pool with no passwords in by mailed link", ful
   expect(server.requests.filter((name) => name === '/sign-in')).toHaveLength(1);
 });
 
-test.describe('with the real MailDev', full, () => {
+test.describe('with real mail servers', full, () => {
   // One worker, so one installation.
   test.describe.configure({ mode: 'default' });
   let maildev: Awaited<ReturnType<typeof startMailDev>>;
@@ -106,11 +106,22 @@ test.describe('with the real MailDev', full, () => {
 
   test.afterAll(() => maildev?.stop());
 
-  test('MAIL_URL reads what came over SMTP from a sender whose clock is ahead', async () => {
+  test('MailDev gives what came over SMTP from a sender whose clock is ahead', async () => {
     using server = await usedServer({ clockAheadMs: HOUR, deliver: maildev.deliver });
     const run = await runSpecs(server, ['sources'], { MAIL_URL: maildev.url });
     expectPassed(run, SOURCE_TESTS);
     expect(run.output + JSON.stringify(run.report)).not.toContain(MAIL_LOGIN.username);
+  });
+
+  test('Mailpit gives what came over SMTP', async () => {
+    test.skip(!hasMicromamba(), 'Mailpit is installed with micromamba.');
+    const mailpit = await startMailpit('1.30.1', maildev.nodemailer);
+    try {
+      using server = await usedServer({ clockAheadMs: HOUR, deliver: mailpit.deliver });
+      expectPassed(await runSpecs(server, ['sources'], { MAIL_URL: mailpit.url }), SOURCE_TESTS);
+    } finally {
+      await mailpit.stop();
+    }
   });
 
   test('DokuWiki mails a generated password, with which its user logs in and is deleted', async () => {

@@ -75,6 +75,23 @@ test.describe('a visitor', () => {
     });
     expect((await mailbox.waitFor({ to, subject: 'grüße' })).link()).toBe(link);
   });
+
+  test('is not misled by the text that a server makes of HTML', async ({ mailbox, newIdentity }) => {
+    const { email: to } = await newIdentity();
+    const read = async (html: string) => {
+      await send({ to, subject: 'Hello', text: undefined, html: `<img src="https://cdn.test/logo.png">${html}` });
+      return mailbox.waitFor({ to });
+    };
+    const row = (...cells: string[]) => `<table><tr><td>${cells.join('</td><td>')}</td></tr></table>`;
+    const link = 'https://shop.test/verify?t=abc';
+
+    const full = await read(`<h1>Your code</h1><h2>a7k2m9</h2>${row(link, 'Thanks')}`);
+    expect([full.code(), full.code(/\w{5}9/), full.link()]).toEqual(['a7k2m9', 'a7k2m9', link]);
+    expect((await read(row('Code', '4938', '2026'))).code()).toBe('4938');
+    const empty = await read(row('12', '35', '77'));
+    expect(() => empty.code()).toThrow('has no code');
+    expect(() => empty.link()).toThrow('has no links');
+  });
 });
 
 test.describe.serial('a workflow', () => {
