@@ -17,7 +17,11 @@ export type Needs = () => Promise<Omit<Kind, keyof Place>>;
 
 /** The main process has another adapter than a worker if a config has several, or if UI mode has loaded an older one. */
 export function versionOf(app: App): string {
-  return digest(JSON.stringify(app, (_, value: unknown) => (typeof value === 'function' ? String(value) : value)));
+  return digest(
+    Object.values(app)
+      .filter((member) => typeof member === 'function')
+      .join(),
+  );
 }
 
 /** Hands work to the background. If that cannot take it, the worker does it as it would without `concurrentHooks`. */
