@@ -10,8 +10,8 @@ import { repository, scratchFolder } from '../harness/processes';
 import { freePort } from '../harness/redis';
 import { test } from '../harness/shop';
 
-/** Any line of the engine's but the totals that end a run. */
-const WARNING = /\[lanes\] (?!\d+ (users? created|pool accounts? used))/;
+/** Any line of the engine's but the totals and the advice that end a run. */
+const WARNING = /\[lanes\] (?!\d+ (users? created|pool accounts? used)|Workers spent)/;
 
 const WAYS = `hook-page before-all page second-tab context request other-page other-request workflow-page workflow-tab
   workflow-request workflow-other deferred visitor own-context own-request persistent kept`.split(/\s+/);
