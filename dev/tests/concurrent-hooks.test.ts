@@ -39,7 +39,9 @@ for (const store of STORES) {
     test.use({ store });
 
     test('fresh users are made during the tests before, and deleted during those after', async ({ lab, server }) => {
-      server.interfere = (route) => (route === '/delete' ? server.gate('deletes').opened : undefined);
+      // The first delete shows that they work in the background.
+      const isLaterDelete = (route) => route === '/delete' && server.usernames(route).length > 1;
+      server.interfere = (route) => (isLaterDelete(route) ? server.gate('deletes').opened : undefined);
       const running = lab.run(['ahead', '-g', 'fresh', '--workers=1', '--trace=on'], { ...ON, LAB_GATE: 'test' });
       for (const number of [1, 2, 3, 4]) {
         const isReady = () => server.works.length === number && server.usernames('/reset').length === number + 2;
@@ -78,30 +80,76 @@ test('users that are being made ahead when the run is killed are deleted by the 
   expect([server.users.size, unrecorded]).toEqual([0, []]);
 });
 
-test('signInGapMs and exclusive tests hold for the background too', { tag: '@full' }, async ({ lab, server }) => {
-  const intruders = [];
-  server.interfere = (route) => {
-    const isExclusive = server.works.some(({ title, end }) => title.startsWith('by itself') && end === Infinity);
-    if (isExclusive) intruders.push(route);
-  };
-  expectPassed(
-    await lab.run(['ahead', '-g', 'three|fresh [12]|by itself', '--workers=2'], { ...ON, LAB_GAP_MS: '150' }),
-    5,
+test(
+  "signInGapMs holds between a test's users, and no user is made ahead",
+  { tag: '@full' },
+  async ({ lab, server }) => {
+    expectPassed(await lab.run(['ahead', '-g', 'three|fresh 1', '--workers=1'], { ...ON, LAB_GAP_MS: '150' }), 2);
+    const times = server.calls.filter(({ route }) => /create|sign-in|delete/.test(route)).map(({ at }) => at);
+    expect(times).toHaveLength(12);
+    expect(Math.min(...times.slice(1).map((at, position) => at - times[position]))).toBeGreaterThanOrEqual(148);
+  },
+);
+
+test(
+  'the background keeps clear of exclusive tests, which do not wait for it',
+  { tag: '@full' },
+  async ({ lab, server }) => {
+    const intruders = [];
+    server.interfere = (route) => {
+      if (server.works.some(({ title, end }) => title.startsWith('by itself') && end === Infinity))
+        intruders.push(route);
+    };
+    const run = await lab.run(['ahead', '-g', 'by itself', '--workers=1'], { ...ON });
+    expectPassed(run, 2);
+    expect([intruders, server.users.size]).toEqual([[], 0]);
+    expect(run.output).not.toContain('could not');
+  },
+);
+
+test(
+  'users from before an exclusive test are not used after it, and no trace has their passwords',
+  { tag: '@full' },
+  async ({ lab, server }) => {
+    server.interfere = (route) => void (route === '/work' && server.users.clear());
+    const run = await lab.run(['ahead', '-g', 'a visitor', '--workers=1', '--trace=on'], ON);
+    expectPassed(run, 4);
+    const traces = filesIn(run.outputDir)
+      .filter((file) => file.endsWith('.zip'))
+      .map((file) => textOfTrace(readFileSync(file)))
+      .join();
+    expect(server.created.filter(({ password }) => traces.includes(password))).toEqual([]);
+  },
+);
+
+test('what the background would get wrong is left to the workers', { tag: '@full' }, async ({ lab, server }) => {
+  const twoFresh = ['ahead', '-g', 'fresh [12]', '--workers=1'];
+  expectPassed(await lab.run('other-app --workers=1', { ...ON, LAB_SITES: '1' }), 2);
+  expect(server.created.map(({ site }) => site)).toEqual(['office', 'office']);
+
+  const oneName = await lab.run(twoFresh, { ...ON, LAB_MISTAKE: 'one name' });
+  expectPassed(oneName, 2);
+  expect(oneName.output).not.toContain('ahead, so');
+
+  expect((await lab.run(twoFresh, { ...ON, LAB_TEARDOWN: '1' })).output).toMatch(
+    / 2 users created, deleteUser ran for 2. \d/,
   );
-  const times = server.calls.filter(({ route }) => /create|sign-in|delete/.test(route)).map(({ at }) => at);
-  expect(Math.min(...times.slice(1).map((at, position) => at - times[position]))).toBeGreaterThanOrEqual(148);
-  expect([intruders, server.users.size]).toEqual([[], 0]);
+
+  const run = await lab.run('plain --workers=1', { ...ON, LAB_TESTS: '1', LAB_MISTAKE: 'needs a worker' });
+  expect(run.output).toMatch(/could not be deleted in the background.*No token\nWith concurrentHooks/);
+  expect(server.users.size).toBe(0);
 });
 
 test('a failure in the background names its user, and reaches no test', { tag: '@full' }, async ({ lab, server }) => {
   server.interfere = (route, username) =>
-    route === '/delete' && username === server.works[0].account ? 500 : undefined;
+    route === '/delete' && username === server.works[1]?.account ? 500 : undefined;
   const run = await lab.run(fresh(), { ...ON, LAB_MISTAKE: 'needs a test' });
   expectPassed(run, 4);
-  const [first] = server.created;
+  const { account } = server.works[1];
   expect(run.output.match(/could not be made ahead.*createUser failed for w0x.*test\.info/g)).toHaveLength(1);
-  expect(run.output).toContain(`deleteUser failed for ${first.username} (customer): The server answered 500`);
-  expect(run.output).toMatch(new RegExp(`deleteUser for ${first.username} left a call running.*Stray \\*\\*\\*`));
+  expect(run.output).toContain(`deleteUser failed for ${account} (customer): The server answered 500`);
+  expect(run.output).toMatch(new RegExp(`deleteUser for ${account} left a call running.*Stray \\*\\*\\*`));
+  expect(run.output).toContain('An error was thrown while a hook ran outside any test.');
   expect(run.tests.flatMap(({ results: [{ stdout, stderr }] }) => [...stdout, ...stderr])).toEqual([]);
 });
 

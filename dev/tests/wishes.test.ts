@@ -27,7 +27,7 @@ for (const store of STORES) {
     test.use({ store });
 
     test('overlapping wishes get matching accounts that nobody shares', async ({ lab, server }) => {
-      expectPassed(await lab.run('wished -g can: --workers=3', { ACCOUNTS: poolIn(server) }), 8);
+      expectPassed(await lab.run('wished -g can: --workers=3', { ACCOUNTS: poolIn(server) }), 9);
       expect(server.overlaps()).toEqual([]);
       expect(accountsOf(server, 'can: pro 2')).toEqual(['ana']);
       expect(accountsOf(server, 'can: typed 1')).toEqual(['bea']);
@@ -46,12 +46,19 @@ test('a wish that cannot be met fails at once, and says what there is', { tag: '
   expect(errorsOf(run, 'cannot: no such column 1')).toMatch(/no column plna. Its columns are: plan, region/);
   expect(errorsOf(run, 'cannot: too many 1')).toMatch(/needs 2 "customer" accounts \(one with plan.*the pool has 1/);
   expect(errorsOf(run, 'cannot: unset 1')).toContain('In userWith, plan is undefined');
-  expect(run.tests.find(({ title }) => title.startsWith('kept')).status).toBe('expected');
+  expect(run.tests.filter(({ title }) => title.startsWith('kept')).map(({ status }) => status)).toEqual(
+    Array(5).fill('expected'),
+  );
+  for (const title of ['a block', 'a closer wish', 'no wish'])
+    expect(accountsOf(server, `kept: ${title} 1`)).toEqual(['ana']);
+  expect(errorsOf(run, 'cannot: a broken fixture'), "the fixture's own place").toMatch(
+    /> \d+ \| const extended = test.extend/,
+  );
   expect(run.output).not.toMatch(/pool-key|wished-key|is waiting/);
 });
 
 test('a worker creates one user for each wish, with its attributes', { tag: '@full' }, async ({ lab, server }) => {
-  const run = await lab.run(['wished', '-g', 'can: (pro|any)|created:', '--workers=1']);
+  const run = await lab.run(['wished', '-g', 'can: (pro \\d|any)|created:', '--workers=1']);
   expect(server.created.map(({ plan }) => plan)).toEqual(['Pro', undefined]);
   const [pro, any] = server.created.map(({ username }) => username);
   expect(accountsOf(server, 'can: pro 2')).toEqual([pro]);
@@ -60,6 +67,10 @@ test('a worker creates one user for each wish, with its attributes', { tag: '@fu
 
   const dropped = await lab.run(['wished', '-g', 'can: pro 1'], { LAB_MISTAKE: 'drops fields' });
   expect(errorsOf(dropped, 'can: pro 1')).toContain('createUser does not read user.plan');
+  expectPassed(
+    await lab.run(['wished', '-g', 'in the config'], { LAB_USE: '{ "otherRoles": ["admin", { "plan": "pro" }] }' }),
+    1,
+  );
   expect(server.users.size).toBe(0);
 });
 
@@ -98,7 +109,8 @@ test('shards each get some of every kind, and a kind that was asked for is left 
 });
 
 test("the adapter's function is called once for each address, and no password is kept", async ({ lab, server }) => {
-  const pool = (username) => JSON.parse(server.poolOf({ username, password: `${username}-vaulted` }));
+  const pool = (username) =>
+    JSON.parse(server.poolOf({ username, password: `${username}-vaulted`, apiKey: 'key-vaulted' }));
   const LAB_VAULT = JSON.stringify({ '127.0.0.1': pool('ana'), localhost: pool('bea') });
   const env = { LAB_VAULT };
   const run = await lab.run(['wished', '-g', 'can: any \\d|elsewhere', '--workers=2', '--trace=on'], env);

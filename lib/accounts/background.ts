@@ -16,6 +16,7 @@ import { oneAtATime } from '../state/one-at-a-time';
 import { record } from '../state/run-events';
 import type { RunState } from '../state/run-state';
 import { CreatedUsers } from './created-users';
+import { constantsFor } from './identity';
 import type { Entry } from './ledger';
 import { type Target, toolsFor } from './sweeper';
 import type { Wish } from './wishes';
@@ -24,11 +25,11 @@ import type { Wish } from './wishes';
 const SPARES_PER_WORKER = 2;
 const CLOSING_WAIT_MS = 5000;
 
-/** A project, by its position in the config, and a test's options. */
-export type Place = { project: number; options: Use; usesFallback: boolean };
+/** A project, by its position in the config, a test's options, and the worker's `constantsFor` the user. */
+export type Place = { project: number; options: Use; usesFallback: boolean; constants: Fields };
 
-/** Users of one kind can stand in for each other. See `CreatedUsers.constantsFor`. */
-export type Kind = Place & { wish: Wish; constants: Fields; needsSession: boolean; needsReset: boolean };
+/** Users of one kind can stand in for each other. */
+export type Kind = Place & { wish: Wish; needsSession: boolean; needsReset: boolean };
 
 /** A user that was made ahead. `givenMail` has the ids of the messages that its hooks have read. */
 export type Spare = { entry: Entry; session?: Session; givenMail?: Set<string> };
@@ -43,11 +44,11 @@ export class Background {
   private readonly tools = new Map<number, ReturnType<typeof toolsFor> & { sessions: Sessions }>();
   private readonly unfinished = new Set<Promise<unknown>>();
   private readonly leases: Leases;
-  private readonly pacer: SignInPacer;
   private readonly inOrder = oneAtATime();
   private readonly ending = new AbortController();
   private readonly givingUp = new AbortController();
   private running = 0;
+  private deletesWork?: boolean;
 
   constructor(
     private readonly target: Target,
@@ -56,7 +57,6 @@ export class Background {
   ) {
     this.leases = new Leases(store, 'the main process', target.settings.accountWaitSeconds);
     this.leases.note({ test: 'hooks in the background' });
-    this.pacer = new SignInPacer(target.app.signInGapMs, this.leases, store);
   }
 
   /** Undefined if none is ready or on its way. One that has not started may be waiting for the caller's test to end. */
@@ -75,29 +75,48 @@ export class Background {
     while (jobs.length < wanted) jobs.push(this.start(order));
   }
 
-  /** If it cannot even be tried, the user stays in the ledger for the sweep at the run's end. */
-  delete({ entry, place }: { entry: Entry; place: Place }): true {
+  /**
+   * Answers false if the worker must delete the user. Until a delete has worked here, the worker waits for the outcome, and
+   * so its own share in `running` covers the hook. Later, a user that cannot be deleted stays in the ledger.
+   */
+  async delete({ entry, place }: { entry: Entry; place: Place }): Promise<boolean> {
     const { ledger, site } = this.toolsAt(place);
-    this.track(this.besideTests(() => ledger.delete(entry, site)).catch(() => {}));
-    return true;
+    if (this.deletesWork) this.track(this.besideTests(() => ledger.delete(entry, site)));
+    if (this.deletesWork !== undefined) return this.deletesWork;
+    try {
+      const isDeleted = await catchStrayErrors(() => ledger.tryToDelete(entry, site));
+      if (isDeleted) this.deletesWork ??= true;
+      return isDeleted;
+    } catch (error) {
+      if (this.deletesWork === undefined)
+        warnOf('A user could not be deleted in the background, so workers now delete theirs.', error);
+      this.deletesWork ??= false;
+      return false;
+    }
   }
 
-  /** Deletes the users that no test has taken. */
+  /** Deletes the users that have been made and not taken. An exclusive test, for one, may have changed or removed them. */
+  discardSpares(): void {
+    for (const stock of this.stocks.values()) {
+      for (const job of stock.jobs.filter(({ hasStarted }) => hasStarted)) this.track(this.discard(job));
+      stock.jobs = stock.jobs.filter(({ hasStarted }) => !hasStarted);
+    }
+  }
+
   async close(): Promise<void> {
     this.ending.abort();
     const timer = setTimeout(() => this.givingUp.abort(), CLOSING_WAIT_MS);
-    const discard = async ({ spare, created }: Job) => {
-      await spare;
-      if (created.isEmpty) return;
-      record({ kind: 'unused' });
-      await this.besideTests(() => created.deleteEnded({ all: true }));
-    };
-    await Promise.allSettled([
-      ...this.unfinished,
-      ...[...this.stocks.values()].flatMap(({ jobs }) => jobs.map(discard)),
-    ]);
+    this.discardSpares();
+    await Promise.all(this.unfinished);
     clearTimeout(timer);
     for (const { browser } of this.tools.values()) await browser.close();
+  }
+
+  private async discard({ spare, created }: Job): Promise<void> {
+    await spare;
+    if (created.isEmpty) return;
+    if (!this.stocksHaveFailed()) record({ kind: 'unused' });
+    await this.besideTests(() => created.deleteEnded({ all: true }));
   }
 
   private start({ kind, workerIndex }: Order): Job {
@@ -108,7 +127,7 @@ export class Background {
     const make = async (): Promise<Spare> => {
       wait.signal.throwIfAborted();
       job.hasStarted = true;
-      const constants = await created.constantsFor(kind.wish);
+      const constants = await constantsFor(hooks, kind.wish, workerIndex);
       const differing = Object.keys({ ...constants, ...kind.constants }).find(
         (name) => constants[name] !== kind.constants[name],
       );
@@ -127,19 +146,19 @@ export class Background {
 
   /** The run's last sweep must not delete a user that is still being created, as for a worker that has died. */
   private track(work: Promise<unknown>): void {
-    this.unfinished.add(work);
-    void work.then(() => this.unfinished.delete(work));
+    const ending: Promise<unknown> = work.catch(() => {}).then(() => this.unfinished.delete(ending));
+    this.unfinished.add(ending);
   }
 
   private noteFailure(kind: Kind, error: unknown): void {
-    const isFirst = ![...this.stocks.values()].some(({ hasFailed }) => hasFailed);
+    if (this.ending.signal.aborted) return;
+    if (!this.stocksHaveFailed())
+      warnOf('A user could not be made ahead, so tests now make theirs as they start.', error);
     this.stockOf(kind).hasFailed = true;
-    if (this.ending.signal.aborted || !isFirst) return;
-    warn(
-      `A user could not be made ahead, so tests now make theirs as they start. ${messageOf(error)}\n` +
-        'With concurrentHooks, a hook may run outside any worker, where test.info() and what other hooks have stored in ' +
-        'variables are not available.',
-    );
+  }
+
+  private stocksHaveFailed(): boolean {
+    return [...this.stocks.values()].some(({ hasFailed }) => hasFailed);
   }
 
   /** Hooks use the application too, so they keep clear of exclusive tests. Those that overlap have one share. */
@@ -171,11 +190,18 @@ export class Background {
     const project = this.target.projects[position];
     let tools = this.tools.get(position);
     if (!tools) {
-      const made = toolsFor(this.target, project, this.store, this.pacer);
+      const made = toolsFor(this.target, project, this.store, new SignInPacer(undefined, this.leases, this.store));
       tools = { ...made, sessions: new Sessions(made.hooks, this.run.kept, this.run.state) };
       this.tools.set(position, tools);
     }
     selectors.setTestIdAttribute(project.use.testIdAttribute ?? 'data-testid');
     return { ...tools, name: project.name, site: Object.assign(tools.sites.of(options), { usesFallback }) };
   }
+}
+
+function warnOf(problem: string, error: unknown): void {
+  warn(
+    `${problem} ${messageOf(error)}\nWith concurrentHooks, a hook may run outside any worker, where test.info() and ` +
+      'what other hooks have stored in variables are not available.',
+  );
 }

@@ -1,8 +1,9 @@
-import type { Fields, Identity } from '../adapter/app';
+import type { Identity } from '../adapter/app';
 import { ADAPTER_FILE } from '../adapter/file';
 import type { Site } from '../clients/site';
 import { PlainError } from '../errors/messages';
 import { notingReads } from '../hooks/hook-observer';
+import { noteUser } from '../hooks/hook-steps';
 import type { Hooks } from '../hooks/hooks';
 import { withRetries } from '../hooks/retries';
 import type { WaitOptions } from '../leases/leases';
@@ -15,7 +16,7 @@ import type { Period } from './lifetime';
 import type { BackgroundClient } from './main-calls';
 import { hasAttributes, OWN_FIELDS, type Wish } from './wishes';
 
-type Details = { site: Site; deleteAfter: Period; identity?: Identity };
+type Details = { wish: Wish; site: Site; deleteAfter: Period; identity?: Identity };
 
 /** The users that one worker has created, each until its period ends. */
 export class CreatedUsers {
@@ -35,8 +36,8 @@ export class CreatedUsers {
 
   /** Credentials that a test will register by itself. */
   async newIdentity(role: string, site: Site, deleteAfter: Period): Promise<Identity> {
-    const details: Details = { site, deleteAfter };
-    const { id, user } = await this.recordNew({ role, attributes: {} }, details);
+    const details: Details = { wish: { role, attributes: {} }, site, deleteAfter };
+    const { id, user } = await this.recordNew(details);
     record({ kind: 'created', id });
     const identity: Identity & { role?: string } = { ...user };
     delete identity.role;
@@ -55,7 +56,7 @@ export class CreatedUsers {
     }
     let entry: Entry;
     const read = hasAttributes(wish) ? new Set<string>() : undefined;
-    const beforeEach = async () => (entry = await this.recordNew(wish, { site, deleteAfter }, read));
+    const beforeEach = async () => (entry = await this.recordNew({ wish, site, deleteAfter }, read));
     return withRetries({ hook: 'createUser', site, wait, beforeEach }, async () => {
       const fields = await this.hooks.createUser({ user: notingReads(entry.user, read), site }, wait);
       record({ kind: 'created', id: entry.id });
@@ -72,29 +73,22 @@ export class CreatedUsers {
     });
   }
 
-  /** The fields that `identity` gives to every user of this process, such as a tenant that it keeps in a variable. */
-  async constantsFor({ role, attributes }: Wish): Promise<Fields> {
-    const sample = () => this.hooks.identity({ ...attributes, ...generateIdentity(this.workerIndex), role });
-    const [one, two] = [await sample(), await sample()];
-    return Object.fromEntries(Object.entries(one).filter(([name, value]) => value === two[name]));
-  }
-
   /** Takes a user that was made ahead as this worker's own. */
-  async adopt(spare: Spare, site: Site, deleteAfter: Period): Promise<void> {
+  async adopt(spare: Spare, details: Details): Promise<void> {
     const entry = { ...spare.entry, ...this.by };
-    this.entries.set(entry, { site, deleteAfter });
+    this.entries.set(entry, details);
     this.hooks.mailboxes.noteGenerated(entry.id, entry.user, spare.givenMail);
     await this.ledger.record(entry);
   }
 
   async deleteEnded({ all = false } = {}): Promise<void> {
     const ended = [...this.entries].filter(([, { deleteAfter }]) => all || deleteAfter.ended);
-    const jobs = ended.map(([recorded, { site, identity }]) => {
+    const jobs = ended.map(([recorded, { wish, site, identity }]) => {
       const run = async () => {
         this.entries.delete(recorded);
         // The test may have changed the password, or added an id.
         const entry = { ...recorded, user: { ...recorded.user, ...identity } };
-        if (!(await this.background?.delete(entry, site))) await this.ledger.delete(entry, site);
+        if (!(await this.background?.delete(entry, site, wish))) await this.ledger.delete(entry, site);
         return true;
       };
       return { run, couldBeHidden: !all };
@@ -102,9 +96,11 @@ export class CreatedUsers {
     await forEachUser(this.hooks.app, jobs);
   }
 
-  private async recordNew({ role, attributes }: Wish, details: Details, read?: Set<string>): Promise<Entry> {
+  private async recordNew(details: Details, read?: Set<string>): Promise<Entry> {
+    const { role, attributes } = details.wish;
     const generated = generateIdentity(this.workerIndex);
     const user = await this.hooks.identity({ ...attributes, ...generated, role }, read);
+    noteUser(user);
     // The generated name is the id, since it is safe in a path whatever the hook has made of it.
     const entry = { id: generated.username, ...this.by, ...this.ledger.placeOf(details.site), user };
     this.entries.set(entry, details);

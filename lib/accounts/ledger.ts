@@ -55,6 +55,14 @@ export class Ledger {
     return true;
   }
 
+  /** For a first try, with another to follow. Answers false, and keeps the record, if the hook seems to have missed the user. */
+  async tryToDelete(entry: Entry, site: Site): Promise<boolean> {
+    if ((await this.hooks.deleteUser({ user: entry.user, site })).mayHaveMissed) return false;
+    record({ kind: 'deleted', id: entry.id, run: entry.run });
+    await this.forget(entry);
+    return true;
+  }
+
   forget(entry: Entry): Promise<void> {
     return this.store.remove(tableOf(entry), entry.id);
   }

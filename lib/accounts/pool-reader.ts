@@ -31,7 +31,7 @@ export class PoolReader {
     this.inAdapter = inSettings ? undefined : app.accounts;
     this.hasPool = inSettings || this.inAdapter !== undefined;
     this.isByAddress = typeof this.inAdapter === 'function';
-    this.source = this.inAdapter ? IN_ADAPTER : 'ACCOUNTS_FILE or ACCOUNTS';
+    this.source = this.inAdapter ? `the list in ${ADAPTER_FILE}` : 'ACCOUNTS_FILE or ACCOUNTS';
   }
 
   /** Addresses that have the same accounts get the same list. */

@@ -19,9 +19,13 @@ import { keyOfWish, meets, type Wish } from './wishes';
 
 /**
  * Asks for one of the worker's accounts that meet a wish. Slot 0 is `user` and `workerUser`, and `others` take the next
- * free slots of their wishes. 'fresh' is a user that is created for `freshUser`. `isOwn` is set for `user`.
+ * free slots of their wishes. 'fresh' is a user that is created for `freshUser`. `own` is set for `user`.
  */
-export type AccountRequest = Wish & { slot: number | 'fresh'; needsSession: boolean; isOwn?: boolean };
+export type AccountRequest = Wish & {
+  slot: number | 'fresh';
+  needsSession: boolean;
+  own?: { leavesWorkerSlot: boolean };
+};
 
 /** For what time and at which address accounts are wanted, and how to wait for them. */
 export type Occasion = { lifetime: Lifetime; site: Site; wait: WaitOptions };
@@ -123,7 +127,7 @@ export class WorkerAccounts {
     const deleteAfter = lifetime.deleteAfter[isFresh ? 'freshUser' : 'user'];
     const needs = this.needsOf(request, lifetime);
     const spare = mayTakeSpare ? await background.take(needs, site, isFresh, wait.signal) : undefined;
-    if (spare) await created.adopt(spare, site, deleteAfter);
+    if (spare) await created.adopt(spare, { wish: needs.wish, site, deleteAfter });
     wait.signal.throwIfAborted();
     const { user } = spare?.entry ?? (await created.create(request, site, deleteAfter, wait));
     const status = spare ? AccountStatus.madeAhead() : AccountStatus.created(lifetime);
@@ -132,11 +136,7 @@ export class WorkerAccounts {
 
   private needsOf({ role, attributes, needsSession }: AccountRequest, { mayReset }: Lifetime): Needs {
     const needsReset = mayReset && this.services.app.resetUser !== undefined;
-    const wish = { role, attributes };
-    return async () => {
-      const constants = await this.services.created.constantsFor(wish);
-      return { wish, constants, needsSession: needsSession || needsReset, needsReset };
-    };
+    return { wish: { role, attributes }, needsSession: needsSession || needsReset, needsReset };
   }
 
   /** Resets and signs in as needed. Answers false if the account is unusable and another may replace it. */
@@ -191,9 +191,11 @@ export class WorkerAccounts {
     const where = this.isLeased(request, site) ? this.pools.get(site.address)?.id : site.address;
     const idFor = (wish: Wish) => `${request.slot} ${keyOfWish(wish)} ${where}`;
     const [exact, plain] = [idFor(request), idFor({ role: request.role, attributes: {} })];
-    // The account that the worker has kept, as `workerUser` or for a block, may be the only one that meets the wish.
-    const kept = request.isOwn && !this.held.has(exact) ? this.held.get(plain)?.account : undefined;
-    return kept?.isPooled && meets(kept.user, request) ? plain : exact;
+    if (!request.own || !this.isLeased(request, site) || this.held.has(exact)) return exact;
+    // `user` stays the account that the worker has kept, as `workerUser` or for a block, while that meets the wish.
+    const kept = this.held.get(plain)?.account.user;
+    const takesPlain = kept ? meets(kept, request) : !request.own.leavesWorkerSlot;
+    return takesPlain ? plain : exact;
   }
 }
 

@@ -1,6 +1,7 @@
 import type { APIRequestContext, BrowserContext, BrowserContextOptions, Page } from '@playwright/test';
 import { ADAPTER_FILE } from './file';
 import type { Mailbox, MailMessage } from './mail-types';
+import { noteOrigin } from './origin';
 
 /** The credentials of a user. The account may not exist yet. */
 export type Identity = { username: string; password: string; email: string };
@@ -34,7 +35,7 @@ export type App<Role extends string = string> = {
    * The pool of existing accounts: a list, or a function that is called once for each address in a run. `ACCOUNTS` and
    * `ACCOUNTS_FILE` win over it.
    */
-  accounts?: readonly Fields[] | ((args: { baseURL: string }) => readonly Fields[] | Promise<readonly Fields[]>);
+  accounts?: readonly object[] | ((args: { baseURL: string }) => readonly object[] | Promise<readonly object[]>);
   /** Signs the user in. The cookies and storage of `request` and the pages, and any returned `headers`, are the session. */
   signIn(args: HookArgs<Role>): Promise<void | { headers: Record<string, string> }>;
   /** Returns true if the saved session still works and still belongs to this user. */
@@ -106,5 +107,6 @@ export function defineApp<const Role extends string>(app: App<Role>): App<Role> 
   }
   if (typeof (app.concurrentHooks ?? false) !== 'boolean') problems.push('concurrentHooks must be true or false.');
   if (problems.length > 0) throw new Error(`Fix the adapter in ${ADAPTER_FILE}:\n  ${problems.join('\n  ')}`);
+  noteOrigin(app, defineApp);
   return app;
 }

@@ -3,6 +3,7 @@
 import { AsyncResource } from 'node:async_hooks';
 import { test, type TestInfo } from '@playwright/test';
 import type { User } from '../adapter/app';
+import { messageOf, PlainError } from '../errors/messages';
 import { currentTest } from '../playwright/groups';
 
 export const TITLES = {
@@ -15,7 +16,7 @@ export const TITLES = {
 export const CALLS_OF = 'Calls of: ';
 
 let hiddenStep: AsyncResource | undefined;
-const usersInSteps = new WeakMap<TestInfo, Set<User>>();
+const usersOfTests = new WeakMap<TestInfo, Set<User>>();
 
 /** Call it in a fixture with `box: true`. Playwright hides every step that is started under one of those. */
 export async function keepHiddenStep(): Promise<void> {
@@ -26,16 +27,30 @@ export function unreported<Result>(work: () => Result): Result {
   return hiddenStep ? hiddenStep.runInAsyncScope(work) : work();
 }
 
-export function asStep<Result>(hook: keyof typeof TITLES, user: User, work: () => Promise<Result>): Promise<Result> {
+export async function asStep<Result>(
+  hook: keyof typeof TITLES,
+  user: User,
+  work: () => Promise<Result>,
+): Promise<Result> {
   const testInfo = currentTest();
   if (!testInfo) return work();
-  usersInSteps.set(testInfo, (usersInSteps.get(testInfo) ?? new Set<User>()).add(user));
+  noteUser(user);
   const title = `${TITLES[hook]} ${user.username}`;
   const location = { file: testInfo.file, line: testInfo.line, column: testInfo.column };
-  return test.step(title, () => unreported(() => test.step(CALLS_OF + title, work)), { location });
+  let working: Promise<Result> | undefined;
+  const start = () => (working ??= unreported(() => test.step(CALLS_OF + title, work)));
+  // With a stack, a report would quote the adapter's source, even for a test that goes on to pass.
+  const shown = () => start().catch((error: unknown) => Promise.reject(new PlainError(messageOf(error))));
+  await test.step(title, shown, { location }).catch(() => {});
+  return start();
 }
 
-/** The users that hooks were called for during this test. */
-export function usersOfHooks(testInfo: TestInfo): User[] {
-  return [...(usersInSteps.get(testInfo) ?? [])];
+/** The user's password is then hidden in the running test's trace. */
+export function noteUser(user: User): void {
+  const testInfo = currentTest();
+  if (testInfo) usersOfTests.set(testInfo, (usersOfTests.get(testInfo) ?? new Set<User>()).add(user));
+}
+
+export function usersOf(testInfo: TestInfo): User[] {
+  return [...(usersOfTests.get(testInfo) ?? [])];
 }

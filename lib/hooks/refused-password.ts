@@ -7,7 +7,7 @@ import type { HookTraffic } from './hook-traffic';
 /** Unauthorized, Forbidden and Locked. */
 const REFUSALS = [401, 403, 423];
 const TOO_MANY_REQUESTS = 429;
-const ANOTHER_CAUSE = /[cx]srf|captcha|rate.?limit|mfa|2fa|two.?factor|\botp/i;
+const ANOTHER_CAUSE = /[cx]srf|captcha|rate.?limit|too many requests|one.?time|mfa|2fa|two.?factor|\botp/i;
 const ONE_TIME_CODE = /["&](\w*otp\w*|code|\w*_code)["=]/i;
 const WRONG_PASSWORD = [
   /(wrong|incorrect|invalid|bad|enter (a|the) correct).{0,30}(password|credentials|login|grant)/i,
@@ -21,7 +21,7 @@ export async function wasPasswordRefused(traffic: HookTraffic, pages: Page[], us
   if (!last || last.status >= 500 || last.status === TOO_MANY_REQUESTS) return false;
   const readings = last.text ? [last.text()] : pages.map((page) => page.innerText('body', { timeout: READ_LIMIT_MS }));
   const reply = (await Promise.all(readings.map((reading) => reading.catch(() => '')))).join('\n');
-  const mayHaveAnotherCause = ANOTHER_CAUSE.test(reply) || ONE_TIME_CODE.test(last.sent());
-  if (REFUSALS.includes(last.status) && !mayHaveAnotherCause) return true;
+  if (ANOTHER_CAUSE.test(reply)) return false;
+  if (REFUSALS.includes(last.status) && !ONE_TIME_CODE.test(last.sent())) return true;
   return WRONG_PASSWORD.some((pattern) => pattern.test(reply));
 }

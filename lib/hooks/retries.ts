@@ -1,5 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { USER_OPTIONS } from '../adapter/app';
+import { looksLikeSignIn } from '../clients/secrets';
+import { itemsOf } from '../clients/session';
 import type { Site } from '../clients/site';
 import { warn } from '../errors/messages';
 import type { WaitOptions } from '../leases/leases';
@@ -7,7 +9,6 @@ import { HookError } from './hook-errors';
 
 const ATTEMPTS = 3;
 const FIRST_BACK_OFF_MS = 1000;
-const CREDENTIALS = [...USER_OPTIONS, 'storageState'];
 
 /** A hook has kept failing for this account. The message is the reason. */
 export class UnusableAccountError extends Error {}
@@ -52,7 +53,7 @@ export async function withRetries<Result>(options: Options, attempt: () => Promi
       }
       if (!switchesOptions || site.optionsLeftOut().length === 0) failure = error;
       if (!error.isRefusal) continue;
-      if (!site.optionsLeftOut().some((name) => CREDENTIALS.includes(name))) break;
+      if (!bringsCredentials(site)) break;
       made = Math.max(made, ATTEMPTS - 2);
     }
   }
@@ -63,6 +64,11 @@ export async function withRetries<Result>(options: Options, attempt: () => Promi
   const error = new UnusableAccountError(`${start} ${failure.message}`);
   error.stack = failure.stack?.replace(failure.message, () => error.message);
   throw error;
+}
+
+function bringsCredentials(site: Site): boolean {
+  const leftOut = site.optionsLeftOut();
+  return USER_OPTIONS.some((name) => leftOut.includes(name)) || itemsOf(site.own.base).some(looksLikeSignIn);
 }
 
 function warnOfFallback(hook: string, site: Site): void {

@@ -7,26 +7,33 @@ type Hide = (text: string) => string;
 /** Such an error comes at the latest when the hook's client closes, so the last few calls are enough. */
 const CALLS_KEPT = 32;
 const latest: Hide[] = [];
-const inBackground = new AsyncLocalStorage<{ who: string }>();
+const lastCall = new AsyncLocalStorage<{ who?: string }>();
+let catching = 0;
 
-/** Outside a worker, such an error would end the whole run. */
-export function catchStrayErrors<Result>(work: () => Promise<Result>): Promise<Result> {
-  if (!process.listeners('unhandledRejection').includes(warnOrThrow)) process.on('unhandledRejection', warnOrThrow);
-  return inBackground.run({ who: 'A hook' }, work);
+/** Outside a worker, such an error would end the whole run. While `work` runs, it is only a warning. */
+export async function catchStrayErrors<Result>(work: () => Promise<Result>): Promise<Result> {
+  if (catching++ === 0) process.on('uncaughtException', warnOf);
+  try {
+    return await lastCall.run({}, work);
+  } finally {
+    setImmediate(() => {
+      if (--catching === 0) process.off('uncaughtException', warnOf);
+    });
+  }
 }
 
-function warnOrThrow(error: unknown): void {
-  const { who } = inBackground.getStore() ?? {};
-  // As Node would, if nothing else listens.
-  if (!who && process.listeners('unhandledRejection').every((one) => one === warnOrThrow || one === hideIn))
-    throw error;
-  hideIn(error);
-  if (who) warn(`${who} left a call running, which then failed. Put await before each call. ${messageOf(error)}`);
+/** An error in a listener has the context of whichever hook started the browser. */
+function warnOf(error: unknown, origin: string): void {
+  const who = origin === 'unhandledRejection' ? lastCall.getStore()?.who : undefined;
+  const start = who
+    ? `${who} left a call running, which then failed. Put await before each call.`
+    : 'An error was thrown while a hook ran outside any test.';
+  warn(`${start} ${messageOf(error)}`);
 }
 
 /** `who` is such as `signIn for ana`. */
 export function hideInStrayErrors(who: string, hide: Hide): void {
-  Object.assign(inBackground.getStore() ?? {}, { who });
+  Object.assign(lastCall.getStore() ?? {}, { who });
   if (latest.length === 0) {
     process.on('uncaughtExceptionMonitor', hideIn);
     // A worker has Playwright's listener. Elsewhere, a first one would keep the process from stopping.

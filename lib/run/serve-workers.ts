@@ -26,6 +26,7 @@ export async function serveWorkers(
     accounts: (baseURL) => pools.at(baseURL),
     take: (order) => background.take(order),
     stockUp: (order) => background.stockUp(order),
+    discardSpares: () => background.discardSpares(),
     delete: (job) => background.delete(job),
   };
   const stopAnswering = await offerCalls(state.mainProcessFile, versionOf(app), calls);

@@ -3,7 +3,7 @@ import type { TestInfo } from '@playwright/test';
 import type { User } from '../adapter/app';
 import { secretsOf } from '../clients/secrets';
 import { messageOf, warn } from '../errors/messages';
-import { usersOfHooks } from '../hooks/hook-steps';
+import { usersOf } from '../hooks/hook-steps';
 import { unlessMissing } from '../state/files';
 import { readdirSync, readFileSync, rmSync, writeFileSync } from '../state/retrying-fs';
 
@@ -27,7 +27,7 @@ export async function redactTraces(outputFolders: string[], pool: User[]): Promi
 }
 
 /**
- * Hides them, and those of the users that hooks were called for, in a test's trace as Playwright attaches it. That is after
+ * Hides them, and the passwords of the test's created users, in a test's trace as Playwright attaches it. That is after
  * the last fixture has ended and before any reporter is told. Some reporters copy or upload a trace at once.
  */
 export async function redactWhenAttached(testInfo: TestInfo, pool: User[]): Promise<void> {
@@ -37,7 +37,9 @@ export async function redactWhenAttached(testInfo: TestInfo, pool: User[]): Prom
   watched.add(attachments);
   const redact = await loadRedactor();
   const isKept = (file: string) => {
-    const users = [...pool, ...usersOfHooks(testInfo)];
+    // Hiding a created user's other fields, such as a `languageCode`, would only garble the pages.
+    const own = usersOf(testInfo).map(({ username, email, password, role }) => ({ username, email, password, role }));
+    const users = [...pool, ...own];
     return users.length === 0 || redact(file, secretsOf(users), true);
   };
   const push = attachments.push.bind(attachments);

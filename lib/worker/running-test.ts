@@ -1,12 +1,14 @@
 import type { FullProject, TestInfo } from '@playwright/test';
 import { type Lifetime, lifetimeInTest, type Period, RESET_MODES, type ResetMode } from '../accounts/lifetime';
-import { checkAttributes, keyOfWish, type Wish } from '../accounts/wishes';
+import { checkAttributes, hasAttributes, keyOfWish, type Wish } from '../accounts/wishes';
 import type { AccountRequest } from '../accounts/worker-accounts';
 import type { User } from '../adapter/app';
 import type { Site, Use } from '../clients/site';
 import { PlainError } from '../errors/messages';
+import { noteUser } from '../hooks/hook-steps';
 import type { WaitOptions } from '../leases/leases';
 import { fixtureNames } from '../playwright/fixture-names';
+import { isMisread } from '../playwright/list-options';
 import type { Account } from '../sessions/kept-sessions';
 import { attachEvents, recordAccount } from '../state/run-events';
 import type { GroupPeriods } from './open-groups';
@@ -44,10 +46,12 @@ export class RunningTest implements Period {
     readonly periods: GroupPeriods,
     private readonly services: Pick<WorkerServices, 'app' | 'accounts' | 'runState' | 'kept' | 'sites' | 'running'>,
   ) {
-    const { role, userWith, otherRoles, signedIn, freshUser, resetUser, workflow } = check(options);
+    const { role, userWith, signedIn, freshUser, resetUser, workflow } = check(options);
     const attributes = checkAttributes(userWith, 'userWith');
-    this.ownAccount = { role, attributes, slot: freshUser ? 'fresh' : 0, needsSession: signedIn, isOwn: true };
-    this.otherWishes = otherRoles.map((entry) => wishOf(entry, services.app.roles[0]));
+    // An account that meets a wish may be rare, so it must not become the one that the worker keeps for good.
+    const own = { leavesWorkerSlot: hasAttributes({ role, attributes }) && this.asksForWorkerUser() };
+    this.ownAccount = { role, attributes, slot: freshUser ? 'fresh' : 0, needsSession: signedIn, own };
+    this.otherWishes = otherRolesOf(options, testInfo.project).map((entry) => wishOf(entry, services.app.roles[0]));
     this.lifetime = lifetimeInTest({ test: this, workflow, ...periods }, resetUser, projectResetMode(testInfo.project));
     this.wait = {
       signal: this.stopping.signal,
@@ -67,10 +71,9 @@ export class RunningTest implements Period {
     if (otherWishes.length === 0) return [];
     const { app, accounts } = this.services;
     const anyOfRole = (role: string) => keyOfWish({ role, attributes: {} });
-    // An account that the worker has kept with no wish may serve as `user` too.
+    // `user` may have the slot of any account of its role, whatever it has asked for.
     const taken = new Set(ownAccount.slot === 'fresh' ? [] : [keyOfWish(ownAccount), anyOfRole(ownAccount.role)]);
-    if (accounts.workerUser || fixtureNames(this.testInfo.fn).includes('workerUser'))
-      taken.add(anyOfRole(app.roles[0]));
+    if (accounts.workerUser || this.asksForWorkerUser()) taken.add(anyOfRole(app.roles[0]));
     return otherWishes.map((wish, position) => {
       const before = [...taken, ...otherWishes.slice(0, position).map(keyOfWish)];
       return { ...wish, slot: before.filter((one) => one === keyOfWish(wish)).length, needsSession: true };
@@ -101,6 +104,7 @@ export class RunningTest implements Period {
   }
 
   noteAccount(account: Account): void {
+    noteUser(account.user);
     if (!this.accounts.has(account)) recordAccount(account);
     if (!this.accounts.get(account)?.length) this.accounts.set(account, this.services.kept.describe(account));
     this.annotate('user', `${account.user.username} (${account.user.role})`);
@@ -117,6 +121,10 @@ export class RunningTest implements Period {
     this.services.running.end(this.testInfo);
     const [file, ...titles] = titlePath;
     for (const user of users) this.services.runState.addTest(user, [`${file}:${line}`, ...titles].join(' › '));
+  }
+
+  private asksForWorkerUser(): boolean {
+    return fixtureNames(this.testInfo.fn).includes('workerUser');
   }
 
   private explainFailure(users: Set<User>): void {
@@ -150,6 +158,17 @@ export function projectResetMode({ use }: FullProject): ResetMode {
   return RESET_MODES.find((mode) => 'resetUser' in use && use.resetUser === mode) ?? 'per-test';
 }
 
+/** See `takingListFor`, which does not reach a config or the result of `mergeTests`. */
+function otherRolesOf({ otherRoles }: TestOptions, { use }: FullProject): readonly unknown[] {
+  if (Array.isArray(otherRoles)) return otherRoles;
+  const inConfig = 'otherRoles' in use ? use.otherRoles : undefined;
+  if (isMisread(inConfig) && inConfig[0] === otherRoles) return inConfig;
+  throw new PlainError(
+    `otherRoles must be a list, such as ['customer']. If it is one, Playwright has taken its second entry for settings: ` +
+      `write otherRoles: [[…], { scope: 'test' }].`,
+  );
+}
+
 function wishOf(entry: unknown, defaultRole: string): Wish {
   if (typeof entry !== 'object' || !entry) return { role: String(entry), attributes: {} };
   const { role, ...attributes } = { role: defaultRole, ...entry };
@@ -160,6 +179,5 @@ function check(options: TestOptions): TestOptions {
   if (!RESET_MODES.includes(options.resetUser)) {
     throw new PlainError(`resetUser is ${JSON.stringify(options.resetUser)}. Use one of: ${RESET_MODES.join(', ')}.`);
   }
-  if (!Array.isArray(options.otherRoles)) throw new PlainError(`otherRoles must be a list, such as ['customer'].`);
   return options;
 }

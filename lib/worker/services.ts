@@ -55,7 +55,7 @@ export async function openServices(app: App, workerInfo: WorkerInfo, browserOpti
   const sites = new Sites(project, browserOptions, config.configFile);
   const hooks = new Hooks(app, browser, project, new SignInPacer(app.signInGapMs, leases, store));
   const by = { run, worker: store.owner, project: project.name };
-  const background = new BackgroundClient(app, callMain, workerInfo);
+  const background = new BackgroundClient(hooks, callMain, workerInfo);
   const created = new CreatedUsers(new Ledger(store, hooks), hooks, workerIndex, by, background);
   const saved = new SavedSessions(folder, settings.reuseSessions ? undefined : run, signInDigest(app));
   const kept = new KeptSessions(app, saved, run);
@@ -83,6 +83,7 @@ export async function openServices(app: App, workerInfo: WorkerInfo, browserOpti
     kept,
     sessions,
     created,
+    background,
     accounts,
     running,
     unleasedUse,

@@ -126,7 +126,9 @@ export class WorkerState {
     // After Ctrl-C or a timeout, one of its fixtures may still be waiting.
     test.end();
     return this.inOrder(async () => {
-      if (test.hasFailed) await this.services.accounts.orderReplacements(test.usedAccounts, test.lifetime);
+      const { leases, background, accounts } = this.services;
+      if (leases.holds.includes(EXCLUSIVE)) await background.discardSpares();
+      if (test.hasFailed) await accounts.orderReplacements(test.usedAccounts, test.lifetime);
       await this.cleanUpAfter(test);
     });
   }

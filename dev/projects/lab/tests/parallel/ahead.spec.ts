@@ -28,6 +28,15 @@ test.describe(() => {
   }
 });
 
+test.describe('a visitor', () => {
+  test.use({ freshUser: true, signedIn: false, resetUser: 'never' });
+  const signsIn = async ({ user, request }) => expect(await request.post('/sign-in', { data: user })).toBeOK();
+  test('before', signsIn);
+  test('restores the database', { lock: '-exclusive-' }, ({ request }) => work(request));
+  test('after', signsIn);
+  test('later', signsIn);
+});
+
 for (const number of numbers(3)) {
   test(`restarts ${number}`, async ({ user, request }) => {
     expect(await work(request)).toBe(user.username);

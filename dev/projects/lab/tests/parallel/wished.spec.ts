@@ -18,7 +18,8 @@ wish('can: pro', { userWith: { plan: 'Pro' } }, 2);
 wish('can: any', {}, 2);
 wish('can: typed', { userWith: { verified: true, 'Seat Count': 5 } });
 wish('can: any and pro', { otherRoles: [{ plan: 'Pro' }] });
-wish('can: overlapping', { userWith: { region: 'eu' }, otherRoles: [{ role: 'customer', plan: 'Pro' }, 'admin'] }, 2);
+wish('can: overlapping', { userWith: { region: 'eu' }, otherRoles: ['admin', { role: 'customer', plan: 'Pro' }] }, 2);
+wish('can: pro, and any', { userWith: { plan: 'Pro' }, otherRoles: ['customer'] });
 
 wish('cannot: no such value', { userWith: { plan: 'gold', apiKey: 'wished-key' } });
 wish('cannot: no such column', { userWith: { plna: 'pro' } });
@@ -33,6 +34,21 @@ test.describe(() => {
     expect(others[0].user.username).not.toBe(user.username);
   });
 });
+
+test.describe.serial(() => {
+  wish('kept: a block', { userWith: { plan: 'pro' } });
+  wish('kept: a closer wish', { userWith: { plan: 'PRO', region: 'eu' } });
+  wish('kept: no wish', {});
+});
+
+const extended = test.extend({ broken: [({}) => new Promise(() => {}), { timeout: 1 }] });
+extended.describe(() => {
+  extended.use({ otherRoles: [{ plan: 'free' }, { plan: 'pro' }] });
+  extended('kept: two objects', ({ others }) => expect(others.map(({ user }) => user.plan)).toEqual(['free', 'pro']));
+  extended('cannot: a broken fixture', ({ broken: _ }) => {});
+});
+
+test('in the config', ({ others }) => expect(others.map(({ user }) => user.plan)).toEqual([undefined, 'pro']));
 
 test.describe(() => {
   test.use({ baseURL: process.env.BASE_URL?.replace('127.0.0.1', 'localhost') });
