@@ -26,7 +26,8 @@ test(
     expect(shop.at('/rotating').map(({ user }) => user)).toEqual(['ana']);
     expect((await project.accounts([], env)).output).toMatch(/Held:\n +ana .*"playwright-lanes open"/);
 
-    const [window] = await display.windows('rotating - Chromium');
+    let window;
+    await until(async () => ([window] = await display.windows('rotating - Chromium')).length, 'the window');
     await display.press(window, 'ctrl+w');
     expect(await opening).toEqual({ code: 0, output: expect.stringContaining('Signed in as ana (customer).') });
     expect(await display.windows('Inspector|Chromium')).toEqual([]);
