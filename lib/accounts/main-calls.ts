@@ -99,5 +99,5 @@ function mayUseBackground(app: App, { config: { projects }, project }: WorkerInf
     // The adapter may be being changed or stepped through.
     isUiMode() || isInspecting(),
   ];
-  return Boolean(app.concurrentHooks && app.deleteUser) && !obstacles.some(Boolean);
+  return app.concurrentHooks === true && app.deleteUser !== undefined && !obstacles.some(Boolean);
 }
