@@ -114,7 +114,7 @@ test('failures belong to an address', { tag: '@full' }, async ({ project, shop, 
     'at home',
     'at home again',
   ]);
-  expect([shop, otherShop].map((one) => one.at('/sign-in').length)).toEqual([1, 3]);
+  expect([shop, otherShop].map((one) => one.at('/sign-in').length)).toEqual([1, 1]);
 });
 
 test(

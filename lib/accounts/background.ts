@@ -7,17 +7,16 @@ import type { Use } from '../clients/site';
 import { messageOf, PlainError, warn } from '../errors/messages';
 import { SignInPacer } from '../hooks/sign-in-pacer';
 import { catchStrayErrors } from '../hooks/stray-errors';
-import { RUNNING } from '../leases/keys';
-import { Leases, wantOf } from '../leases/leases';
+import { Leases } from '../leases/leases';
 import type { Store } from '../leases/store';
 import type { Account, KeptSessions } from '../sessions/kept-sessions';
 import { Sessions } from '../sessions/sessions';
-import { oneAtATime } from '../state/one-at-a-time';
 import { record } from '../state/run-events';
 import type { RunState } from '../state/run-state';
 import { CreatedUsers } from './created-users';
 import { constantsFor } from './identity';
 import type { Entry } from './ledger';
+import { RunningShare } from './running-share';
 import { type Target, toolsFor } from './sweeper';
 import type { Wish } from './wishes';
 
@@ -44,10 +43,9 @@ export class Background {
   private readonly tools = new Map<number, ReturnType<typeof toolsFor> & { sessions: Sessions }>();
   private readonly unfinished = new Set<Promise<unknown>>();
   private readonly leases: Leases;
-  private readonly inOrder = oneAtATime();
+  private readonly share: RunningShare;
   private readonly ending = new AbortController();
   private readonly givingUp = new AbortController();
-  private running = 0;
   private deletesWork?: boolean;
 
   constructor(
@@ -57,6 +55,7 @@ export class Background {
   ) {
     this.leases = new Leases(store, 'the main process', target.settings.accountWaitSeconds);
     this.leases.note({ test: 'hooks in the background' });
+    this.share = new RunningShare(this.leases, this.givingUp.signal);
   }
 
   /** Undefined if none is ready or on its way. One that has not started may be waiting for the caller's test to end. */
@@ -161,22 +160,8 @@ export class Background {
     return [...this.stocks.values()].some(({ hasFailed }) => hasFailed);
   }
 
-  /** Hooks use the application too, so they keep clear of exclusive tests. Those that overlap have one share. */
-  private async besideTests<Result>(work: () => Promise<Result>): Promise<Result> {
-    const { leases } = this;
-    await this.inOrder(async () => {
-      if (!leases.holds.includes(RUNNING)) {
-        await leases.setClock();
-        leases.arrive();
-        await leases.take([wantOf(RUNNING)], { signal: this.givingUp.signal, isQuiet: true });
-      }
-      this.running++;
-    });
-    try {
-      return await catchStrayErrors(work);
-    } finally {
-      await this.inOrder(async () => (--this.running === 0 ? leases.release([RUNNING]) : undefined));
-    }
+  private besideTests<Result>(work: () => Promise<Result>): Promise<Result> {
+    return this.share.during(() => catchStrayErrors(work));
   }
 
   private stockOf(kind: Kind): Stock {

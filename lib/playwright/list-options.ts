@@ -1,6 +1,7 @@
 // Playwright reads any list whose second item is an object as a fixture with its settings, and keeps only the first item.
 // So it would turn `otherRoles: ['admin', { plan: 'free' }]` into 'admin'.
 import { compileFunction } from 'node:vm';
+import { callerOf } from './caller';
 
 type Method = (fixtures: Record<string, unknown>) => unknown;
 
@@ -26,19 +27,12 @@ export function isMisread(list: unknown): list is unknown[] {
 
 /** Playwright gives fixtures the location of its caller. That must stay the user's line, for reports and errors. */
 function callAsCallerOf(wrapper: Method, original: Method, fixtures: Record<string, unknown>): unknown {
-  // eslint-disable-next-line @typescript-eslint/unbound-method -- It is only put back.
-  const { prepareStackTrace } = Error;
-  const captured: { stack?: NodeJS.CallSite[] } = {};
-  Error.prepareStackTrace = (_, frames) => frames;
-  Error.captureStackTrace(captured, wrapper);
-  const caller = captured.stack?.at(0);
-  Error.prepareStackTrace = prepareStackTrace;
-  const filename = caller?.getFileName();
-  if (!caller || !filename) return original(fixtures);
-  const source = `return (\n${' '.repeat((caller.getColumnNumber() ?? 1) - 1)}original(fixtures))`;
+  const caller = callerOf(wrapper);
+  if (!caller) return original(fixtures);
+  const source = `return (\n${' '.repeat(caller.column - 1)}original(fixtures))`;
   const call = compileFunction(source, ['original', 'fixtures'], {
-    filename,
-    lineOffset: (caller.getLineNumber() ?? 1) - 2,
+    filename: caller.file,
+    lineOffset: caller.line - 2,
   });
   return Reflect.apply(call, undefined, [original, fixtures]) as unknown;
 }

@@ -2,6 +2,7 @@
 import { Module } from 'node:module';
 import path from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
+import { callerOf } from '../playwright/caller';
 
 type Compiling = { _compile(code: string, file: string): void; exports: (url: string) => Promise<unknown> };
 
@@ -15,20 +16,10 @@ const IMPORTER = "module.exports = (url) => import(url, { with: { type: 'table' 
 export async function noteDependency(table: string, reader: (...args: never[]) => unknown): Promise<void> {
   // Playwright would run a file with such a name as code.
   const mayBeCode = /^(\.[cm]?[jt]sx?)?$/.test(path.extname(table));
-  const caller = process.env.TEST_WORKER_INDEX || mayBeCode ? undefined : callerOf(reader);
-  if (!caller) return;
+  const file = process.env.TEST_WORKER_INDEX || mayBeCode ? undefined : callerOf(reader)?.file;
+  if (!file) return;
+  const caller = file.startsWith('file:') ? fileURLToPath(file) : file;
   const importer = new Module(caller) as unknown as Compiling;
   importer._compile(IMPORTER, caller);
   await importer.exports(pathToFileURL(table).href).catch(() => {});
-}
-
-function callerOf(callee: (...args: never[]) => unknown): string | undefined {
-  // eslint-disable-next-line @typescript-eslint/unbound-method -- It is only put back.
-  const { prepareStackTrace } = Error;
-  const trace: { stack?: string } = {};
-  Error.prepareStackTrace = (_, frames) => frames.map((frame) => frame.getFileName()).find(Boolean);
-  Error.captureStackTrace(trace, callee);
-  const file = trace.stack;
-  Error.prepareStackTrace = prepareStackTrace;
-  return file?.startsWith('file:') ? fileURLToPath(file) : file;
 }
