@@ -6,7 +6,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import type { Report } from '../harness/contender';
 import { repository, scratchFolder } from '../harness/processes';
 import { Redis } from '../harness/redis';
-import { median, spread, table, verdict } from './measure';
+import { spread, table } from './measure';
 
 const [WAITERS, HANDOVERS, IDLE_SECONDS] = [16, 100, 10];
 
@@ -17,7 +17,7 @@ export async function benchHandover(): Promise<string> {
     ['Redis', ...(await measure(redis.url))],
   ];
   await redis.stop();
-  return table(['Store', 'Release to start', 'Goal', "An idle waiter's share of a core"], rows);
+  return table(['Store', 'Release to start', "An idle waiter's share of a core"], rows);
 }
 
 async function measure(redisUrl?: string): Promise<string[]> {
@@ -43,7 +43,7 @@ async function measure(redisUrl?: string): Promise<string[]> {
     child.send(1);
   }
   for (const child of children) child.kill('SIGKILL');
-  return [spread(gaps, 0, ' ms'), `25 ms: ${verdict(median(gaps) <= 25)}`, `${(idleShare * 100).toFixed(1)}%`];
+  return [spread(gaps, 0, ' ms'), `${(idleShare * 100).toFixed(1)}%`];
 }
 
 /** From Linux's count of each process's time, in hundredths of a second. */

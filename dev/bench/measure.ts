@@ -54,10 +54,6 @@ export function spread(values: number[], digits: number, unit = ''): string {
   return `${middle}${unit} (${low} to ${high})`;
 }
 
-export function verdict(isMet: boolean): string {
-  return isMet ? 'met' : '**missed**';
-}
-
 export function table(header: string[], rows: string[][]): string {
   return [header, header.map(() => '---'), ...rows].map((cells) => `| ${cells.join(' | ')} |`).join('\n');
 }

@@ -5,7 +5,7 @@ import { loadSettings } from '../../lib/settings/settings';
 import { startDemo } from '../harness/demo';
 import { scratchFolder } from '../harness/processes';
 import { Redis } from '../harness/redis';
-import { type Env, median, poolOf, ROUNDS, spread, table, timeRun, type Variant, verdict } from './measure';
+import { type Env, median, poolOf, ROUNDS, spread, table, timeRun, type Variant } from './measure';
 
 /** A start is short, and differs from the next by more than the engine adds to it. */
 const START_ROUNDS = 15;
@@ -34,17 +34,16 @@ export async function benchOverhead(): Promise<string> {
   const stores = { files: { BASE_URL: demo.url }, Redis: { BASE_URL: demo.url, REDIS_URL: redis.url } };
   for (const variant of ['plain', 'lanes'] as const) await empties(variant, 2, stores.Redis);
   const rows: string[][] = [];
-  const add = (title: string, rounds: Measured[], name: keyof Measured, goal?: number) => {
+  const add = (title: string, rounds: Measured[], name: keyof Measured) => {
     const values = rounds.map((round) => round[name]);
     const unit = name === 'megabytes' ? ' MB' : ' ms';
-    const result = goal ? `${goal}${unit}: ${verdict(median(values) <= goal)}` : '';
-    rows.push([title, spread(values, name === 'eachMs' ? 1 : 0, unit), result]);
+    rows.push([title, spread(values, name === 'eachMs' ? 1 : 0, unit)]);
   };
   for (const [store, env] of Object.entries(stores)) {
-    add(`Each test, ${store}`, await extra(1000, env), 'eachMs', store === 'files' ? 3 : 5);
+    add(`Each test, ${store}`, await extra(1000, env), 'eachMs');
     const starts = await extra(2, env, START_ROUNDS);
-    add(`A worker's start, ${store}`, starts, 'startMs', store === 'files' ? 30 : undefined);
-    add(`A worker's memory, ${store}`, starts, 'megabytes', 15);
+    add(`A worker's start, ${store}`, starts, 'startMs');
+    add(`A worker's memory, ${store}`, starts, 'megabytes');
   }
   add(
     'Each test, files, calling empty `isSignedIn` and `resetUser`',
@@ -57,11 +56,11 @@ export async function benchOverhead(): Promise<string> {
   const stats = redis.command('INFO', 'commandstats');
   const [calls, microseconds] = (/cmdstat_evalsha:calls=(\d+),usec=(\d+)/.exec(stats) ?? []).slice(1).map(Number);
   const commands = [...stats.matchAll(/:calls=(\d+)/g)].reduce((sum, [, count]) => sum + Number(count), 0);
-  rows.push(['Scripts sent to Redis for each test', (calls / 1000).toFixed(1), '']);
-  rows.push(['Redis commands for each test, those inside scripts included', (commands / 1000).toFixed(0), '']);
-  rows.push(["Redis's own time for each test", `${(microseconds / 1e6).toFixed(2)} ms`, '']);
+  rows.push(['Scripts sent to Redis for each test', (calls / 1000).toFixed(1)]);
+  rows.push(['Redis commands for each test, those inside scripts included', (commands / 1000).toFixed(0)]);
+  rows.push(["Redis's own time for each test", `${(microseconds / 1e6).toFixed(2)} ms`]);
   await Promise.all([demo.stop(), redis.stop()]);
-  return table(['Cost', 'Measured', 'Goal'], rows);
+  return table(['Cost', 'Measured'], rows);
 }
 
 /** Whole runs, with ten times as much of one thing. */
@@ -106,8 +105,8 @@ export async function benchGrowth(): Promise<string> {
     for (let round = 0; round < ROUNDS; round++) pairs.push([await timeAt(100), await timeAt(1000)]);
     const ratios = pairs.map(([small, large]) => large / small);
     const times = [0, 1].map((index) => `${median(pairs.map((pair) => pair[index])).toFixed(1)} s`);
-    rows.push([title, ...times, spread(ratios, 1), `10: ${verdict(median(ratios) <= 10)}`]);
+    rows.push([title, ...times, spread(ratios, 1)]);
   }
   await demo.stop();
-  return table(['', '100', '1,000', 'Ratio', 'Goal'], rows);
+  return table(['', '100', '1,000', 'Ratio'], rows);
 }

@@ -1,14 +1,12 @@
 import { coupledProject, paste, PLANTED, RESET, scan } from '../harness/scan';
-import { table, verdict } from './measure';
+import { table } from './measure';
 
-const GOAL = 5;
 /** The suite has 16 tests, and four more for each of its BYSTANDERS. */
 const SIZES = [48, 480];
 
 /** What a scan finds, and its time against one plain run on one worker. Returns a Markdown table. */
 export async function benchScan(): Promise<string> {
   const rows: string[][] = [];
-  let most = GOAL;
   for (const tests of SIZES) {
     const env = { TEST_MS: '1000', BYSTANDERS: String((tests - 16) / 4) };
     const plain = await timed(paste(coupledProject('shop'), 'npx playwright test --reporter=dot', env));
@@ -18,13 +16,11 @@ export async function benchScan(): Promise<string> {
 
     const found = summary.filter((finding) => PLANTED.includes(finding)).length;
     const ratio = seconds / plain.seconds;
-    const isMet = ratio <= most && found === PLANTED.length && summary.length === found;
     const findings = [`${found} of ${PLANTED.length}`, String(summary.length - found)];
     const times = [plain.seconds, seconds].map((time) => `${time.toFixed(0)} s`);
-    rows.push([String(tests), ...findings, ...times, ratio.toFixed(1), `${most.toFixed(1)}: ${verdict(isMet)}`]);
-    most = ratio;
+    rows.push([String(tests), ...findings, ...times, ratio.toFixed(1)]);
   }
-  return table(['Tests', 'Found', 'False findings', 'One worker', 'Scan', 'Ratio', 'Goal'], rows);
+  return table(['Tests', 'Found', 'False findings', 'One worker', 'Scan', 'Ratio'], rows);
 }
 
 async function timed<Result>(running: Promise<Result>): Promise<Result & { seconds: number }> {

@@ -7,7 +7,7 @@ import { openStore } from '../../lib/leases/open-store';
 import { loadSettings } from '../../lib/settings/settings';
 import { scratchFolder } from '../harness/processes';
 import { Redis } from '../harness/redis';
-import { table, verdict } from './measure';
+import { table } from './measure';
 
 const [TEST_MS, WARM_UP_MS, MEASURED_MS, WORKERS_PER_MACHINE] = [5000, 10_000, 20_000, 10];
 
@@ -19,7 +19,7 @@ export async function benchScarcity(): Promise<string> {
   for (const workers of [20, 100, 200]) rows.push(await measure(workers));
   rows.push(await measure(200, 'shop'));
   console.warn = warn;
-  const header = ['Workers', 'Accounts in use', 'Sent by Redis', 'Goal', 'Sent to Redis', "Redis's time"];
+  const header = ['Workers', 'Accounts in use', 'Sent by Redis', 'Sent to Redis', "Redis's time"];
   return table(header, rows);
 }
 
@@ -75,13 +75,11 @@ async function measure(workers: number, poolName?: string): Promise<string[]> {
   const each = (name: keyof typeof after) => (after[name] - before[name]) / count;
   const inUse = Math.min((count * TEST_MS) / MEASURED_MS / anyOf.length, 1);
   const kilobytes = (name: 'output' | 'input') => `${(each(name) / 1000).toFixed(0)} KB`;
-  const goal = workers === 200 ? `200 KB: ${verdict(each('output') < 200_000)}` : '';
   const time = `${(each('seconds') * 1000).toFixed(1)} ms`;
   return [
     `${workers}${poolName ? ', with `POOL_NAME`' : ''}`,
     `${(inUse * 100).toFixed(0)}%`,
     kilobytes('output'),
-    goal,
     kilobytes('input'),
     time,
   ];

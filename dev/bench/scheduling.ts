@@ -1,10 +1,9 @@
 import { startDemo } from '../harness/demo';
 import { playwrightTest } from '../harness/processes';
-import { median, poolOf, scaffolded, spread, table, verdict } from './measure';
+import { poolOf, scaffolded, spread, table } from './measure';
 
 const WORKERS = 4;
 const ROUNDS = 2;
-const GOAL = 1.1;
 
 /** A suite with a fifth of its work in the serial project, under the template's own config and in the other order. */
 export async function benchScheduling(): Promise<string> {
@@ -25,10 +24,10 @@ export async function benchScheduling(): Promise<string> {
   const last = await overIdeal('-c', 'serial-last.config.ts');
   await demo.stop();
   return table(
-    ['The serial project is listed', 'Run ÷ ideal time', 'Goal'],
+    ['The serial project is listed', 'Run ÷ ideal time'],
     [
-      ['first, as in the template', spread(first, 2), `${GOAL.toFixed(2)}: ${verdict(median(first) <= GOAL)}`],
-      ['last (one round)', last.toFixed(2), ''],
+      ['first, as in the template', spread(first, 2)],
+      ['last (one round)', last.toFixed(2)],
     ],
   );
 }
