@@ -16,8 +16,8 @@ async function bodyOf(c: Context) {
   return {
     text: (name: string) => (typeof body[name] === 'string' ? body[name] : wrong(name, 'text')),
     number: (name: string) => (typeof body[name] === 'number' ? body[name] : wrong(name, 'a number')),
-    oneOf: <T>(name: string, choices: readonly T[]) =>
-      choices.find((choice) => choice === body[name]) ?? wrong(name, `one of ${choices.join(', ')}`),
+    oneOf: <T>(name: string, choices: readonly T[], usual?: T) =>
+      choices.find((choice) => choice === (body[name] ?? usual)) ?? wrong(name, `one of ${choices.join(', ')}`),
   };
 }
 
@@ -27,8 +27,8 @@ async function credentialsOf(c: Context) {
 }
 
 function describe(account: bank.Account) {
-  const { username, role, profile, view } = account;
-  return { username, role, ...profile, view, balanceCents: bank.balanceOf(account) };
+  const { username, role, plan, profile, view } = account;
+  return { username, role, plan, ...profile, view, balanceCents: bank.balanceOf(account) };
 }
 
 export const api = new Hono();
@@ -132,8 +132,9 @@ api.get('/provisioning/users', (c) => c.json([...bank.accounts.values()].map(des
 api.get('/provisioning/outbox', (c) => c.json(mail.sentTo(c.req.query('to') ?? '')));
 
 api.post('/provisioning/users', async (c) => {
-  const role = (await bodyOf(c)).oneOf('role', bank.ROLES);
-  return c.json(describe(await bank.openAccount(await credentialsOf(c), role)), 201);
+  const { oneOf } = await bodyOf(c);
+  const [role, plan] = [oneOf('role', bank.ROLES), oneOf('plan', bank.PLANS, 'basic')];
+  return c.json(describe(await bank.openAccount(await credentialsOf(c), role, plan)), 201);
 });
 
 api.post('/provisioning/users/:username/reset', (c) => {

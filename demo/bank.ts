@@ -4,18 +4,22 @@ import type { ContentfulStatusCode } from 'hono/utils/http-status';
 
 export const ROLES = ['customer', 'admin'] as const;
 export const VIEWS = ['All', 'Income', 'Spending', 'Transfers'] as const;
-export const TRANSFER_LIMIT_CENTS = 100_000;
+export const PLANS = ['basic', 'premium'] as const;
+export const TRANSFER_LIMIT_CENTS = { basic: 100_000, premium: 200_000 };
 export const SAMPLE_USERS = ['customer1', 'customer2', 'customer3', 'admin1'];
 export const SAMPLE_PASSWORD = 'demo-password';
 
 export type Role = (typeof ROLES)[number];
+export type Plan = (typeof PLANS)[number];
 export type View = (typeof VIEWS)[number];
 export type Transaction = { description: string; amountCents: number; isTransfer?: boolean };
 type Password = { salt: Buffer; hash: Buffer };
+type Credentials = { username: string; password: string; email: string };
 type Profile = { name: string; email: string };
 export type Account = {
   username: string;
   role: Role;
+  plan: Plan;
   password: Password;
   /** What a reset brings back. */
   firstProfile: Profile;
@@ -71,14 +75,14 @@ export function validProfile({ name, email }: Profile): Profile {
   return { name: name.trim(), email };
 }
 
-export async function openAccount(details: { username: string; password: string; email: string }, role: Role) {
+export async function openAccount(details: Credentials, role: Role, plan: Plan = 'basic') {
   const { username, email } = details;
   if (!/^[a-z][\w.-]{0,39}$/i.test(username)) refuse(422, 'A username is a letter, then up to 39 letters or digits.');
   const profile = validProfile({ name: username, email });
   const password = await newPassword(details.password);
   // Checked after the wait for the hash, or two requests could both find the name free.
   if (accounts.has(username)) refuse(409, 'That username is taken.');
-  const account: Account = { username, role, password, firstProfile: profile, ...openingState(profile) };
+  const account: Account = { username, role, plan, password, firstProfile: profile, ...openingState(profile) };
   accounts.set(username, account);
   return account;
 }
@@ -126,7 +130,8 @@ export function transfer(sender: Account, to: string, amountCents: number) {
   const recipient = accounts.get(to);
   if (!Number.isInteger(amountCents)) refuse(422, 'The amount must be a whole number of cents.');
   if (amountCents < 1) refuse(422, `The least you can send is ${money(1)}.`);
-  if (amountCents > TRANSFER_LIMIT_CENTS) refuse(422, `The most you can send is ${money(TRANSFER_LIMIT_CENTS)}.`);
+  const limit = TRANSFER_LIMIT_CENTS[sender.plan];
+  if (amountCents > limit) refuse(422, `The most you can send is ${money(limit)}.`);
   if (amountCents > balanceOf(sender)) refuse(422, 'Your balance is too low.');
   if (recipient?.role !== 'customer') refuse(422, 'No customer has that username.');
   if (recipient === sender) refuse(422, 'You cannot send money to yourself.');

@@ -173,12 +173,12 @@ site.get('/transactions', (c) => {
 });
 
 site.get('/transfer', (c) => {
-  requireAccount(c, 'customer');
+  const limit = bank.TRANSFER_LIMIT_CENTS[requireAccount(c, 'customer').plan];
   const send = form('POST /api/transfers', { button: 'Send', next: '/summary?notice=sent' }, [
     field('Recipient', 'to'),
     html`<label>Amount in dollars <input name="amountCents" type="number" step="0.01" required /></label>`,
   ]);
-  return page(c, 'Transfer', html`${send}<small>Up to ${bank.money(bank.TRANSFER_LIMIT_CENTS)} at a time.</small>`);
+  return page(c, 'Transfer', html`${send}<small>Up to ${bank.money(limit)} at a time.</small>`);
 });
 
 site.get('/profile', (c) => {

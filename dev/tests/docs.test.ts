@@ -2,9 +2,12 @@ import { cpSync, mkdirSync, readdirSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
 import { expect } from '@playwright/test';
 import { SETTING_NAMES } from '../../lib/settings/settings';
+import { startDemo } from '../harness/demo';
 import { expectPassed, test } from '../harness/lab';
-import { codeBlocks, diffSides, readPage } from '../harness/manual';
-import { repository, run, scratchFolder } from '../harness/processes';
+import { byPath, codeBlocks, diffSides, readPage } from '../harness/manual';
+import { playwrightTest, repository, run, scratchFolder } from '../harness/processes';
+import { assemble } from '../harness/project';
+import { write } from '../harness/scaffolding';
 
 const manual = readdirSync(path.join(repository, 'docs')).filter((name) => name.endsWith('.md'));
 const pages = ['README.md', 'CONTRIBUTING.md', ...manual.map((name) => `docs/${name}`)];
@@ -25,6 +28,16 @@ test('every snippet compiles', async () => {
   }
   const tsc = await run(process.execPath, ['node_modules/typescript/bin/tsc', '-p', project]);
   expect(tsc).toEqual({ code: 0, output: '' });
+});
+
+test('the specs of "Writing tests" pass against the demo', { tag: '@full' }, async () => {
+  const specs = codeBlocks(readPage('docs/writing-tests.md'), 'ts').filter((code) => code.startsWith('// tests/'));
+  const overlay = write(scratchFolder('writing-tests'), byPath(specs));
+  cpSync(path.join(repository, 'pages'), path.join(overlay, 'pages'), { recursive: true });
+  const demo = await startDemo();
+  const options = { cwd: assemble('writing-tests', overlay), env: { BASE_URL: demo.url } };
+  const result = await playwrightTest(['--workers=1', '--retries=0', '--timeout=90000'], options).finally(demo.stop);
+  expectPassed(result, 10);
 });
 
 test('the reference has every setting', () => {

@@ -95,11 +95,9 @@ test("on a slow site, it waits as long as the config's navigationTimeout", full,
   expect(result.output).toContain('All checks passed');
 });
 
-// DokuWiki's adapter meets the doctor in dokuwiki.test.ts, and that of From auth.setup.ts in from-auth-setup.test.ts.
+// The adapter of From auth.setup.ts meets the doctor in from-auth-setup.test.ts.
 for (const page of ['README.md', 'docs/your-app.md', 'docs/sessions.md', 'docs/mail.md', 'docs/tenants.md']) {
-  const adapters = codeBlocks(readPage(page), 'ts').filter(
-    (code) => code.includes('defineApp({') && !code.includes('doku.php'),
-  );
+  const adapters = codeBlocks(readPage(page), 'ts').filter((code) => code.includes('defineApp({'));
   for (const [position, adapter] of adapters.entries()) {
     test(
       `adapter ${position + 1} of ${page} gets no warning`,
@@ -109,7 +107,7 @@ for (const page of ['README.md', 'docs/your-app.md', 'docs/sessions.md', 'docs/m
         cpSync(project.folder, cwd, { recursive: true });
         write(cwd, { 'fixtures/app.ts': adapter });
         const roles = /roles: \[(.*?)\]/.exec(adapter)[1].match(/\w+/g);
-        const names = adapter.includes('createUser')
+        const names = /async createUser/.test(adapter)
           ? roles.flatMap((role) => (role === 'owner' ? 'owner1:owner' : []))
           : roles.flatMap((role) => [`${role}1:${role}`, `${role}2:${role}`]);
         const pool = JSON.parse(server.pool(...names)).map((user) => ({ ...user, secret: 'GEZDGNBVGY3TQOJQ' }));

@@ -9,7 +9,7 @@ import { byPath, codeBlocks, diffSides, readPage, section } from '../harness/man
 import { playwrightTest, repository, scratchFolder } from '../harness/processes';
 import { scaffold, snapshot, succeed, test, write } from '../harness/scaffolding';
 
-const SPECS = 5;
+const SPECS = 3;
 
 async function freePort() {
   const server = createServer().listen(0, '127.0.0.1');
@@ -57,7 +57,6 @@ test('the suite of "From auth.setup.ts" passes before and after its steps', { ta
     expect(output.match(/\S+:\d+$/gm)).toEqual([
       'tests/auth.setup.ts:13',
       'tests/two-users.spec.ts:5',
-      'tests/two-windows.spec.ts:5',
     ]);
     write(cwd, {
       ...byPath([...blocks('2. Fill in the adapter', 'ts'), ...diffSides(page, 'after')]),
@@ -76,7 +75,7 @@ test('the suite of "From auth.setup.ts" passes before and after its steps', { ta
     expect(after.output).not.toMatch(/storageState/);
     const specs = after.tests.filter(({ projectName }) => projectName === 'chromium');
     expect(new Set(specs.map(({ results }) => results[0].parallelIndex)).size).toBe(3);
-    expect(after.output).toMatch(/[34] pool accounts used/);
+    expect(after.output).toMatch(/[23] pool accounts used/);
   });
 
   await test.step('the server has new data, and the saved session is replaced', async () => {

@@ -1,6 +1,6 @@
 import { createHmac } from 'node:crypto';
 import { once } from 'node:events';
-import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { mkdirSync, writeFileSync } from 'node:fs';
 import type { AddressInfo } from 'node:net';
 import path from 'node:path';
 import { serve } from '@hono/node-server';
@@ -8,8 +8,8 @@ import { expect, test } from '@playwright/test';
 import { Hono } from 'hono';
 import { getCookie, setCookie } from 'hono/cookie';
 import { cors } from 'hono/cors';
-import { codeBlocks, readPage, section } from '../harness/manual';
-import { playwrightTest, repository, scratchFolder } from '../harness/processes';
+import { byPath, codeBlocks, readPage, section } from '../harness/manual';
+import { playwrightTest, scratchFolder } from '../harness/processes';
 import { assemble } from '../harness/project';
 
 const manual = readPage('docs/your-app.md');
@@ -86,24 +86,19 @@ async function listen({ fetch }: Hono) {
 /** It runs first. With a one-time code, the next test then needs a second sign-in within the code's 30 seconds. */
 const API_SPEC = `// tests/parallel/api.spec.ts
 import { expect, test } from '../../fixtures';
-if (process.env.RECIPE?.includes('owner')) test.use({ role: 'owner' });
 test('request is signed in', async ({ request, user }) => {
   expect(await (await request.get(process.env.API_URL + '/api/me')).json()).toMatchObject({ username: user.username });
   if (process.env.RECIPE === 'With a one-time code') await request.post('/api/logout');
 });`;
 
-const POOL_HEADING = 'Apps that cannot create or delete users';
 const OWNER_HEADING = 'An owner that a seed creates';
 const recipes = {
-  'Through an API': 'POST /api/login 204',
-  'By e-mail address': 'POST /api/login 204',
+  'Through an API, by e-mail address': 'POST /api/login 204',
   'With a CSRF token': 'DELETE /api/basket 200',
-  'With an API on another origin': 'POST /api/token 200',
+  'With a bearer token, or an API on another origin': 'POST /api/token 200',
   [OWNER_HEADING]: 'POST /api/setup 201',
   'Through a form': 'POST /login 302',
-  'With a bearer token': 'POST /api/token 200',
   'With a one-time code': 'POST /api/login 204',
-  [POOL_HEADING]: 'DELETE /api/basket 200',
 };
 
 /** One project for all recipes, so that it is compiled once. RECIPE picks the adapter. */
@@ -113,10 +108,14 @@ function project() {
     mkdirSync(path.dirname(path.join(overlay, name)), { recursive: true });
     writeFileSync(path.join(overlay, name), code);
   };
-  for (const code of [...blocks('Your first test', 'ts'), blocks(OWNER_HEADING, 'ts')[0], API_SPEC]) {
-    write(code.slice('// '.length, code.indexOf('\n')), code);
+  const firstTest = codeBlocks(section(readPage('docs/writing-tests.md'), 'Writing tests'), 'ts');
+  for (const [name, code] of Object.entries(byPath([...firstTest, ...blocks(OWNER_HEADING, 'ts'), API_SPEC]))) {
+    write(name, code);
   }
-  for (const heading of Object.keys(recipes)) write(`fixtures/${heading}.ts`, blocks(heading, 'ts').at(-1));
+  write('pages/header.ts', readPage('pages/header.ts'));
+  for (const heading of Object.keys(recipes)) write(`fixtures/${heading}.ts`, blocks(heading, 'ts')[0]);
+  // The owner's section has no adapter of its own.
+  write(`fixtures/${OWNER_HEADING}.ts`, blocks('Through a form', 'ts')[0].replace("['user']", "['owner']"));
   const globalSetup = /`(globalSetup: .*?)`/.exec(section(manual, OWNER_HEADING))[1];
   write('seeded.config.ts', `import config from './playwright.config';\nexport default { ...config, ${globalSetup} };`);
   write('fixtures/app.ts', 'export const { app } = await import(`./${process.env.RECIPE}.ts`);');
@@ -142,8 +141,3 @@ for (const [heading, exchange] of Object.entries(recipes)) {
     expect(answered).toContain(exchange);
   });
 }
-
-test("the manual's DokuWiki adapter is the one that runs", () => {
-  const adapter = readFileSync(path.join(repository, 'dev/projects/dokuwiki/fixtures/app.ts'), 'utf8');
-  expect(blocks('A whole adapter: DokuWiki', 'ts')).toEqual([`// fixtures/app.ts\n${adapter}`]);
-});

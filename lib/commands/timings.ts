@@ -6,10 +6,13 @@ import { checkPlans } from '../reporter/sharding/stamps';
 import { writeTimings } from '../reporter/sharding/timings-file';
 import { loadSettings } from '../settings/settings';
 import { readFileSync, writeFileSync } from '../state/retrying-fs';
+import { parseArguments } from './arguments';
 
-export async function timings([folder, ...extra]: string[]): Promise<void> {
-  if (!folder || extra.length > 0)
-    throw new Error('Usage: npx playwright-lanes timings DIR, where DIR holds blob reports.');
+const USAGE = 'Usage: npx playwright-lanes timings DIR, where DIR holds blob reports.';
+
+export async function timings(args: string[]): Promise<void> {
+  const [folder, ...extra] = parseArguments(USAGE, { args, allowPositionals: true }).positionals;
+  if (!folder || extra.length > 0) throw new Error(USAGE);
   const { timingsFile } = loadSettings(process.cwd());
   const blobs = path.resolve(process.env.INIT_CWD ?? '.', folder);
   const report = await inTemporaryFolder((scratch) => mergeBlobs(blobs, scratch));

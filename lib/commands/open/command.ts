@@ -15,14 +15,12 @@ const OPTIONS = {
   project: { type: 'string' },
   config: { type: 'string' },
   fixtures: { type: 'string', default: ADAPTER_FILE.replace('/app.', '/index.') },
-  help: { type: 'boolean', short: 'h' },
 } as const;
 
 export type OpenJob = { fixtures: string; role?: string; path: string };
 
 export async function open(args: string[]): Promise<void> {
   const { values, positionals } = parseArguments(USAGE, { args, options: OPTIONS, allowPositionals: true });
-  if (values.help) return console.log(USAGE);
   if (positionals.length > 1) throw new Error(`Give one path. Under "npm run", put -- before any option.\n${USAGE}`);
   const original = values.config ?? findConfig('.');
   if (!original) throw new Error(NO_CONFIG);

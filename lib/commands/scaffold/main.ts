@@ -19,9 +19,8 @@ const USAGE = `Usage: create-playwright-lanes DIR [--convert | --blank | --upgra
 async function main(): Promise<void> {
   const flag = { type: 'boolean' } as const;
   const modes = { convert: flag, blank: flag, upgrade: flag };
-  const options = { ...modes, from: { type: 'string' }, help: { ...flag, short: 'h' } } as const;
-  const { values, positionals } = parseArguments(USAGE, { options, allowPositionals: true });
-  if (values.help) return console.log(USAGE);
+  const options = { ...modes, from: { type: 'string' } } as const;
+  const { values, positionals } = parseArguments(USAGE, { args: process.argv.slice(2), options, allowPositionals: true });
   const chosen = [values.convert, values.blank, values.upgrade].filter(Boolean);
   if (positionals.length !== 1 || chosen.length > 1 || values.from === '') throw new Error(USAGE);
   const folder = path.resolve(positionals[0]);

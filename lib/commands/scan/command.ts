@@ -15,7 +15,6 @@ const USAGE = `Usage: npx playwright-lanes scan [--reset COMMAND] [--fix] [--jso
 export type ScanOptions = ReturnType<typeof readOptions>;
 
 export async function scan(args: string[]): Promise<void> {
-  if (args.includes('--help')) return console.log(USAGE);
   const options = readOptions(args);
   const config = configFileOf(options.config);
   process.exitCode = await inTemporaryFolder(async (folder) => {
