@@ -39,7 +39,7 @@ test.describe('against DokuWiki', { tag: '@full' }, () => {
     return tests.filter(({ status }) => status === 'expected').length;
   }
 
-  test("the doctor finds nothing wrong with the adapter", async () => {
+  test('the doctor finds nothing wrong with the adapter', async () => {
     wiki = await startDokuWiki();
     const env = { BASE_URL: wiki.url, STATE_DIR: scratchFolder('state') };
     const { output } = await run(process.execPath, [engineCommand, 'doctor'], { cwd: port(), env });

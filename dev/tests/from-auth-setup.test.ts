@@ -54,10 +54,7 @@ test('the suite of "From auth.setup.ts" passes before and after its steps', { ta
     const { code, output } = await scaffold(cwd, '.', '--convert');
     expect(code, output).toBe(0);
     expect(snapshot(cwd)).toMatchObject(byPath(diffSides(section(page, '1. Convert'), 'after')));
-    expect(output.match(/\S+:\d+$/gm)).toEqual([
-      'tests/auth.setup.ts:13',
-      'tests/two-users.spec.ts:5',
-    ]);
+    expect(output.match(/\S+:\d+$/gm)).toEqual(['tests/auth.setup.ts:13', 'tests/two-users.spec.ts:5']);
     write(cwd, {
       ...byPath([...blocks('2. Fill in the adapter', 'ts'), ...diffSides(page, 'after')]),
       'accounts.csv': blocks('3. List the accounts', 'csv')[0],

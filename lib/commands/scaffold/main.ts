@@ -20,7 +20,11 @@ async function main(): Promise<void> {
   const flag = { type: 'boolean' } as const;
   const modes = { convert: flag, blank: flag, upgrade: flag };
   const options = { ...modes, from: { type: 'string' } } as const;
-  const { values, positionals } = parseArguments(USAGE, { args: process.argv.slice(2), options, allowPositionals: true });
+  const { values, positionals } = parseArguments(USAGE, {
+    args: process.argv.slice(2),
+    options,
+    allowPositionals: true,
+  });
   const chosen = [values.convert, values.blank, values.upgrade].filter(Boolean);
   if (positionals.length !== 1 || chosen.length > 1 || values.from === '') throw new Error(USAGE);
   const folder = path.resolve(positionals[0]);

@@ -17,8 +17,7 @@ export const ADVICE = {
     'This context loads a saved state. For a second user, add its role to the adapter and to otherRoles, and use others.',
   stateFile:
     'Nothing writes this state any more, and an old copy holds the old account. Use signInContext, or remove this.',
-  context:
-    'The config no longer signs this in. Use page or request, or pass the context to the fixture signInContext.',
+  context: 'The config no longer signs this in. Use page or request, or pass the context to the fixture signInContext.',
   saves: 'This still saves a state. If that is a sign-in, move its steps to signIn in the adapter, and set role.',
   signsIn:
     'This signs in by itself, so workers would share that account. Remove the steps, and set role and signedIn: true.',
