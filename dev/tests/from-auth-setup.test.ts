@@ -9,7 +9,7 @@ import { byPath, codeBlocks, diffSides, readPage, section } from '../harness/man
 import { playwrightTest, repository, scratchFolder } from '../harness/processes';
 import { scaffold, snapshot, succeed, test, write } from '../harness/scaffolding';
 
-const SPECS = 3;
+const SPECS = 5;
 
 async function freePort() {
   const server = createServer().listen(0, '127.0.0.1');
@@ -54,7 +54,11 @@ test('the suite of "From auth.setup.ts" passes before and after its steps', { ta
     const { code, output } = await scaffold(cwd, '.', '--convert');
     expect(code, output).toBe(0);
     expect(snapshot(cwd)).toMatchObject(byPath(diffSides(section(page, '1. Convert'), 'after')));
-    expect(output.match(/\S+:\d+$/gm)).toEqual(['tests/auth.setup.ts:13', 'tests/two-users.spec.ts:5']);
+    expect(output.match(/\S+:\d+$/gm)).toEqual([
+      'tests/auth.setup.ts:13',
+      'tests/two-users.spec.ts:5',
+      'tests/two-windows.spec.ts:5',
+    ]);
     write(cwd, {
       ...byPath([...blocks('2. Fill in the adapter', 'ts'), ...diffSides(page, 'after')]),
       'accounts.csv': blocks('3. List the accounts', 'csv')[0],
@@ -72,7 +76,7 @@ test('the suite of "From auth.setup.ts" passes before and after its steps', { ta
     expect(after.output).not.toMatch(/storageState/);
     const specs = after.tests.filter(({ projectName }) => projectName === 'chromium');
     expect(new Set(specs.map(({ results }) => results[0].parallelIndex)).size).toBe(3);
-    expect(after.output).toMatch(/[23] pool accounts used/);
+    expect(after.output).toMatch(/[34] pool accounts used/);
   });
 
   await test.step('the server has new data, and the saved session is replaced', async () => {
