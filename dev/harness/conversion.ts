@@ -24,7 +24,7 @@ function sideOf(diffs: Record<string, string>, side: 'before' | 'after'): Record
 }
 
 /** Commits the files, converts them, and answers what has become of them. */
-async function convertFiles(folder: string, files: Record<string, string>, suite = '.') {
+export async function convertFiles(folder: string, files: Record<string, string>, suite = '.') {
   const manifest = { devDependencies: { '@playwright/test': '^1.66.1' } };
   commitAll(write(folder, { [`${suite}/package.json`]: manifest, ...files }));
   const { code, output } = await scaffold(folder, suite, '--convert');

@@ -50,7 +50,7 @@ test('adopting adds a few short files and one dependency, lists them, and change
 
 test('only the steps that apply to the project are printed', { tag: '@full' }, async ({ outside }) => {
   const optional =
-    /loadSettings|globalSetup a list|your own fixtures|per-block|top of "projects"|(?<= {5})(\.env|accounts\.csv)|git add|@latest|from-auth-setup|Replace a storageState|could not be run|allow-git/g;
+    /loadSettings|globalSetup a list|your own fixtures|per-block|top of "projects"|(?<= {5})(\.env|accounts\.csv)|git add|@latest|from-auth-setup|Replace a storageState|could not be run|allow-git|raise "workers/g;
   const url = "use: { baseURL: 'http://127.0.0.1:3000' },";
   const withUrl = (body = '') => ({ 'playwright.config.ts': config(url + body) });
   const spec = (code) => ({ ...withUrl(), 'e2e/a.spec.ts': `import { test } from '@playwright/test';\n${code}` });
@@ -67,6 +67,8 @@ test('only the steps that apply to the project are printed', { tag: '@full' }, a
     [{ ...withUrl(), '.gitignore': '.env*' }, ['accounts.csv']],
     [{ ...withUrl(), '.gitignore': '*.tgz' }, ['git add', '.env', 'accounts.csv']],
     [{ ...withUrl(), 'package.json': { devDependencies: { '@playwright/test': '^1.48.2' } } }, ['@latest']],
+    [withUrl('workers: process.env.CI ? 1 : undefined'), ['raise "workers']],
+    [withUrl('workers: 12'), []],
     [{ ...withUrl(), 'biome.json': {} }, ['could not be run']],
     [withUrl(), ['allow-git'], 'github:a-team/playwright-lanes#main'],
     [{ ...withUrl(), '.npmrc': 'allow-git=all' }, [], 'git+ssh://git.example.test/lanes.git'],
@@ -193,6 +195,8 @@ test('on a Playwright that is too old, the run stops with one line', { tag: '@fu
   ]) {
     const { code, output } = await run('npx', args, { cwd: outside });
     expect(code).toBe(1);
-    expect(output.trim()).toMatch(/^.*needs @playwright\/test 1.66 or later, but 1.55.0 is installed. Upgrade it.$/);
+    expect(output.trim()).toMatch(
+      /^.*needs @playwright\/test 1.66 or later, but 1.55.0 is installed. Upgrade it, .*@latest".$/,
+    );
   }
 });

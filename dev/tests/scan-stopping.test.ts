@@ -28,7 +28,9 @@ test('Ctrl-C lets a held test undo its change, and prints the findings so far', 
   const { code, output } = await running;
 
   expect(code, output).toBe(2);
-  expect(output).toMatch(/Interrupted\. The scan is not complete\..*needs: 1 test fails unless/s);
+  expect(output).toMatch(
+    /Interrupted\. The scan is not complete\..*Found \d problems? so far.*needs: 1 test fails unless/s,
+  );
   expect(summaryOf(readScan(root))).toEqual(['needs: applies the coupon ← creates a coupon']);
   expect(readScan(root).complete).toBe(false);
   const settings = readFileSync(path.join(root, 'requests.log'), 'utf8').match(/(?<=settings )\w+/g);

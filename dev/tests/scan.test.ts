@@ -21,7 +21,7 @@ test('finds a clash that lasts milliseconds, shows it, and ends it with a lock',
   expect(summary, output).toEqual(['clash: shows dollars ← switches the currency']);
   expect(code).toBe(1);
   expect(findings[0].test).toMatchObject({ file: 'shop/a-storefront.spec.ts', line: 6, project: '' });
-  expect(output).toMatch(/^Scanning http:\/\/127\.0\.0\.1:\d+.*\n.* about 3 times/);
+  expect(output).toMatch(/^Scanning http:\/\/127\.0\.0\.1:\d+.*\n.*first run.*\n[^]*About .* to go/);
   expect(output).toContain('PUT /api/shop/settings changed what GET /api/shop/price returned (currency)');
   expect(output).toMatch(/The suite passed in parallel, [\d.]+ times as fast/);
   expect(read(root, 'shop/b-admin.spec.ts')).toContain("  'switches the currency',\n  { lock: 'shop-settings' },\n");

@@ -13,6 +13,7 @@ export function checkPlaywrightVersion(load = createRequire(import.meta.url)): s
   const { version } = load('@playwright/test/package.json') as { version: string };
   if (!isTooOld(version)) return version;
   throw new PlainError(
-    `playwright-lanes needs @playwright/test ${OLDEST_PLAYWRIGHT} or later, but ${version} is installed. Upgrade it.`,
+    `playwright-lanes needs @playwright/test ${OLDEST_PLAYWRIGHT} or later, but ${version} is installed. ` +
+      'Upgrade it, as with "npm install --save-dev @playwright/test@latest".',
   );
 }

@@ -82,7 +82,7 @@ export async function checkProjectRoles(list: Checklist, projects: FullProject[]
 }
 
 export async function checkGit(list: Checklist, projectFolder: string, { accountsFile }: Settings): Promise<void> {
-  await list.check('Git tracks no passwords', () => {
+  await list.check('Git tracks neither .env nor the pool file', () => {
     const isTracked = (file: string) => {
       const args = ['--literal-pathspecs', 'ls-files', '--error-unmatch', '--', path.basename(file)];
       return spawnSync('git', args, { cwd: path.dirname(file) }).status === 0;

@@ -7,7 +7,7 @@ import { formatFiles } from '../editing/formatters';
 import { type Checkout, checkoutOf } from '../editing/git';
 import { deleteFiles, listSources, readText, refuseClashes, writeFiles } from '../editing/project-files';
 import { adoptedFiles, fixtureClashes } from './adopted-files';
-import { addressSteps, type Adoption, editSteps, serialSteps } from './adoption-steps';
+import { addressSteps, type Adoption, editSteps, oldStateSteps, serialSteps, workersSteps } from './adoption-steps';
 import { convert, type Suite } from './convert/convert';
 import { review } from './convert/review';
 import { ENGINE, engineSource } from './engine-package';
@@ -83,8 +83,11 @@ export async function adopt(folder: string, configName: string, from: string | u
     USERS_STEP,
     ...ignoreSteps(folder),
     ...serialSteps(adoption),
+    ...oldStateSteps(folder, conversion?.oldStates ?? []),
     `Check the setup:\n  ${manager.exec} ${ENGINE} doctor`,
-    `Lock the tests that clash, and run the suite:\n  ${manager.exec} ${ENGINE} scan --fix\n  ${manager.exec} playwright test --workers=3`,
+    `Run the suite:\n  ${manager.exec} playwright test --workers=3`,
+    `If tests fail only side by side, find and lock them:\n  ${manager.exec} ${ENGINE} scan --fix`,
+    ...workersSteps(adoption),
   ];
   const sections = [
     [`${conversion ? 'Converted' : `Added ${ENGINE} to`} ${folder}`, ...notes].join('\n'),

@@ -1,4 +1,6 @@
 // What the owner of a suite does by hand, if --convert has not done it.
+import { existsSync } from 'node:fs';
+import path from 'node:path';
 import { ENGINE } from './engine-package';
 import type { Language } from './language';
 import type { Manifest } from './manifest';
@@ -53,4 +55,16 @@ export function serialSteps({ folder, configName, code }: Adoption): string[] {
     "If you write resetUser, and the tests of a serial block use each other's data, add this to the block:\n" +
       "  test.use({ resetUser: 'per-block' });",
   ];
+}
+
+/** Git usually ignores these files, so a test that still loads one would pass here, as the old account, and fail in CI. */
+export function oldStateSteps(folder: string, states: string[]): string[] {
+  const names = states.filter(existsSync).map((file) => path.relative(folder, file).replaceAll('\\', '/'));
+  if (names.length === 0) return [];
+  return [['Delete the saved sessions, so that no test can go on using the old accounts:', ...names].join('\n  ')];
+}
+
+export function workersSteps({ folder, configName }: Adoption): string[] {
+  const { hasOneWorker } = readConfig(folder, configName);
+  return hasOneWorker ? [`Once it passes, raise "workers: 1" in ${configName}, so that every run is parallel.`] : [];
 }

@@ -9,10 +9,14 @@ export function readConfig(folder: string, name: string) {
   const code = readText(folder, name).replace(/(['"`])(?:\\.|.)*?\1|\/\/.*|\/\*[^]*?\*\//g, (match, quote) => {
     return quote ? match : '';
   });
-  const hasLimit = projectsIn(code).map((project) => /\bworkers\s*:/.test(project));
+  const projects = projectsIn(code);
+  const outsideProjects = projects.reduce((rest, project) => rest.replace(project, ''), code);
+  const hasLimit = projects.map((project) => /\bworkers\s*:/.test(project));
   const firstUnlimited = hasLimit.indexOf(false);
   return {
     mentions: (word: string) => new RegExp(`\\b${word}\\b`).test(code),
+    /** Always, or under a condition, as in `process.env.CI ? 1 : undefined`. */
+    hasOneWorker: /\bworkers\s*:([^,\n]*[?:])?\s*1\b/.test(outsideProjects),
     /** Some project has a `workers` limit. */
     hasSerialProject: hasLimit.includes(true),
     listsSerialLate: firstUnlimited >= 0 && hasLimit.includes(true, firstUnlimited),

@@ -21,8 +21,7 @@ import { Screening } from './screening';
 import { Suite, type SuiteTest } from './suite';
 import { duration, nameOf } from './wording';
 
-/** In one-worker runs: what a scan with no findings takes, and how long it holds tests at less likely points. */
-const USUAL_LENGTH = 3;
+/** In one-worker runs: how long a scan holds tests at less likely points. */
 const SCREENING_LENGTH = 3;
 const LEAST_SCREENING_MS = 5 * 60_000;
 const MOST_NAMES = 5;
@@ -45,9 +44,7 @@ export class Scan {
   async run(): Promise<number> {
     const addresses = await this.runner.startServers();
     console.log(`Scanning ${addresses.join(' and ') || 'the addresses in the specs, as the config has no baseURL'}`);
-    console.log(
-      `It takes about ${USUAL_LENGTH} times as long as one worker does, or more for a small suite or many findings.\n`,
-    );
+    console.log('It runs the suite many times. After the first run, it estimates how long that will take.\n');
     const baseline = await this.show('on one worker', [], () => this.runner.run('all', { workers: 1 }));
     const investigation = this.investigationOf(baseline);
     const shares = this.options.isThorough ? [0.5, 0.15, 0.85] : [0.5];
@@ -130,9 +127,9 @@ export class Scan {
 
     if (stopReason !== undefined) console.log(`\n${stopReason} The scan is not complete.`);
     const found = problems.length === 0 ? 'no problem' : count(problems.length, 'problem');
-    console.log(
-      `\nFound ${found} in ${count(lab.suite.tests.length, 'test')}, in ${duration(Date.now() - this.started)}.`,
-    );
+    const tests = count(lab.suite.tests.length, 'test');
+    const soFar = stopReason === undefined ? '' : ' so far';
+    console.log(`\nFound ${found}${soFar} in ${tests}, in ${duration(Date.now() - this.started)}.`);
     if (problems.length > 0) console.log(`\n${reportText(report)}`);
     if (problems.length > 0 && judge.canReset) console.log('\nRun your --reset command before each "See it" command.');
     for (const { text, tests } of limits) {

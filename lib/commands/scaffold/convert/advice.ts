@@ -14,7 +14,7 @@ export const ADVICE = {
   state:
     'If this storageState holds a sign-in, replace it with role. If it is meant to sign out, write signedIn: false.',
   stateOfContext:
-    'This context loads a saved state. For a second user, add its role to the adapter and to otherRoles, and use others.',
+    "This context loads a saved state. For the test's only user, set role and signedIn: true, and use page. For a second, use otherRoles.",
   stateFile:
     'Nothing writes this state any more, and an old copy holds the old account. Use signInContext, or remove this.',
   context: 'The config no longer signs this in. Use page or request, or pass the context to the fixture signInContext.',
@@ -24,6 +24,7 @@ export const ADVICE = {
   header: 'If this header signs somebody in, every test sends it, whatever its user. Return it from signIn instead.',
   fixtureName: 'playwright-lanes has a fixture or an option of this name. Rename yours, or remove it to use that one.',
   username: "This names the old set-up's account, but a test can now get any account of its role. Read it from user.",
+  deletedFile: 'This names a file that was deleted. Remove it, or correct the comment.',
 };
 
 export type Kind = keyof typeof ADVICE;

@@ -11,7 +11,16 @@ import { Roles } from './roles';
 import { isImported, linesRunOnLoad, takeOutSetups } from './setup-files';
 import { fixtureSignIns, globalSignIns, setupSignIns, type SignIn } from './sign-ins';
 import { Sources } from './sources';
-import { convertConfigStates, convertState, hasRole, signsOut, stateOf, statesIn, takeOutFixtures } from './states';
+import {
+  contextStatesIn,
+  convertConfigStates,
+  convertState,
+  hasRole,
+  signsOut,
+  stateOf,
+  statesIn,
+  takeOutFixtures,
+} from './states';
 import { removeUnused } from './unused';
 
 export type Suite = {
@@ -49,6 +58,7 @@ export function convert(suite: Suite) {
     ...trees.flatMap((tree) => statesIn(sources, roles, tree)),
     ...fixtures.map((signIn) => takeOutFixtures(sources, roles, signIn)),
   ];
+  for (const state of trees.flatMap((tree) => contextStatesIn(sources, tree))) roles.addForContext(state);
   const replaced = setups.filter((signIn) => roles.replaced.has(signIn));
   const emptied = takeOutSetups(sources, replaced);
   const isEmpty = ({ files }: Project) => files.length > 0 && files.every((name) => emptied.includes(name));
@@ -101,7 +111,7 @@ export function convert(suite: Suite) {
     roles: signedInProjects.length > 0 ? roles.names : roles.names.toSorted(userFirst),
     isSignedInByConfig: signedInProjects.length > 0,
     guide: guideTo(old),
-    extras,
+    extras: [...new Set(extras)],
     oldStates: roles.files,
     oldUsers: old.flatMap((signIn) => usernamesOf(sources, signIn)),
   };

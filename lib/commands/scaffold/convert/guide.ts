@@ -1,7 +1,7 @@
 // What the user needs to know of the old sign-in: its steps, what else it did, and whom it signed in.
 import type { Node } from '@babel/types';
 import { applyEdits, replace } from '../../editing/edits';
-import { contains, endOf, isFunction, lineOf, nameOf, startOf } from '../../editing/tree';
+import { contains, endOf, isFunction, lineOf, nameOf, startOf, type Tree } from '../../editing/tree';
 import { follow } from './definitions';
 import { mayBeSecret } from './secret-strings';
 import type { SignIn } from './sign-ins';
@@ -10,10 +10,21 @@ import { credentialsOf, extraSteps, type Step } from './steps';
 
 /** The lines of the comment, without their slashes. */
 export function guideTo(signIns: SignIn[]): string[] {
-  return signIns.flatMap((signIn) => [
-    `These were the steps of ${signIn.tree.name}:`,
-    ...signIn.bodies.flatMap(({ node, steps }) => linesOf(signIn, node, steps)).map((line) => `  ${line}`.trimEnd()),
-  ]);
+  return [...new Set(signIns.map(({ tree }) => tree))].flatMap((tree) => {
+    const bodies = signIns.filter((one) => one.tree === tree).flatMap((one) => one.bodies);
+    const steps = bodies.flatMap((body) => body.steps);
+    const quote = (node: Node) => linesOf(tree, node, steps).map((line) => `  ${line}`.trimEnd());
+    // The file may be deleted, and its functions with it.
+    const functions = new Map(
+      steps.flatMap(({ target, name }) => (target?.tree === tree ? [[target.node, name]] : [])),
+    );
+    const unquoted = [...functions].filter(([one]) => !bodies.some(({ node }) => contains(node, one)));
+    return [
+      `These were the steps of ${tree.name}:`,
+      ...bodies.flatMap(({ node }) => quote(node)),
+      ...unquoted.flatMap(([node, name]) => [`And those of its function ${name}:`, ...quote(node)]),
+    ];
+  });
 }
 
 /** The lines of the old file on which it did more than sign in. */
@@ -35,7 +46,7 @@ export function usernamesOf(sources: Sources, { bodies }: SignIn): string[] {
   });
 }
 
-function linesOf({ tree }: SignIn, body: Node, steps: Step[]): string[] {
+function linesOf(tree: Tree, body: Node, steps: Step[]): string[] {
   const block = isFunction(body) && body.body.type === 'BlockStatement' ? body.body : undefined;
   const [start, end] = block ? [startOf(block) + 1, endOf(block) - 1] : [startOf(body), endOf(body)];
   const credentials = credentialsOf(steps).filter((one) => one.tree === tree && contains(body, one.node));

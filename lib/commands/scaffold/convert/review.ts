@@ -23,11 +23,7 @@ export function review(suite: Suite, conversion: Conversion): string[] {
   const mayOpenFiles = conversion.oldStates.length > 0 ? sources.matching(/\bfs\b|\.json\b/) : [];
   const findings = [
     ...ofConfig(sources, config, suite, conversion),
-    ...commandsNaming(
-      suite.folder,
-      [...names, 'package.json', ...workflowsOf(suite.folder)],
-      conversion.removedProjects,
-    ),
+    ...leftOverNames(suite.folder, [...names, 'package.json', ...workflowsOf(suite.folder)], conversion),
     ...suiteFiles(sources, config).flatMap((name): Finding[] => {
       const tree = sources.get(name);
       if (!tree) return [{ kind: 'unread', name, line: 1 }];
@@ -87,12 +83,20 @@ function workflowsOf(folder: string): string[] {
   return listFiles(folder, path.posix.join(root, '.github/workflows'));
 }
 
-function commandsNaming(folder: string, names: string[], projects: string[]): Finding[] {
+/** The lines that name a project or a file that is gone. */
+function leftOverNames(folder: string, names: string[], { removedProjects, deleted }: Conversion): Finding[] {
+  const goneFiles = deleted.map((name) => path.posix.basename(name)).filter((name) => !names.some(hasBasename(name)));
   return names.flatMap((name) => {
-    const lines = /\.(json|ya?ml|sh)$/.test(name) ? readText(folder, name).split('\n') : [];
-    return lines.flatMap((text, index) => {
-      const named = [...text.matchAll(/--project[= ]\\?['"]?([\w.-]+)/g)].map(([, project]) => project);
-      return named.some((project) => projects.includes(project)) ? { kind: 'command', name, line: index + 1 } : [];
+    const lines = readText(folder, name).split('\n');
+    return lines.flatMap((text, index): Finding[] => {
+      const projects = [...text.matchAll(/--project[= ]\\?['"]?([\w.-]+)/g)].map(([, project]) => project);
+      const isCommand = /\.(json|ya?ml|sh)$/.test(name) && projects.some((one) => removedProjects.includes(one));
+      if (isCommand) return [{ kind: 'command', name, line: index + 1 }];
+      // In a regular expression, the dots of a file's name are escaped.
+      const words = text.replaceAll('\\', '').split(/[^\w.-]|\.(?!\w)/);
+      return words.some((word) => goneFiles.includes(word)) ? [{ kind: 'deletedFile', name, line: index + 1 }] : [];
     });
   });
 }
+
+const hasBasename = (basename: string) => (name: string) => path.posix.basename(name) === basename;

@@ -36,16 +36,26 @@ export class Roles {
   meaningOf(state: Place): Meaning {
     if (isEmptyState(this.sources, state)) return 'signed out';
     const file = pathOf(this.sources, state);
+    const writers = this.writersOf(file);
+    for (const signIn of writers) this.replaced.add(signIn);
+    return writers.length > 0 ? { role: this.roleOf(file, file) } : 'unsure';
+  }
+
+  /** A state that only a context loads is left to the user, who needs its role once nothing writes it. */
+  addForContext(state: Place): void {
+    const file = pathOf(this.sources, state);
+    if (this.writersOf(file).some((signIn) => this.replaced.has(signIn))) this.roleOf(file, file);
+  }
+
+  private writersOf(file: string): SignIn[] {
     const name = path.relative(this.sources.folder, file).replaceAll('\\', '/');
     // Only its folder may be unknown: any other part could depend on the user.
-    if (name === UNKNOWN || name.includes(UNKNOWN, 1)) return 'unsure';
+    if (name === UNKNOWN || name.includes(UNKNOWN, 1)) return [];
     const isWrittenTo = (saved: string) => {
       const pattern = new RegExp(`^${saved.split(UNKNOWN).map(escapeRegExp).join('.*')}$`, 's');
       return saved === file || (pattern.test(file) && !this.tracked.includes(name));
     };
-    const writers = this.signIns.filter(({ saves }) => saves.some(isWrittenTo));
-    for (const signIn of writers) this.replaced.add(signIn);
-    return writers.length > 0 ? { role: this.roleOf(file, file) } : 'unsure';
+    return this.signIns.filter(({ saves }) => saves.some(isWrittenTo));
   }
 
   /** Named after the file. Two states never get one role, since they may be of different people. */

@@ -32,6 +32,14 @@ export function statesIn(sources: Sources, roles: Roles, tree: Tree): State[] {
   });
 }
 
+/** The states that a file passes to a context of its own. */
+export function contextStatesIn(sources: Sources, tree: Tree): Place[] {
+  return tree.all('CallExpression').flatMap(({ callee, arguments: [node] }) => {
+    const opens = node && /^new(Context|Page)$/.test(nameOf(callee));
+    return (opens && memberOf(sources, { tree, node }, 'storageState')) || [];
+  });
+}
+
 /** Converts the config's states. Returns whether some project's tests are signed out. */
 export function convertConfigStates(sources: Sources, roles: Roles, config: Config, projects: Project[]): boolean {
   const top = stateOf(sources, roles, config);

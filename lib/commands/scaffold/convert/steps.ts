@@ -4,8 +4,11 @@ import { endOf, isFunction, nameOf, valueOf } from '../../editing/tree';
 import { follow, memberOf } from './definitions';
 import type { Place, Sources } from './sources';
 
-/** A call that the code makes. `site` is where it does so: the call itself, or that of the function which has it. */
-export type Step = Place<CallExpression> & { name: string; site: Node; isFollowed: boolean };
+/**
+ * A call that the code makes. `site` is where it does so: the call itself, or else the call that leads to its file.
+ * `target` is the function that it calls, if that is the project's own.
+ */
+export type Step = Place<CallExpression> & { name: string; site: Node; target?: Place };
 
 export type Credential = Place & { field: 'username' | 'password' };
 
@@ -31,8 +34,8 @@ export function stepsOf(sources: Sources, { tree, node }: Place, callers: Node[]
     // A function that is declared inside the code has been read where it stands.
     const isElsewhere = isFollowed && !callee.tree.ancestorsOf(callee.node).includes(node);
     const inner = isElsewhere ? stepsOf(sources, callee, [...callers, callee.node]) : [];
-    const step = { tree, node: call, name: nameOf(call.callee), site: call, isFollowed };
-    return [step, ...inner.map((one) => ({ ...one, site: call }))];
+    const step = { tree, node: call, name: nameOf(call.callee), site: call, target: isFollowed ? callee : undefined };
+    return [step, ...inner.map((one) => (callee.tree === tree ? one : { ...one, site: call }))];
   });
 }
 
@@ -56,8 +59,27 @@ export function signsIn(steps: Step[]): boolean {
   return steps.some(({ name }) => SIGN_IN.test(name) && !/page$|form$/i.test(name)) || hasPassword(steps);
 }
 
-/** The names and passwords that are typed or sent. */
+/** The names and passwords that are typed or sent, and the arguments that carry them there. */
 export function credentialsOf(steps: Step[]): Credential[] {
+  const found = new Map(directCredentials(steps).map((one) => [one.node, one]));
+  // The loop also visits what it adds, and so follows a value through several functions.
+  for (const credential of found.values()) {
+    for (const place of argumentsFor(credential, steps)) found.set(place.node, { ...place, field: credential.field });
+  }
+  return [...found.values()];
+}
+
+/** If the value is a function's parameter, what the steps pass for it. */
+function argumentsFor({ tree, node }: Place, steps: Step[]): Place[] {
+  return steps.flatMap((step) => {
+    const target = step.target?.node;
+    if (node.type !== 'Identifier' || !isFunction(target) || !tree.ancestorsOf(node).includes(target)) return [];
+    const given = step.node.arguments.find((_, index) => nameOf(target.params.at(index)) === node.name);
+    return given ? { tree: step.tree, node: given } : [];
+  });
+}
+
+function directCredentials(steps: Step[]): Credential[] {
   return steps.flatMap(({ tree, node, name }): Credential[] => {
     const value = node.arguments.at(-1);
     const before = node.arguments.slice(-2, -1).at(0);
@@ -88,10 +110,10 @@ export function credentialsOf(steps: Step[]): Credential[] {
 export function extraSteps(steps: Step[]): Node[] {
   let stage: 'before' | 'typed' | 'after' = 'before';
   const isExtra = (step: Step): boolean => {
-    const { tree, node, name, isFollowed } = step;
+    const { tree, node, name, target } = step;
     const isAwaited = tree.parentOf(node)?.type === 'AwaitExpression';
     if ((isAwaited && CREATES.test(name)) || OUTSIDE.test(name)) return true;
-    if (isFollowed || LOOKING.test(name) || PLUMBING.test(name)) return false;
+    if (target || LOOKING.test(name) || PLUMBING.test(name)) return false;
     if (REQUEST.test(name)) {
       const address = tree.textOf(node.arguments.at(0) ?? node);
       if (stage === 'after' || CREATES.test(address)) return true;

@@ -71,7 +71,8 @@ export default class PlanReporter implements Reporter {
       const hasFailed = !test.ok() && result.retry === test.retries && result.status !== 'interrupted';
       if (hasFailed) this.errors.push(`This test of a set-up project failed: ${test.titlePath().slice(1).join(' › ')}`);
     } else if (this.files && result.retry === 0) {
-      writeFileSync(this.files.progress, `${++this.ended} of ${this.steps.flatMap(({ tests }) => tests).length} tests`);
+      const { length } = this.steps.flatMap(({ tests }) => tests);
+      writeFileSync(this.files.progress, `${++this.ended} of ${length} tests done`);
     }
   }
 
