@@ -4,7 +4,7 @@ import { expect } from '@playwright/test';
 import { SETTING_NAMES } from '../../lib/settings/settings';
 import { startDemo } from '../harness/demo';
 import { expectPassed, test } from '../harness/lab';
-import { byPath, codeBlocks, diffSides, readPage } from '../harness/manual';
+import { byPath, codeBlocks, diffSides, readPage, section } from '../harness/manual';
 import { playwrightTest, repository, run, scratchFolder } from '../harness/processes';
 import { assemble } from '../harness/project';
 import { write } from '../harness/scaffolding';
@@ -38,6 +38,13 @@ test('the specs of "Writing tests" pass against the demo', { tag: '@full' }, asy
   const options = { cwd: assemble('writing-tests', overlay), env: { BASE_URL: demo.url } };
   const result = await playwrightTest(['--workers=1', '--retries=0', '--timeout=90000'], options).finally(demo.stop);
   expectPassed(result, 10);
+});
+
+test('the README lists every page, and the manual stays under 16,000 words', () => {
+  const contents = section(readPage('README.md'), 'Manual');
+  expect(manual.filter((name) => !contents.includes(`(docs/${name})`))).toEqual([]);
+  const text = pages.filter((name) => name !== 'CONTRIBUTING.md').map(readPage);
+  expect(text.join(' ').match(/\S*\w\S*/g).length).toBeLessThan(16_000);
 });
 
 test('the reference has every setting', () => {
