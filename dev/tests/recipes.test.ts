@@ -1,8 +1,6 @@
 import { createHmac } from 'node:crypto';
 import { once } from 'node:events';
-import { mkdirSync, writeFileSync } from 'node:fs';
 import type { AddressInfo } from 'node:net';
-import path from 'node:path';
 import { serve } from '@hono/node-server';
 import { expect, test } from '@playwright/test';
 import { Hono } from 'hono';
@@ -11,6 +9,7 @@ import { cors } from 'hono/cors';
 import { byPath, codeBlocks, readPage, section } from '../harness/manual';
 import { playwrightTest, scratchFolder } from '../harness/processes';
 import { assemble } from '../harness/project';
+import { write } from '../harness/scaffolding';
 
 const manual = readPage('docs/your-app.md');
 const blocks = (heading: string, language: string) => codeBlocks(section(manual, heading), language);
@@ -103,22 +102,18 @@ const recipes = {
 
 /** One project for all recipes, so that it is compiled once. RECIPE picks the adapter. */
 function project() {
-  const overlay = scratchFolder('recipe');
-  const write = (name: string, code: string) => {
-    mkdirSync(path.dirname(path.join(overlay, name)), { recursive: true });
-    writeFileSync(path.join(overlay, name), code);
-  };
   const firstTest = codeBlocks(section(readPage('docs/writing-tests.md'), 'Writing tests'), 'ts');
-  for (const [name, code] of Object.entries(byPath([...firstTest, ...blocks(OWNER_HEADING, 'ts'), API_SPEC]))) {
-    write(name, code);
-  }
-  write('pages/header.ts', readPage('pages/header.ts'));
-  for (const heading of Object.keys(recipes)) write(`fixtures/${heading}.ts`, blocks(heading, 'ts')[0]);
   // The owner's section has no adapter of its own.
-  write(`fixtures/${OWNER_HEADING}.ts`, blocks('Through a form', 'ts')[0].replace("['user']", "['owner']"));
+  const ownerAdapter = blocks('Through a form', 'ts')[0].replace("['user']", "['owner']");
+  const adapterOf = (heading: string) => (heading === OWNER_HEADING ? ownerAdapter : blocks(heading, 'ts')[0]);
   const globalSetup = /`(globalSetup: .*?)`/.exec(section(manual, OWNER_HEADING))[1];
-  write('seeded.config.ts', `import config from './playwright.config';\nexport default { ...config, ${globalSetup} };`);
-  write('fixtures/app.ts', 'export const { app } = await import(`./${process.env.RECIPE}.ts`);');
+  const overlay = write(scratchFolder('recipe'), {
+    ...byPath([...firstTest, ...blocks(OWNER_HEADING, 'ts'), API_SPEC]),
+    ...Object.fromEntries(Object.keys(recipes).map((heading) => [`fixtures/${heading}.ts`, adapterOf(heading)])),
+    'pages/header.ts': readPage('pages/header.ts'),
+    'seeded.config.ts': `import config from './playwright.config';\nexport default { ...config, ${globalSetup} };`,
+    'fixtures/app.ts': 'export const { app } = await import(`./${process.env.RECIPE}.ts`);',
+  });
   return assemble('recipe', overlay);
 }
 

@@ -6,14 +6,15 @@ import { follow } from './definitions';
 import { mayBeSecret } from './secret-strings';
 import type { SignIn } from './sign-ins';
 import type { Sources } from './sources';
-import { credentialsOf, extraSteps, type Step } from './steps';
+import { type Credential, credentialsOf, extraSteps } from './steps';
 
 /** The lines of the comment, without their slashes. */
 export function guideTo(signIns: SignIn[]): string[] {
   return [...new Set(signIns.map(({ tree }) => tree))].flatMap((tree) => {
     const bodies = signIns.filter((one) => one.tree === tree).flatMap((one) => one.bodies);
     const steps = bodies.flatMap((body) => body.steps);
-    const quote = (node: Node) => linesOf(tree, node, steps).map((line) => `  ${line}`.trimEnd());
+    const credentials = credentialsOf(steps).filter((one) => one.tree === tree);
+    const quote = (node: Node) => linesOf(tree, node, credentials).map((line) => `  ${line}`.trimEnd());
     // The file may be deleted, and its functions with it.
     const functions = new Map(
       steps.flatMap(({ target, name }) => (target?.tree === tree ? [[target.node, name]] : [])),
@@ -46,11 +47,11 @@ export function usernamesOf(sources: Sources, { bodies }: SignIn): string[] {
   });
 }
 
-function linesOf(tree: Tree, body: Node, steps: Step[]): string[] {
+function linesOf(tree: Tree, body: Node, credentials: Credential[]): string[] {
   const block = isFunction(body) && body.body.type === 'BlockStatement' ? body.body : undefined;
   const [start, end] = block ? [startOf(block) + 1, endOf(block) - 1] : [startOf(body), endOf(body)];
-  const credentials = credentialsOf(steps).filter((one) => one.tree === tree && contains(body, one.node));
-  const named = credentials.flatMap(({ node, field }) => {
+  const own = credentials.filter(({ node }) => contains(body, node));
+  const named = own.flatMap(({ node, field }) => {
     const property = tree.parentOf(node);
     const isShorthand = property?.type === 'ObjectProperty' && property.shorthand;
     const isEmail = /e-?mail|@/i.test(tree.textOf(property ?? node)) && field === 'username';
