@@ -25,10 +25,11 @@ const FILES = [
   { name: 'json', test: /lib.tables.json/ },
   { name: 'tables', test: /lib.tables.(?!cases|dependency|notations)/ },
   { name: 'mail', test: /lib.mail.[\w-]+\.ts$/ },
-  { name: 'traces', test: /lib.traces.(redact-trace|reveal-hook-calls)\.ts/ },
+  { name: 'traces', test: /lib.traces.(redact-trace|reveal-hook-calls|other-tests)\.ts/ },
   { name: 'timeline', test: /lib.reporter.timeline./ },
+  { name: 'servers', test: /lib.servers.main./ },
   { name: 'sharding', test: /lib.reporter.sharding./ },
-  { name: 'engine', test: /^(?!.*(lib.commands.|(reporter|index|adapter.load|\.d)\.ts$))/ },
+  { name: 'engine', test: /^(?!.*(lib.commands.|(reporter|index|-entry|keeper|adapter.load|\.d)\.ts$))/ },
 ];
 
 export async function bundle() {
@@ -43,6 +44,10 @@ export async function bundle() {
       'open-reporter': 'lib/commands/open/reporter.ts',
       'doctor-driver': 'lib/commands/doctor/doctor.ts',
       'scan-driver': 'lib/commands/scan/pool-choice.ts',
+      'servers-setup': 'lib/servers/setup-entry.ts',
+      'servers-teardown': 'lib/servers/teardown-entry.ts',
+      'servers-preload': 'lib/servers/preload-entry.ts',
+      'servers-keeper': 'lib/servers/keeper.ts',
       'listing-reporter': 'lib/workflows/listing-reporter.ts',
     },
     outputOptions: { ...OUTPUT, codeSplitting: { groups: FILES, includeDependenciesRecursively: false } },

@@ -6,6 +6,7 @@ import path from 'node:path';
 import { DISPLAY_PACKAGES } from './harness/display';
 import { ensureDokuWiki } from './harness/dokuwiki';
 import { ensureDebianPackages } from './harness/packages';
+import { ensurePostgres } from './harness/postgres';
 import { repository, run } from './harness/processes';
 
 const isFull = process.argv.includes('--full');
@@ -21,6 +22,7 @@ if (problem) {
 // Here, so that no test's time goes into them. If one cannot be installed, its tests say why.
 if (isFull) {
   ensureDokuWiki();
+  ensurePostgres();
   ensureDebianPackages(['musl', ...DISPLAY_PACKAGES]);
 }
 

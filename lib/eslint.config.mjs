@@ -4,7 +4,7 @@ import typescript from 'typescript-eslint';
 import project from '../eslint.config.mjs';
 
 /** A folder, with all that is below it, may import only those that are listed before it. */
-const FOLDERS = `errors adapter playwright settings state tables browser mail leases clients hooks sessions
+const FOLDERS = `errors adapter playwright settings state servers tables browser mail leases clients hooks sessions
   traces accounts run worker workflows fixtures reporter commands`.split(/\s+/);
 
 /** The main entry, and the paths of release 0.1. Each counts as part of this folder, but nothing imports it. */

@@ -2,6 +2,7 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { test as base } from '@playwright/test';
+import { skipIfMissing } from './needs';
 import { ensureDebianPackages } from './packages';
 import { run } from './processes';
 
@@ -17,8 +18,7 @@ export type Display = {
 
 export const test = base.extend<{ display: Display }>({
   display: async ({}, use) => {
-    const problem = ensureDebianPackages(DISPLAY_PACKAGES);
-    test.skip(problem !== undefined && !process.env.CI, problem);
+    skipIfMissing(ensureDebianPackages(DISPLAY_PACKAGES));
     const xvfb = spawn('Xvfb', ['-displayfd', '1', '-nolisten', 'tcp', '-noreset'], {
       stdio: ['ignore', 'pipe', 'ignore'],
     });

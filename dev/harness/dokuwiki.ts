@@ -93,7 +93,7 @@ export async function startDokuWiki(
   throw new Error(`PHP did not start serving DokuWiki:\n${printed.join('\n')}`);
 }
 
-function createWiki(accounts: { username: string; password: string }[]): string {
+export function createWiki(accounts: { username: string; password: string }[]): string {
   const folder = scratchFolder('wiki');
   for (const name of ['conf', 'sessions', ...DATA_FOLDERS.map((name) => `data/${name}`)]) {
     mkdirSync(path.join(folder, name), { recursive: true });

@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { expect } from '@playwright/test';
-import { expectPassed, filesIn, fullOnly, STORES, test, until } from '../harness/lab';
+import { expectPassed, filesIn, test, until } from '../harness/lab';
 import { textOfTrace } from '../harness/traces';
 
 const ON = { LAB_CONCURRENT: 'true' };
@@ -34,49 +34,49 @@ test(
   },
 );
 
-for (const store of STORES) {
-  test.describe(store, fullOnly(store === 'redis'), () => {
-    test.use({ store });
+test('from the second fresh user on, four more are made in the same wait, and in no trace', async ({ lab, server }) => {
+  // The second user is created only when the four others are being created too, and the first is being deleted.
+  server.interfere = async (route) => {
+    if (server.usernames('/create').length === 6 && server.usernames('/delete').length === 1) server.gate('all').open();
+    if (/create|delete/.test(route) && server.works.length > 0) await server.gate('all').opened;
+  };
+  const env = { ...ON, LAB_TESTS: '6', LAB_SIGN_IN: 'storage' };
+  const run = await lab.run(['ahead', '-g', 'fresh', '--workers=1', '--trace=on'], env);
+  expectPassed(run, 7);
+  const used = server.works.map(({ account }) => account);
+  expect([new Set(used).size, server.created.length, server.users.size]).toEqual([6, 11, 0]);
+  expect(run.output).toContain('11 users created, deleteUser ran for 11. 4 users made ahead and not needed');
+  for (const [position, account] of used.entries()) {
+    expect(server.usernames('/form').filter((name) => name === account)).toHaveLength(1);
+    const [result] = run.tests[position].results;
+    const trace = result.attachments.find(({ name }) => name === 'trace');
+    // The timeline's data says what the worker was waiting for.
+    const text = textOfTrace(readFileSync(trace.path)).replace(/^.*"events":\[.*/gm, '') + JSON.stringify(result.steps);
+    expect(server.created.map(({ username }) => username).filter((name) => text.includes(name))).toEqual([account]);
+    expect(server.created.filter(({ password }) => text.includes(password))).toEqual([]);
+  }
+});
 
-    test('fresh users are made during the tests before, and deleted during those after', async ({ lab, server }) => {
-      // The first delete shows that they work in the background.
-      const isLaterDelete = (route) => route === '/delete' && server.usernames(route).length > 1;
-      server.interfere = (route) => (isLaterDelete(route) ? server.gate('deletes').opened : undefined);
-      const running = lab.run(['ahead', '-g', 'fresh', '--workers=1', '--trace=on'], { ...ON, LAB_GATE: 'test' });
-      for (const number of [1, 2, 3, 4]) {
-        const isReady = () => server.works.length === number && server.usernames('/reset').length === number + 2;
-        await until(isReady, 'a test, and two users ready behind it');
-        server.gate(`test ${number}`).open();
-      }
-      server.gate('deletes').open();
-      const run = await running;
-      expectPassed(run, 5);
-      const used = server.works.map(({ account }) => account);
-      expect(new Set(used).size).toBe(4);
-      expect(server.created.length).toBeLessThanOrEqual(7);
-      expect(server.users.size).toBe(0);
-      expect(run.output).toMatch(/[12] users? made ahead and not needed/);
-      for (const [position, account] of used.entries()) {
-        expect(server.usernames('/sign-in').filter((name) => name === account)).toHaveLength(1);
-        const trace = run.tests[position].results[0].attachments.find(({ name }) => name === 'trace');
-        const text = textOfTrace(readFileSync(trace.path));
-        expect(server.created.map(({ username }) => username).filter((name) => text.includes(name))).toEqual([account]);
-      }
-    });
-  });
-}
+test("all of a user's hooks have its worker's variables and steps", async ({ lab, server }) => {
+  const run = await lab.run(fresh(), { ...ON, LAB_IN_WORKER: '1' });
+  expectPassed(run, 4);
+  expect(server.created, 'an address from the clock does not keep users from being made ahead').toHaveLength(6);
+  expect(new Set(server.created.map(({ tenant }) => tenant)).size).toBe(1);
+  expect(server.users.size).toBe(0);
+});
 
-test('users that are being made ahead when the run is killed are deleted by the next', async ({ lab, server }) => {
+test('users that have been made ahead when the run is killed are deleted by the next', async ({ lab, server }) => {
   const unrecorded = [];
   server.interfere = (route, username) => {
     if (route === '/create' && !filesIn(lab.stateDir).some((file) => file.endsWith(username)))
       unrecorded.push(username);
   };
+  server.gate('test 1').open();
   const killed = lab.run(fresh(), { ...ON, LAB_GATE: 'test' });
-  await until(() => server.users.size === 3, 'a user and two more');
+  await until(() => server.works.length === 2, 'the second test');
   killed.kill('SIGKILL');
   await killed;
-  expect((await lab.accounts(['sweep'])).output).toContain('Cleared 3 of 3');
+  expect((await lab.accounts(['sweep'])).output).toContain('Cleared 5 of 5');
   expect([server.users.size, unrecorded]).toEqual([0, []]);
 });
 
@@ -92,104 +92,51 @@ test(
 );
 
 test(
-  'the background keeps clear of exclusive tests, which do not wait for it',
+  'an exclusive test makes no user ahead, and none from before it is used',
   { tag: '@full' },
   async ({ lab, server }) => {
-    const intruders = [];
-    server.interfere = (route) => {
-      if (server.works.some(({ title, end }) => title.startsWith('by itself') && end === Infinity))
-        intruders.push(route);
-    };
-    const run = await lab.run(['ahead', '-g', 'by itself', '--workers=1'], { ...ON });
-    expectPassed(run, 2);
-    expect([intruders, server.users.size]).toEqual([[], 0]);
-    expect(run.output).not.toContain('could not');
+    expectPassed(await lab.run(['ahead', '-g', 'by itself', '--workers=1'], ON), 2);
+    expect(server.created).toHaveLength(2);
+
+    server.interfere = (route) => void (route === '/work' && server.users.clear());
+    const run = await lab.run(['ahead', '-g', 'a visitor', '--workers=1'], ON);
+    expectPassed(run, 5);
+    expect(run.output).toContain('made ahead and not needed');
   },
 );
+
+test('users that all have one name exist in turn, and the run says why', { tag: '@full' }, async ({ lab, server }) => {
+  const run = await lab.run(fresh(), { ...ON, LAB_MISTAKE: 'one name' });
+  expectPassed(run, 4);
+  expect(run.output.match(/could not be made ahead.*identity gives two users the same username/g)).toHaveLength(1);
+  expect(server.calls.filter(({ status }) => status === 409)).toEqual([]);
+});
 
 test(
-  'users from before an exclusive test are not used after it, and no trace has their passwords',
+  "a failure of another test's hook names its user, and fails no test",
   { tag: '@full' },
   async ({ lab, server }) => {
-    server.interfere = (route) => void (route === '/work' && server.users.clear());
-    const run = await lab.run(['ahead', '-g', 'a visitor', '--workers=1', '--trace=on'], ON);
+    server.interfere = (route, username) => {
+      if (route === '/create' && server.usernames(route).length === 5) return 500;
+      return route === '/delete' && username === server.works[0].account ? 500 : undefined;
+    };
+    const run = await lab.run(fresh(), ON);
     expectPassed(run, 4);
-    const traces = filesIn(run.outputDir)
-      .filter((file) => file.endsWith('.zip'))
-      .map((file) => textOfTrace(readFileSync(file)))
-      .join();
-    expect(server.created.filter(({ password }) => traces.includes(password))).toEqual([]);
+    expect(run.output.match(/could not be made ahead.*createUser failed for w0x/g)).toHaveLength(1);
+    expect(run.output).toContain(
+      `deleteUser failed for ${server.works[0].account} (customer): The server answered 500`,
+    );
+    expect([...server.users.keys()]).toEqual([server.works[0].account]);
   },
 );
-
-test('what the background would get wrong is left to the workers', { tag: '@full' }, async ({ lab, server }) => {
-  const twoFresh = ['ahead', '-g', 'fresh [12]', '--workers=1'];
-  expectPassed(await lab.run('other-app --workers=1', { ...ON, LAB_SITES: '1' }), 2);
-  expect(server.created.map(({ site }) => site)).toEqual(['office', 'office']);
-
-  const oneName = await lab.run(twoFresh, { ...ON, LAB_MISTAKE: 'one name' });
-  expectPassed(oneName, 2);
-  expect(oneName.output).not.toContain('ahead, so');
-
-  expect((await lab.run(twoFresh, { ...ON, LAB_TEARDOWN: '1' })).output).toMatch(
-    / 2 users created, deleteUser ran for 2. \d/,
-  );
-
-  const run = await lab.run('plain --workers=1', { ...ON, LAB_TESTS: '1', LAB_MISTAKE: 'needs a worker' });
-  expect(run.output).toMatch(/could not be deleted in the background.*No token\nWith concurrentHooks/);
-  expect(server.users.size).toBe(0);
-});
-
-test('a failure in the background names its user, and reaches no test', { tag: '@full' }, async ({ lab, server }) => {
-  server.interfere = (route, username) =>
-    route === '/delete' && username === server.works[1]?.account ? 500 : undefined;
-  const run = await lab.run(fresh(), { ...ON, LAB_MISTAKE: 'needs a test' });
-  expectPassed(run, 4);
-  const { account } = server.works[1];
-  expect(run.output.match(/could not be made ahead.*createUser failed for w0x.*test\.info/g)).toHaveLength(1);
-  expect(run.output).toContain(`deleteUser failed for ${account} (customer): The server answered 500`);
-  expect(run.output).toMatch(new RegExp(`deleteUser for ${account} left a call running.*Stray \\*\\*\\*`));
-  expect(run.output).toContain('An error was thrown while a hook ran outside any test.');
-  expect(run.tests.flatMap(({ results: [{ stdout, stderr }] }) => [...stdout, ...stderr])).toEqual([]);
-});
 
 test('a user that was made ahead and has gone is replaced', { tag: '@full' }, async ({ lab, server }) => {
-  const running = lab.run(['ahead', '-g', 'fresh [12]', '--workers=1'], { ...ON, LAB_GATE: 'test' });
-  await until(
-    () =>
-      server.works.length === 1 && server.calls.filter((call) => call.route === '/reset' && call.status).length === 3,
-    'three users',
-  );
-  server.users.clear();
-  server.sessions.clear();
-  for (const number of [1, 2]) server.gate(`test ${number}`).open();
-  expectPassed(await running, 2);
+  server.interfere = (route) => {
+    if (route !== '/work' || server.works.length !== 1) return;
+    server.users.clear();
+    server.sessions.clear();
+  };
+  const run = await lab.run(fresh(), { ...ON, LAB_TESTS: '3' });
+  expectPassed(run, 3);
+  expect(run.output).toContain('is set aside');
 });
-
-test(
-  'the worker that replaces a failed one gets a user that is already made',
-  { tag: '@full' },
-  async ({ lab, server }) => {
-    const run = await lab.run('ahead -g restarts --workers=1', ON);
-    expect(run.tests.map(({ status }) => status)).toEqual(['unexpected', 'unexpected', 'expected']);
-    // A name starts with the index of the worker that ordered it.
-    expect(server.works.map(({ account, worker }) => `${worker} ${account.slice(0, 3)}`)).toEqual([
-      '0 w0x',
-      '1 w0x',
-      '2 w1x',
-    ]);
-    expect(new Set(server.works.map(({ account }) => account)).size).toBe(3);
-    expect(server.users.size).toBe(0);
-  },
-);
-
-test(
-  "no user is made ahead if it would be in another tenant than its worker's",
-  { tag: '@full' },
-  async ({ lab, server }) => {
-    const run = await lab.run(fresh(), { ...ON, LAB_MISTAKE: 'a tenant for each process' });
-    expectPassed(run, 4);
-    expect(new Set(server.created.map(({ tenant }) => tenant)).size).toBe(1);
-    expect(run.output).toContain('identity gives another tenant in each process.');
-  },
-);

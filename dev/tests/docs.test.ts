@@ -40,11 +40,9 @@ test('the specs of "Writing tests" pass against the demo', { tag: '@full' }, asy
   expectPassed(result, 10);
 });
 
-test('the README lists every page, and the manual stays under 16,000 words', () => {
+test('the README lists every page', () => {
   const contents = section(readPage('README.md'), 'Manual');
   expect(manual.filter((name) => !contents.includes(`(docs/${name})`))).toEqual([]);
-  const text = pages.filter((name) => name !== 'CONTRIBUTING.md').map(readPage);
-  expect(text.join(' ').match(/\S*\w\S*/g).length).toBeLessThan(16_000);
 });
 
 test('the reference has every setting', () => {

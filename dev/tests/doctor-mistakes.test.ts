@@ -17,6 +17,7 @@ const SAME_SIGN_IN = 'signIn sent the same name and password';
 
 /** Mistakes that do not hide each other share a run. */
 const MISTAKES = {
+  'ids in a variable,one role': [/^FAIL customer: deleteUser works from the record alone: .*Return the id.*from user/],
   'fixed account,any user': both((role) => samePeople(role, 'signIn uses nothing of user')),
   'fixed admin,nameless probe,no await': [/^warn resetUser awaits its requests/, samePeople('admin', SAME_SIGN_IN)],
   'fixed in a form,nameless probe,one role': [samePeople('customer', SAME_SIGN_IN)],

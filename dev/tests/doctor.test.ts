@@ -13,7 +13,7 @@ test('the demo passes, and nothing is left behind', { tag: '@full' }, async () =
     env: { STATE_DIR },
   });
   expect(code, output).toBe(0);
-  expect(output.match(/^ok +(customer|admin): .* \(\d+ ms\)$/gm)).toHaveLength(26);
+  expect(output.match(/^ok +(customer|admin): .* \(\d+ ms\)$/gm)).toHaveLength(27);
   expect(output).toContain('All checks passed');
   expect(filesIn(STATE_DIR)).toEqual([]);
 });

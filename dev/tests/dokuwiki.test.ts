@@ -2,6 +2,7 @@ import path from 'node:path';
 import { expect, test } from '@playwright/test';
 import { ensureDokuWiki, startDokuWiki, type Wiki } from '../harness/dokuwiki';
 import { engineCommand } from '../harness/engine';
+import { skipIfMissing } from '../harness/needs';
 import { playwrightTest, repository, run, scratchFolder } from '../harness/processes';
 import { assemble } from '../harness/project';
 import { coupledProject, scan } from '../harness/scan';
@@ -23,9 +24,7 @@ test.describe('against DokuWiki', { tag: '@full' }, () => {
 
   test.beforeAll(() => {
     test.setTimeout(600_000);
-    const reason = ensureDokuWiki();
-    if (reason && process.env.CI) throw new Error(`CI must run the DokuWiki port. ${reason}`);
-    test.skip(reason !== undefined, reason);
+    skipIfMissing(ensureDokuWiki());
   });
 
   test.afterEach(() => wiki?.stop());

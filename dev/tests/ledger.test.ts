@@ -119,3 +119,26 @@ test('with no deleteUser hook, nothing is recorded', { tag: '@full' }, async ({ 
   await creator(lab, server, { LAB_WITHOUT: 'deleteUser' });
   expect(ledgerFiles(lab)).toEqual([]);
 });
+
+test('what a hook leaves running in a sweep is only a warning', { tag: '@full' }, async ({ lab, server }) => {
+  await kill(await creator(lab, server), lab);
+  const run = await lab.run('plain', { ...ONE, LAB_MISTAKE: 'strays' });
+  expectPassed(run, 1);
+  expect(run.output).toMatch(/deleteUser for w0x\w+ left a call running.*Stray \*\*\*/);
+  expect(run.output).toContain('An error was thrown while a hook ran outside any test.');
+});
+
+test('SIGTERM stops a run whose sweep has a page open', { tag: '@full' }, async ({ lab, server }) => {
+  await kill(await creator(lab, server), lab);
+  server.interfere = (route) => (route === '/delete' ? server.gate('never').opened : undefined);
+  const run = lab.run('plain', { ...ONE, LAB_DELETE_BY_PAGE: '1' });
+  await until(() => server.usernames('/delete').length > 0, 'the sweep');
+  run.kill('SIGTERM');
+  expect((await run).code).toBeNull();
+  expect(server.works).toHaveLength(1);
+});
+
+test('identity has a time limit', { tag: '@full' }, async ({ lab }) => {
+  const run = await lab.run('plain --timeout=1000', { ...ONE, LAB_MISTAKE: 'hanging identity' });
+  expect(run.output).toMatch(/identity failed for w0x.*It did not finish in 30 s/);
+});

@@ -4,6 +4,7 @@ import { expect, test } from '@playwright/test';
 import { ensureDokuWiki, startDokuWiki } from '../harness/dokuwiki';
 import { errorsOf, expectPassed } from '../harness/lab';
 import { MAIL_LOGIN, startMailServer, withLogin } from '../harness/mail-server';
+import { skipIfMissing } from '../harness/needs';
 import { hasMicromamba, startMailDev, startMailpit } from '../harness/smtp-servers';
 import { playwrightTest, repository, scratchFolder } from '../harness/processes';
 import { assemble } from '../harness/project';
@@ -125,9 +126,7 @@ test.describe('with real mail servers', full, () => {
   });
 
   test('DokuWiki mails a generated password, with which its user logs in and is deleted', async () => {
-    const reason = ensureDokuWiki();
-    if (reason && process.env.CI) throw new Error(`CI must run the DokuWiki port. ${reason}`);
-    test.skip(reason !== undefined, reason);
+    skipIfMissing(ensureDokuWiki());
     const wiki = await startDokuWiki([], maildev.smtpPort);
     const cwd = assemble('dokuwiki', path.join(repository, 'dev/projects/dokuwiki'));
     const env = { BASE_URL: wiki.url, MAIL_URL: maildev.url };

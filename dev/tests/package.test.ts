@@ -1,4 +1,4 @@
-import { readdirSync } from 'node:fs';
+import { cpSync, readdirSync } from 'node:fs';
 import path from 'node:path';
 import { expect } from '@playwright/test';
 import { ESLint } from 'eslint';
@@ -24,6 +24,8 @@ test('import and require give the same engine', async () => {
 test("a stack in Playwright's report leads to the engine's source in the package", async () => {
   const spec = "import { orderSteps } from 'playwright-lanes';\norderSteps([{ title: 'a' }, { title: 'a' }]);";
   const cwd = write(scratchFolder('maps'), { 'package.json': {}, 'a.spec.ts': spec });
+  // As with pnpm. Beside Playwright, the engine's frames count as Playwright's own, and are left out.
+  cpSync(engineFolder, path.join(cwd, 'node_modules/playwright-lanes'), { recursive: true });
   const { output } = await playwrightTest(['--list'], { cwd });
   const [, file, line] = /at .*playwright-lanes\/(\S+?):(\d+)/.exec(output) ?? [];
   expect(file, output).toBe('lib/workflows/order-steps.ts');

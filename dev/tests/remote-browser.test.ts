@@ -97,7 +97,7 @@ test.describe('PW_TEST_CONNECT_WS_ENDPOINT', { tag: '@full' }, () => {
     };
     const { output } = await run(process.execPath, [engineCommand, 'doctor'], { cwd: project, env });
     expect(output).toMatch(/^ok +the browser starts[^]*remote[^]*^ok +ffmpeg records a video/m);
-    expect(remote.headers).toHaveLength(1);
+    expect(remote.headers, 'one for the doctor, and one for its sweep').toHaveLength(2);
   });
 });
 

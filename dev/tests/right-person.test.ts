@@ -39,7 +39,7 @@ for (const kind of ['basic', 'headers']) {
     `with userOptions for ${kind}, each user is itself in hooks and every client`,
     fullOnly(kind !== 'basic'),
     async ({ project, server }) => {
-      expectPassed(await project.run('clients', { PEOPLE_WITH: kind }), 7);
+      expectPassed(await project.run('clients', { PEOPLE_WITH: kind }), 9);
       expect(server.users.size).toBe(0);
       if (kind === 'basic') expect(findingsOf(await project.doctor([], { PEOPLE_WITH: kind }))).toEqual([]);
     },

@@ -49,7 +49,7 @@ test(
     const ACCOUNTS = shop.pool('ana');
     shop.interfere = (path) => {
       const { headers } = shop.visits.at(-1);
-      return path === '/reset' && (headers['x-chaos'] || headers['user-agent'] === 'a robot') ? 500 : undefined;
+      return path === '/reset' && (headers.authorization || headers['user-agent'] === 'a robot') ? 403 : undefined;
     };
     const run = await project.run('options', {
       ACCOUNTS,

@@ -93,7 +93,7 @@ const project = { name: 'parallel', workers: Infinity };
 
 function attempt(worker: number, start: number, end: number, more: Partial<Attempt> = {}): Attempt {
   const title = more.title ?? `test at ${start}`;
-  const empty = { locks: [], waits: [], signIns: [], slowHooks: [], accounts: [] };
+  const empty = { locks: [], waits: [], signIns: [], slowHooks: [], serverWaits: [], accounts: [] };
   return {
     title,
     outcome: 'passed',

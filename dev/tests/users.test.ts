@@ -75,8 +75,7 @@ test("slow hooks do not use up the test's timeout", { tag: '@full' }, async ({ l
 test('a failing hook is reported with its name, the user and the cause', { tag: '@full' }, async ({ lab, server }) => {
   server.interfere = (route) => (route === '/create' ? 503 : undefined);
   const run = await lab.run('plain', { LAB_TESTS: '1' });
-  // The third attempt leaves out this test's user agent, so the error is the second's.
-  const username = server.usernames('/create')[1];
+  const username = server.usernames('/create')[2];
   expect(errorsOf(run, 'test 1')).toContain(`createUser failed for ${username} (customer): The server answered 503`);
   expect(errorsOf(run, 'test 1')).toContain('fixtures/app.ts');
   expect(server.usernames('/delete')).toEqual(server.usernames('/create'));

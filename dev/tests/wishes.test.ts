@@ -147,3 +147,9 @@ test("the adapter's accounts are checked as a file is, and the settings win", as
     await expect(read(accounts)).rejects.toThrow(message);
   }
 });
+
+test('a second adapter from the same function has its own pool', { tag: '@full' }, async ({ lab, server }) => {
+  server.poolOf({ username: 'shop' }, { username: 'office' });
+  expectPassed(await lab.run('other-app --workers=1', { LAB_SITES: '1' }), 2);
+  expect(server.works.map(({ account }) => account)).toEqual(['office', 'office']);
+});

@@ -1,71 +1,77 @@
-import type { Identity } from '../adapter/app';
+import type { Identity, User } from '../adapter/app';
 import { ADAPTER_FILE } from '../adapter/file';
+import { PRESENTATION } from '../clients/fallback';
 import type { Site } from '../clients/site';
 import { PlainError } from '../errors/messages';
 import { notingReads } from '../hooks/hook-observer';
-import { noteUser } from '../hooks/hook-steps';
+import { forOtherTests, noteUser } from '../hooks/hook-steps';
 import type { Hooks } from '../hooks/hooks';
 import { withRetries } from '../hooks/retries';
 import type { WaitOptions } from '../leases/leases';
+import { oneAtATime } from '../state/one-at-a-time';
 import { record } from '../state/run-events';
-import type { Spare } from './background';
 import { forEachUser } from './each-user';
 import { generateIdentity } from './identity';
 import type { Entry, Ledger } from './ledger';
 import type { Period } from './lifetime';
-import type { BackgroundClient } from './main-calls';
 import { hasAttributes, OWN_FIELDS, type Wish } from './wishes';
 
-type Details = { wish: Wish; site: Site; deleteAfter: Period; identity?: Identity };
+/** `isFresh` says that the user is for `freshUser`. */
+type Purpose = { deleteAfter: Period; isFresh?: boolean; isSpare?: boolean };
+
+export type CreatedUser = Purpose & {
+  entry: Entry;
+  /** The site of the test that it was made for. */
+  site: Site;
+  /** That site as it was then, before any later hook left options out. */
+  madeAt: Site;
+  identity?: Identity;
+  /** Set once the worker has gone on to another test. */
+  isFinished?: boolean;
+  deleting?: Promise<boolean>;
+};
 
 /** The users that one worker has created, each until its period ends. */
 export class CreatedUsers {
-  private readonly entries = new Map<Entry, Details>();
+  private readonly users = new Set<CreatedUser>();
+  private readonly inOrder = oneAtATime();
 
   constructor(
     private readonly ledger: Ledger,
     private readonly hooks: Hooks,
     private readonly workerIndex: number,
     private readonly by: Pick<Entry, 'run' | 'worker' | 'project'>,
-    private readonly background?: BackgroundClient,
   ) {}
 
   get isEmpty(): boolean {
-    return this.entries.size === 0;
+    return this.users.size === 0;
   }
 
-  /** Credentials that a test will register by itself. */
+  /** Credentials that a test will register by itself, and so with all its own options. */
   async newIdentity(role: string, site: Site, deleteAfter: Period): Promise<Identity> {
-    const details: Details = { wish: { role, attributes: {} }, site, deleteAfter };
-    const { id, user } = await this.recordNew(details);
-    record({ kind: 'created', id });
-    const identity: Identity & { role?: string } = { ...user };
+    const created = await this.recordNew({ role, attributes: {} }, site, site.leavingOut(0), { deleteAfter });
+    record({ kind: 'created', id: created.entry.id });
+    const identity: Identity & { role?: string } = { ...created.entry.user };
     delete identity.role;
-    return (details.identity = identity);
+    return (created.identity = identity);
   }
 
   /** A failed attempt may have left its user half made, so it stays recorded and the next has a new identity. */
-  async create(wish: Wish, site: Site, deleteAfter: Period, wait: WaitOptions): Promise<Entry> {
-    const names = Object.keys(wish.attributes);
-    const own = names.find((name) => OWN_FIELDS.includes(name));
+  create(wish: Wish, site: Site, purpose: Purpose, wait: WaitOptions): Promise<CreatedUser> {
+    const own = Object.keys(wish.attributes).find((name) => OWN_FIELDS.includes(name));
     if (own) {
       throw new PlainError(
         `A test cannot choose the ${own} of a created user, since workers would share it. ` +
           `List the account in the pool, or add an identity hook to ${ADAPTER_FILE}.`,
       );
     }
-    let entry: Entry;
+    let created: CreatedUser;
     const read = hasAttributes(wish) ? new Set<string>() : undefined;
-    const beforeEach = async () => (entry = await this.recordNew({ wish, site, deleteAfter }, read));
+    const beforeEach = async (madeAt: Site) => (created = await this.recordNew(wish, site, madeAt, purpose, read));
     return withRetries({ hook: 'createUser', site, wait, beforeEach }, async () => {
-      const fields = await this.hooks.createUser({ user: notingReads(entry.user, read), site }, wait);
-      record({ kind: 'created', id: entry.id });
-      if (fields) {
-        Object.assign(entry.user, fields, { role: wish.role });
-        await this.ledger.record(entry);
-      }
-      const ignored = names.find((name) => !read?.has(name));
-      if (!ignored) return entry;
+      await this.callHook(created, wait, read);
+      const ignored = Object.keys(wish.attributes).find((name) => !read?.has(name));
+      if (!ignored) return created;
       throw new PlainError(
         `This test asks for a user with ${ignored}, but createUser does not read user.${ignored}, so it has made an ` +
           `ordinary one. Use that field in ${ADAPTER_FILE}, or check its spelling in the test.`,
@@ -73,38 +79,90 @@ export class CreatedUsers {
     });
   }
 
-  /** Takes a user that was made ahead as this worker's own. */
-  async adopt(spare: Spare, details: Details): Promise<void> {
-    const entry = { ...spare.entry, ...this.by };
-    this.entries.set(entry, details);
-    this.hooks.mailboxes.noteGenerated(entry.id, entry.user, spare.givenMail);
-    await this.ledger.record(entry);
+  /** A user for a later test. It gets one attempt, since this test would have to wait for any other. */
+  async createSpare(wish: Wish, site: Site, wait: WaitOptions): Promise<CreatedUser> {
+    const purpose = { deleteAfter: { ended: false }, isFresh: true, isSpare: true };
+    const created = await this.recordNew(wish, site, site.leavingOut(site.leftOut), purpose);
+    await this.callHook(created, wait).catch((error: unknown) => {
+      this.retire(created);
+      throw error;
+    });
+    return created;
   }
 
-  async deleteEnded({ all = false } = {}): Promise<void> {
-    const ended = [...this.entries].filter(([, { deleteAfter }]) => all || deleteAfter.ended);
-    const jobs = ended.map(([recorded, { wish, site, identity }]) => {
-      const run = async () => {
-        this.entries.delete(recorded);
-        // The test may have changed the password, or added an id.
-        const entry = { ...recorded, user: { ...recorded.user, ...identity } };
-        if (!(await this.background?.delete(entry, site, wish))) await this.ledger.delete(entry, site);
-        return true;
-      };
-      return { run, couldBeHidden: !all };
-    });
+  /** Makes a spare the running test's own. */
+  adopt(created: CreatedUser, deleteAfter: Period): void {
+    Object.assign(created, { deleteAfter, isSpare: false });
+    this.hooks.mailboxes.noteGenerated(created.entry.id, created.entry.user);
+  }
+
+  /** No test will get this user any more. */
+  retire(created: CreatedUser): void {
+    Object.assign(created, { deleteAfter: { ended: true }, isFinished: true });
+  }
+
+  /** Call it as a test begins. The hooks of the users that have ended by then are no part of that test. */
+  noteNextTest(): void {
+    for (const created of this.users) created.isFinished = created.deleteAfter.ended;
+  }
+
+  /**
+   * With `concurrentHooks`, a fresh user is otherwise left until the worker has to wait anyway, which is 'now'. 'all'
+   * includes the users whose period has not ended.
+   */
+  async deleteEnded(which?: 'now' | 'all'): Promise<void> {
+    const mayWait = ({ isFresh }: CreatedUser) => !which && isFresh && this.hooks.app.concurrentHooks;
+    const due = [...this.users].filter((one) => which === 'all' || (one.deleteAfter.ended && !mayWait(one)));
+    const jobs = due.map((one) => ({ run: () => this.delete(one), couldBeHidden: !which && Boolean(one.isFresh) }));
     await forEachUser(this.hooks.app, jobs);
   }
 
-  private async recordNew(details: Details, read?: Set<string>): Promise<Entry> {
-    const { role, attributes } = details.wish;
+  private delete(created: CreatedUser): Promise<boolean> {
+    const { entry, identity, site, madeAt, isSpare, isFinished } = created;
+    const remove = async () => {
+      if (isSpare) record({ kind: 'unused' });
+      // The test may have changed the password, or added an id.
+      const user = { ...entry.user, ...identity };
+      // If later hooks needed the project's language, so may this one. Credentials stay as they were.
+      const leftOut = Math.max(madeAt.leftOut, Math.min(site.leftOut, PRESENTATION));
+      await this.ledger.delete({ ...entry, user }, site.leavingOut(leftOut)).finally(() => this.users.delete(created));
+      return true;
+    };
+    return (created.deleting ??= isSpare || isFinished ? forOtherTests(remove) : remove());
+  }
+
+  private async callHook({ entry, madeAt }: CreatedUser, wait: WaitOptions, read?: Set<string>): Promise<void> {
+    const { role } = entry.user;
+    const fields = await this.hooks.createUser({ user: notingReads(entry.user, read), site: madeAt }, wait);
+    record({ kind: 'created', id: entry.id });
+    if (!fields) return;
+    Object.assign(entry.user, fields, { role });
+    await this.ledger.record(entry);
+  }
+
+  private async recordNew(wish: Wish, site: Site, madeAt: Site, purpose: Purpose, read?: Set<string>) {
     const generated = generateIdentity(this.workerIndex);
-    const user = await this.hooks.identity({ ...attributes, ...generated, role }, read);
+    const user = await this.hooks.identity({ ...wish.attributes, ...generated, role: wish.role }, read);
     noteUser(user);
     // The generated name is the id, since it is safe in a path whatever the hook has made of it.
-    const entry = { id: generated.username, ...this.by, ...this.ledger.placeOf(details.site), user };
-    this.entries.set(entry, details);
+    const entry = { id: generated.username, ...this.by, ...this.ledger.placeOf(madeAt), user };
+    const created: CreatedUser = { ...purpose, entry, site, madeAt };
+    await this.inOrder(() => this.makeRoomFor(created));
     await this.ledger.record(entry);
-    return entry;
+    return created;
   }
+
+  /** The `identity` hook may give every user of a worker the same name or address. They can then exist only in turn. */
+  private async makeRoomFor(created: CreatedUser): Promise<void> {
+    for (const other of this.users) {
+      const field = sharedField(other.entry.user, created.entry.user);
+      if (field && created.isSpare) throw new PlainError(`identity gives two users the same ${field}.`);
+      if (field && other.deleteAfter.ended) await this.delete(other);
+    }
+    this.users.add(created);
+  }
+}
+
+function sharedField(one: User, other: User): string | undefined {
+  return (['username', 'email'] as const).find((name) => one[name] !== '' && one[name] === other[name]);
 }

@@ -4,7 +4,9 @@ import { messageOf, publicUrl, warn } from '../errors/messages';
 import { HookError } from '../hooks/hook-errors';
 import type { Hooks } from '../hooks/hooks';
 import type { Store, Table } from '../leases/store';
+import { hasServerPerWorker } from '../settings/run-environment';
 import { record } from '../state/run-events';
+import { type StoredOptions, storeOptions } from './stored-options';
 
 /** A user that may exist in the application. It is recorded before it is created, and until it is deleted. */
 export type Entry = {
@@ -14,12 +16,16 @@ export type Entry = {
   project: string;
   /** Where it was made. Left out if that is its project's address, unless runs at other addresses read the ledger. */
   address?: string;
+  options?: StoredOptions;
   user: User;
   failedAt?: number;
 };
 
-/** Release 0.1 would delete any user at its project's address, so it must not see those of another. */
-const tableOf = ({ address }: Entry): Table => (address ? 'ledger-by-address' : 'ledger');
+/** A release that ignores a record's address or options would delete its user in the wrong place, so it must not see it. */
+function tableOf({ address, options }: Entry): Table {
+  if (options) return 'ledger-with-options';
+  return address ? 'ledger-by-address' : 'ledger';
+}
 
 export class Ledger {
   constructor(
@@ -28,10 +34,12 @@ export class Ledger {
   ) {}
 
   /** The part of an entry that says where a user of this site is made. */
-  placeOf({ baseUrl, differsFromProject }: Site): Pick<Entry, 'address'> {
+  placeOf(site: Site): Pick<Entry, 'address' | 'options'> {
     // With any last slash, which relative paths depend on, and with no credentials.
-    const { origin, pathname } = new URL(baseUrl);
-    return differsFromProject.address || this.store.spansAddresses ? { address: origin + pathname } : {};
+    const { origin, pathname } = new URL(site.baseUrl);
+    const isNeeded = site.differsFromProject.address || this.store.spansAddresses || hasServerPerWorker();
+    const address = isNeeded ? origin + pathname : undefined;
+    return { address, options: storeOptions(site) };
   }
 
   async record(entry: Entry): Promise<void> {
@@ -47,18 +55,12 @@ export class Ledger {
     } catch (error) {
       const cause =
         error instanceof HookError ? error.message : `${entry.user.username} was not deleted: ${messageOf(error)}`;
-      warn(`${cause}\nThe next run tries again, and so does "npx playwright-lanes accounts sweep".`);
+      const next =
+        whyNotSweepable(entry, site) ?? 'The next run tries again, and so does "npx playwright-lanes accounts sweep".';
+      warn(`${cause}\n${next}`);
       await this.record({ ...entry, failedAt: Date.now() });
       return false;
     }
-    await this.forget(entry);
-    return true;
-  }
-
-  /** For a first try, with another to follow. Answers false, and keeps the record, if the hook seems to have missed the user. */
-  async tryToDelete(entry: Entry, site: Site): Promise<boolean> {
-    if ((await this.hooks.deleteUser({ user: entry.user, site })).mayHaveMissed) return false;
-    record({ kind: 'deleted', id: entry.id, run: entry.run });
     await this.forget(entry);
     return true;
   }
@@ -68,10 +70,19 @@ export class Ledger {
   }
 }
 
+/** Undefined if a sweep can delete the user. */
+export function whyNotSweepable({ user, options }: Entry, { address }: Site): string | undefined {
+  if (!options?.unstored.length) return undefined;
+  return (
+    `${user.username} was created with a test's own ${options.unstored.join(' and ')}. Secrets are not stored, so no sweep ` +
+    `can delete that user. Delete it by hand, and then run "npx playwright-lanes accounts forget ${address}".`
+  );
+}
+
 /** The users of the caller's own run, and those whose run and worker have both ended. The untried come first. */
 export async function findOrphans(store: Store): Promise<Entry[]> {
   // Read first, so that the owner of any entry here had already joined when the living are listed.
-  const tables = ['ledger', 'ledger-by-address'] as const;
+  const tables = ['ledger', 'ledger-by-address', 'ledger-with-options'] as const;
   const records = await Promise.all(
     tables.map(async (table) => [...(await store.read(table))].map((pair) => [table, ...pair] as const)),
   );

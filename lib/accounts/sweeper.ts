@@ -12,7 +12,8 @@ import { Leases } from '../leases/leases';
 import type { Store } from '../leases/store';
 import { baseUrlOf } from '../settings/run-environment';
 import type { Settings } from '../settings/settings';
-import { type Entry, Ledger } from './ledger';
+import { type Entry, Ledger, whyNotSweepable } from './ledger';
+import { restoreOptions } from './stored-options';
 
 export type Target = {
   app: App;
@@ -24,8 +25,8 @@ export type Target = {
 };
 
 /**
- * Deletes users that ended runs have left, each at its own address and as the project that created it would. Answers how
- * many are left. With a budget, it is a run that sweeps in passing.
+ * Deletes users that ended runs have left, each at its own address and with the options that it was made with. Answers
+ * how many are left. With a budget, it is a run that sweeps in passing.
  */
 export async function sweep(target: Target, store: Store, orphans: Entry[], budgetMs?: number): Promise<number> {
   if (orphans.length === 0) return 0;
@@ -49,7 +50,8 @@ export async function sweep(target: Target, store: Store, orphans: Entry[], budg
       selectors.setTestIdAttribute(project.use.testIdAttribute ?? 'data-testid');
       // The project's own address may hold credentials, which a record never does.
       const isElsewhere = entry.address && publicUrl(entry.address) !== publicUrl(baseUrlOf(project) ?? target.appUrl);
-      const site = sites.of(isElsewhere ? { baseURL: entry.address } : {});
+      const place = isElsewhere ? { baseURL: entry.address } : {};
+      const site = sites.of({ ...place, ...(entry.options && restoreOptions(entry.options, sites.of(place))) });
       // A server that one worker started has gone with that worker. The record stays, in case it comes back.
       if (budgetMs && entry.address && /^https?:\/\/(localhost|127\.|\[::1\])/.test(entry.address)) {
         if (!isDown.has(entry.address))
@@ -61,8 +63,10 @@ export async function sweep(target: Target, store: Store, orphans: Entry[], budg
       }
       leases.arrive();
       const isPooled = pooled.has(entry.user.username.toLowerCase());
+      const obstacle = isPooled ? undefined : whyNotSweepable(entry, site);
       if (isPooled) await ledger.forget(entry);
-      if (isPooled || (await catchStrayErrors(() => ledger.delete(entry, site, limitMs)))) left--;
+      if (obstacle) warn(obstacle);
+      else if (isPooled || (await catchStrayErrors(() => ledger.delete(entry, site, limitMs)))) left--;
     }
   } finally {
     for (const { browser } of tools.values()) await browser.close();
@@ -77,7 +81,14 @@ export function toolsFor(target: Target, project: Project, store: Store, pacer: 
   const { app, settings, appUrl, configFile } = target;
   const { defaultBrowserType, browserName = defaultBrowserType } = project.use;
   const { connectOptions = connectOptionsFromEnvironment() } = project.use;
-  const browser = new LazyBrowser({ ...project.use, browserName, connectOptions }, settings.browserPath);
+  // By default a browser catches these signals, and the process then goes on as if it had had none.
+  const launchOptions = {
+    ...project.use.launchOptions,
+    handleSIGINT: false,
+    handleSIGTERM: false,
+    handleSIGHUP: false,
+  };
+  const browser = new LazyBrowser({ ...project.use, browserName, connectOptions, launchOptions }, settings.browserPath);
   const sites = new Sites(project, browser.options, configFile, appUrl);
   const hooks = new Hooks(app, browser, project, pacer);
   return { browser, sites, hooks, ledger: new Ledger(store, hooks) };

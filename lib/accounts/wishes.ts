@@ -1,8 +1,7 @@
 // A wish is the kind of account that a test asks for: a role, and any attributes such as `{ plan: 'pro' }`.
 import type { User } from '../adapter/app';
-import { isSecretField } from '../clients/secrets';
 import { firstOf, PlainError } from '../errors/messages';
-import { keyOf } from '../settings/names';
+import { isSecretName, keyOf } from '../settings/names';
 import { readBoolean } from '../tables/notations';
 
 export type Attributes = Record<string, string | number | boolean>;
@@ -71,5 +70,5 @@ function isSame(cell: User[string], wanted: Attributes[string]): boolean {
 }
 
 function show(name: string, value: User[string]): string {
-  return isSecretField(name) ? '***' : JSON.stringify(value ?? '');
+  return isSecretName(name) ? '***' : JSON.stringify(value ?? '');
 }

@@ -1,20 +1,21 @@
 import type { App, User } from '../adapter/app';
 import { ADAPTER_FILE } from '../adapter/file';
+import { reachSameTenant } from '../clients/fallback';
 import type { Site } from '../clients/site';
 import { PlainError, warn } from '../errors/messages';
 import { UnusableAccountError } from '../hooks/retries';
 import { accountKey, isAccount } from '../leases/keys';
 import type { Leases, WaitOptions } from '../leases/leases';
-import type { Account } from '../sessions/kept-sessions';
+import type { Account, KeptSessions } from '../sessions/kept-sessions';
 import type { Sessions } from '../sessions/sessions';
 import { record } from '../state/run-events';
 import type { RunState } from '../state/run-state';
-import type { CreatedUsers } from './created-users';
+import type { CreatedUser, CreatedUsers } from './created-users';
 import { forEachUser } from './each-user';
 import { AccountStatus, type Lifetime } from './lifetime';
-import type { BackgroundClient, Needs } from './main-calls';
 import type { Pool } from './pool';
 import { PoolLeases } from './pool-leases';
+import type { SpareUsers } from './spare-users';
 import { keyOfWish, meets, type Wish } from './wishes';
 
 /**
@@ -30,14 +31,15 @@ export type AccountRequest = Wish & {
 /** For what time and at which address accounts are wanted, and how to wait for them. */
 export type Occasion = { lifetime: Lifetime; site: Site; wait: WaitOptions };
 
-type HeldAccount = { account: Account; status: AccountStatus; request: AccountRequest };
+type HeldAccount = { account: Account; status: AccountStatus; created?: CreatedUser };
 
 type Services = {
   app: App;
   leases: Leases;
   created: CreatedUsers;
-  background: BackgroundClient;
+  spares: SpareUsers;
   sessions: Sessions;
+  kept: KeptSessions;
   runState: RunState;
 };
 
@@ -63,14 +65,14 @@ export class WorkerAccounts {
 
   /** Gets all the accounts together, ready for use. One that cannot be made ready is replaced, if it may be. */
   async acquire(requests: AccountRequest[], occasion: Occasion): Promise<Account[]> {
-    const { app, leases } = this.services;
+    const { app, leases, spares } = this.services;
     const { lifetime, site } = occasion;
     const pool = this.pools.get(site.address) ?? (await this.loadPool(site));
     this.pools.set(site.address, pool);
     const asks = requests.map((request) => ({ request, id: this.idOf(request, site) }));
     for (const { request, id } of asks) {
       checkAvailable(request, app, pool);
-      if (request.slot === 'fresh' && !this.held.get(id)?.status.isPreparedFor(lifetime)) this.held.delete(id);
+      this.dropUnsuitable(id, request, occasion);
     }
     // This loop ends: each failed round discards an account, and a user that this worker creates and that fails throws.
     for (let round = 0; ; round++) {
@@ -79,7 +81,7 @@ export class WorkerAccounts {
       const ready: HeldAccount[] = [];
       const jobs = asks.map(({ request, id }, position) => {
         const user = users.get(id);
-        if (user) this.held.set(id, { account: this.poolAccount(user, site), status: AccountStatus.leased(), request });
+        if (user) this.held.set(id, { account: this.poolAccount(user, site), status: AccountStatus.leased() });
         const run = async () => {
           const held = (ready[position] = this.held.get(id) ?? (await this.create(request, occasion, round === 0)));
           this.held.set(id, held);
@@ -89,7 +91,7 @@ export class WorkerAccounts {
         };
         return { run, couldBeHidden: request.slot === 'fresh' && this.hasHadFreshUser };
       });
-      if (await forEachUser(app, jobs)) {
+      if (await forEachUser(app, jobs).finally(() => spares.settled)) {
         for (const { status } of ready) status.markInUse(lifetime);
         return ready.map(({ account }) => account);
       }
@@ -111,40 +113,61 @@ export class WorkerAccounts {
     return leases.release(leases.holds.filter((key) => !kept.includes(key)));
   }
 
-  /** A test has failed, so Playwright will replace this worker. The next one is likely to need such users as it had. */
-  async orderReplacements(used: Account[], lifetime: Lifetime): Promise<void> {
-    for (const { account, request } of this.held.values()) {
-      if (account.isPooled || request.slot === 'fresh' || !used.includes(account)) continue;
-      await this.services.background.stockUp(this.needsOf(request, lifetime), account.site, request.slot + 1);
+  forgetServerData(): void {
+    for (const [id, { created }] of this.held) {
+      if (!created) continue;
+      if (this.isWorkerUser(id)) {
+        throw new PlainError(
+          'restoreServer would remove workerUser. Use user instead, or seed that account and list it in the pool.',
+        );
+      }
+      this.services.created.retire(created);
+      this.held.delete(id);
     }
+    this.services.spares.discard();
+    for (const account of this.leasedBefore.values()) this.services.kept.drop(account);
   }
 
-  private async create(request: AccountRequest, occasion: Occasion, mayTakeSpare: boolean): Promise<HeldAccount> {
-    const { created, background } = this.services;
+  private async create(request: AccountRequest, occasion: Occasion, isFirstTry: boolean): Promise<HeldAccount> {
+    const { app, created, spares } = this.services;
     const { lifetime, site, wait } = occasion;
+    const { role, attributes, needsSession } = request;
     const isFresh = request.slot === 'fresh';
     this.hasHadFreshUser ||= isFresh;
     const deleteAfter = lifetime.deleteAfter[isFresh ? 'freshUser' : 'user'];
-    const needs = this.needsOf(request, lifetime);
-    const spare = mayTakeSpare ? await background.take(needs, site, isFresh, wait.signal) : undefined;
-    if (spare) await created.adopt(spare, { wish: needs.wish, site, deleteAfter });
-    wait.signal.throwIfAborted();
-    const { user } = spare?.entry ?? (await created.create(request, site, deleteAfter, wait));
-    const status = spare ? AccountStatus.madeAhead() : AccountStatus.created(lifetime);
-    return { account: { user, site, isPooled: false, session: spare?.session }, status, request };
+    const needsReset = lifetime.mayReset && app.resetUser !== undefined;
+    const needs = { wish: { role, attributes }, site, needsSession, needsReset };
+    const spare = isFresh && isFirstTry ? spares.take(needs) : undefined;
+    if (spare) {
+      created.adopt(spare.created, deleteAfter);
+      return { ...spare, status: AccountStatus.madeAhead() };
+    }
+    const creating = created.create(request, site, { deleteAfter, isFresh }, wait);
+    if (isFresh && isFirstTry && app.concurrentHooks) spares.restock(needs, wait);
+    const made = await creating;
+    const account = { user: made.entry.user, site, isPooled: false };
+    return { account, status: AccountStatus.created(lifetime), created: made };
   }
 
-  private needsOf({ role, attributes, needsSession }: AccountRequest, { mayReset }: Lifetime): Needs {
-    const needsReset = mayReset && this.services.app.resetUser !== undefined;
-    return { wish: { role, attributes }, needsSession: needsSession || needsReset, needsReset };
+  /** Lets go of a created user that this test is not to get: an earlier test's fresh one, or one of another tenant. */
+  private dropUnsuitable(id: string, { slot }: AccountRequest, { lifetime, site }: Occasion): void {
+    const { status, created } = this.held.get(id) ?? {};
+    if (!status || !created) return;
+    if (slot === 'fresh' && !status.isPreparedFor(lifetime)) this.held.delete(id);
+    else if (!isAt(site, created) && status.mayBeReplaced(lifetime) && !this.isWorkerUser(id)) {
+      this.services.created.retire(created);
+      this.held.delete(id);
+    }
   }
 
   /** Resets and signs in as needed. Answers false if the account is unusable and another may replace it. */
   private async prepare(id: string, request: AccountRequest, held: HeldAccount, { lifetime, site, wait }: Occasion) {
     const { app, sessions, runState } = this.services;
-    const { status } = held;
+    const { status, created } = held;
     if (held.account.isPooled) held.account = this.poolAccount(held.account.user, site);
-    const account = Object.assign(held.account, { site });
+    // A user that has to be kept, as for a serial block, stays in its tenant whatever this test's options are.
+    const hookSite = !created || isAt(site, created) ? site : created.site;
+    const account = Object.assign(held.account, { site: hookSite, testSite: site });
     const { user } = account;
     // It may have been set aside while this worker waited for it.
     if (status.isJustLeased && runState.setAsideReasons(site.address).has(user.username)) return false;
@@ -198,6 +221,8 @@ export class WorkerAccounts {
     return takesPlain ? plain : exact;
   }
 }
+
+const isAt = (site: Site, { madeAt }: CreatedUser) => reachSameTenant(site.access, madeAt.access);
 
 function checkAvailable({ role, slot }: AccountRequest, app: App, pool: Pool): void {
   if (!app.roles.includes(role)) {

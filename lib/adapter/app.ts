@@ -1,7 +1,6 @@
 import type { APIRequestContext, BrowserContext, BrowserContextOptions, Page } from '@playwright/test';
 import { ADAPTER_FILE } from './file';
 import type { Mailbox, MailMessage } from './mail-types';
-import { noteOrigin } from './origin';
 
 /** The credentials of a user. The account may not exist yet. */
 export type Identity = { username: string; password: string; email: string };
@@ -48,7 +47,10 @@ export type App<Role extends string = string> = {
   resetUser?(args: HookArgs<Role>): Promise<void>;
   /** Returns the fields to change in each generated user, including those of `freshUser` and `newIdentity()`. */
   identity?(args: { user: User<Role> }): Fields | Promise<Fields>;
-  /** Returns the options that identify this user, such as `httpCredentials`. Its pages, `request` and hooks get them. */
+  /**
+   * Returns the options that identify this user, such as `httpCredentials`. Its pages, `request` and hooks get them. A page
+   * sends `extraHTTPHeaders` to every origin.
+   */
   userOptions?(args: { user: User<Role> }): UserOptions;
   /** Sets up each browser context before its first page opens: in hooks, tests, workflows and `others`. */
   prepareContext?(args: { context: BrowserContext; user?: User<Role> }): unknown;
@@ -58,10 +60,7 @@ export type App<Role extends string = string> = {
   rotatingKeys?: readonly (string | RegExp)[];
   /** The minimum time between two calls of `signIn`, `createUser` or `deleteUser`, across all workers and runs. */
   signInGapMs?: number;
-  /**
-   * Lets hooks for different users run at the same time, and before or after the test that needs them. They may then run
-   * in another process, so keep what they share on `user`, and not in variables.
-   */
+  /** Lets a worker run the hooks of different users at the same time, and before or after the test that needs them. */
   concurrentHooks?: boolean;
 };
 
@@ -85,6 +84,8 @@ const MEMBERS: string[] = [
   'concurrentHooks',
 ];
 
+const poolFunctions = new Set<Extract<App['accounts'], CallableFunction>>();
+
 /** Defines the adapter. It also checks the adapter at run time, because Playwright does not check types. */
 export function defineApp<const Role extends string>(app: App<Role>): App<Role> {
   const problems = Object.keys(app)
@@ -107,6 +108,13 @@ export function defineApp<const Role extends string>(app: App<Role>): App<Role> 
   }
   if (typeof (app.concurrentHooks ?? false) !== 'boolean') problems.push('concurrentHooks must be true or false.');
   if (problems.length > 0) throw new Error(`Fix the adapter in ${ADAPTER_FILE}:\n  ${problems.join('\n  ')}`);
-  noteOrigin(app, defineApp);
+  if (typeof app.accounts === 'function') poolFunctions.add(app.accounts);
   return app;
+}
+
+/** True if another adapter has an `accounts` function with the same source, as when one function has made both. */
+export function hasLookAlike({ accounts }: App): boolean {
+  return [...poolFunctions].some(
+    (one) => one !== accounts && typeof accounts === 'function' && String(one) === String(accounts),
+  );
 }

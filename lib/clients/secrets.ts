@@ -3,8 +3,7 @@ import type { User } from '../adapter/app';
 import { isSecretName } from '../settings/names';
 import { type Item, itemsOf, type Session } from './session';
 
-const SECRET_FIELD = /pass|secret|token|otp|code|key|pin|seed/i;
-const SECRET_HEADER = /^(\s*(?:- )?[\w-]*(?:cookie|authorization|token|key|secret)[\w-]*: ).+$/gim;
+const HEADER_LINE = /^(\s*(?:- )?([\w-]+): ).+$/gm;
 
 /** The text with the user's secrets, the session's tokens, and the secret headers of Playwright's call logs hidden. */
 export function redact(text: string, user?: User, session?: Session): string {
@@ -14,7 +13,10 @@ export function redact(text: string, user?: User, session?: Session): string {
   ].filter((token) => token.length >= 8 && token.length <= 8192);
   const secrets = [...(user ? secretForms(user) : []), ...tokens.flatMap(formsOf)];
   // Colours go first: a failed `expect` paints parts of a value, which would split a secret.
-  return stripVTControlCharacters(text).replace(anyOf(secrets), '***').replace(SECRET_HEADER, '$1***');
+  const hidden = stripVTControlCharacters(text).replace(anyOf(secrets), '***');
+  return hidden.replace(HEADER_LINE, (line, start: string, name: string) =>
+    isSecretName(name) ? `${start}***` : line,
+  );
 }
 
 /** Matches the password and the secret columns of any of these users, in each of their forms. */
@@ -28,10 +30,6 @@ export function looksLikeSignIn({ name, data }: Item): boolean {
   return (isHidden || /sess|sid$|auth|token|jwt|login|user/i.test(name)) && !/[cx]srf|consent/i.test(name);
 }
 
-export function isSecretField(name: string): boolean {
-  return SECRET_FIELD.test(name) || isSecretName(name);
-}
-
 export function holdsPassword(json: string, user: User): boolean {
   return anyOf(passwordForms(user)).test(json);
 }
@@ -41,7 +39,7 @@ export function escapeRegExp(text: string): string {
 }
 
 function secretForms(user: User): string[] {
-  const fields = Object.entries(user).flatMap(([name, value]) => (isSecretField(name) && value ? [value] : []));
+  const fields = Object.entries(user).flatMap(([name, value]) => (isSecretName(name) && value ? [value] : []));
   return [...passwordForms(user), ...fields.map(String).flatMap(formsOf)];
 }
 

@@ -6,7 +6,9 @@ import type { BrowserContextOptions, FullProject } from '@playwright/test';
 import type { BrowserOptions } from '../browser/lazy-browser';
 import { defaultUserAgent } from '../browser/user-agent';
 import { messageOf, PlainError, publicUrl } from '../errors/messages';
+import { ownServer } from '../servers/worker/fixtures';
 import { baseUrlOf, isHttpUrl } from '../settings/run-environment';
+import { type Access, leaveOut } from './fallback';
 import { looksLikeSignIn } from './secrets';
 import { itemsOf, type Session, sessionOf, SIGNED_OUT, type StorageState } from './session';
 
@@ -21,39 +23,41 @@ export const PROJECT_OPTIONS = ['offline', 'javaScriptEnabled'];
 
 export type Use = FullProject['use'];
 
-/** `base` is the `storageState`, which sessions are laid over. */
-type Access = { options: BrowserContextOptions; base: Session };
-
 /** The application at one address, as one kind of test reaches it. Users, sessions and failures belong to an address. */
 export class Site {
   readonly address: string;
-  /** Set when a hook has worked only without the test's options. */
-  usesFallback = false;
 
   constructor(
     readonly baseUrl: string,
     readonly own: Access,
-    /** The project's options, with no `storageState`. A test's own can break a hook, as another language would. */
-    private readonly fallback: Access,
+    /** How the project reaches that address. */
+    readonly project: Access,
     readonly differsFromProject: { address: boolean; storageState: boolean },
     readonly configFile: string | undefined,
-    /** What `Sites.of` was given. */
-    readonly testOptions: Use,
+    /** A level of `fallback.ts`. It is raised when a hook has worked only without those of the test's options. */
+    public leftOut = 0,
   ) {
     this.address = publicUrl(baseUrl);
   }
 
+  /** What hooks use. */
   get access(): Access {
-    return this.usesFallback ? this.fallback : this.own;
+    return leaveOut(this.leftOut, this.own, this.project.options);
   }
 
-  /** The names of the options that the fallback leaves out, as far as they are not just Playwright's defaults. */
-  optionsLeftOut(): string[] {
-    const [own, fallback] = [this.own.options, this.fallback.options].map((one) => new Map(Object.entries(one)));
+  /** A copy that stays at this level. */
+  leavingOut(level: number): Site {
+    return new Site(this.baseUrl, this.own, this.project, this.differsFromProject, this.configFile, level);
+  }
+
+  /** The names of the options that `level` would change, as far as they are not just Playwright's defaults. */
+  optionsChangedBy(level: number): string[] {
+    const [now, then] = [this.access, this.leavingOut(level).access];
+    const [own, fallback] = [now, then].map(({ options }) => new Map(Object.entries(options)));
     const isSet = (name: string) =>
       fallback.get(name) !== undefined || (typeof own.get(name) === 'object' && name !== 'viewport');
     const names = TEST_OPTIONS.filter((name) => isSet(name) && !isDeepStrictEqual(own.get(name), fallback.get(name)));
-    return this.own.base === SIGNED_OUT ? names : [...names, 'storageState'];
+    return itemsOf(now.base).length === itemsOf(then.base).length ? names : [...names, 'storageState'];
   }
 }
 
@@ -94,10 +98,12 @@ export class Sites {
       new Site(
         baseURL,
         { options: contextOptions(use, this.configFile), base },
-        { options: contextOptions({ ...this.project, baseURL }, this.configFile), base: SIGNED_OUT },
+        {
+          options: contextOptions({ ...this.project, baseURL }, this.configFile),
+          base: isOwn ? unlessUnreadable(projectBase) : base,
+        },
         { address: baseURL !== this.project.baseURL, storageState: isOwn && test.signedIn !== false },
         this.configFile,
-        test,
       );
     this.known.set(key, site);
     return site;
@@ -143,8 +149,18 @@ function plainValuesOf(use: Use): Use {
 
 export function readBase(storageState: Use['storageState']): Session {
   if (!storageState) return SIGNED_OUT;
-  const base = sessionOf(typeof storageState === 'string' ? readStateFile(storageState) : storageState);
+  const state = typeof storageState === 'string' ? readStateFile(storageState) : storageState;
+  const base = sessionOf(ownServer()?.states.move(state) ?? state);
   return itemsOf(base).length > 0 ? base : SIGNED_OUT;
+}
+
+/** A test that has its own `storageState` does not depend on the project's. */
+function unlessUnreadable(read: () => Session): Session {
+  try {
+    return read();
+  } catch {
+    return SIGNED_OUT;
+  }
 }
 
 function readStateFile(file: string): StorageState {

@@ -11,6 +11,7 @@ import { within } from '../errors/time-limit';
 import { record } from '../state/run-events';
 import { hookError } from './hook-errors';
 import { type HookObserver, notingReads } from './hook-observer';
+import { Untraced } from './hook-steps';
 import { HookTraffic } from './hook-traffic';
 import type { Mailboxes } from './mailboxes';
 import { hideInStrayErrors } from './stray-errors';
@@ -51,7 +52,9 @@ export async function callHook<Result>(caller: Caller, call: Call, body: Body<Re
   const traffic = new HookTraffic();
   let answered = async () => {};
   let lastLook = async () => {};
-  const prepare = (context: BrowserContext) => {
+  const untraced = new Untraced();
+  const prepare = async (context: BrowserContext) => {
+    await untraced.add(context, context.request);
     traffic.watchPages(context);
     if (app.rotatingKeys?.length) answered = watchRequests(context);
     return caller.prepare(context);
@@ -69,6 +72,7 @@ export async function callHook<Result>(caller: Caller, call: Call, body: Body<Re
   const work = async () => {
     const read = new Set<string>();
     const request = traffic.watchRequest(await client.request());
+    await untraced.add(request);
     const given = notingReads(user, observer.needsReads ? read : undefined);
     const args = { user: given, request, newPage: () => client.newPage(), mailbox };
     const result = await body(args, { traffic, client, end, beforeClose: (look) => (lastLook = look) });
@@ -81,12 +85,14 @@ export async function callHook<Result>(caller: Caller, call: Call, body: Body<Re
   } catch (cause) {
     // No browser, for one. That is no fault of the hook or the account.
     if (cause instanceof PlainError) throw cause;
-    throw hookError(hook, cause, mail.withSecrets(user), layOver(base, session), site);
+    const error = hookError(hook, cause, mail.withSecrets(user), layOver(base, session), site);
+    throw Object.assign(error, { fault: traffic.fault });
   } finally {
     mail.close();
     await lastLook();
     // Pages first, so that Playwright takes no screenshot or snapshot of a filled-in form.
     for (const page of client.pages()) await page.close();
+    await untraced.beforeClose();
     await client.close();
     record({ kind: 'hook', hook, username: user.username, start, end: Date.now() });
   }

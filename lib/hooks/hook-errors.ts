@@ -4,10 +4,14 @@ import type { Session } from '../clients/session';
 import type { Site } from '../clients/site';
 import { messageOf } from '../errors/messages';
 
+/** What the last reply to a hook points to: an error of the server or the connection, refused credentials, or neither. */
+export type Fault = 'server' | 'credentials' | 'other';
+
 /** A hook of the adapter failed. The message and stack hold no secret. */
 export class HookError extends Error {
   /** Set if the application has refused the password, so that trying again could lock the account. */
   isRefusal = false;
+  fault: Fault = 'other';
 }
 
 /** Such as `ana (admin)`, with the address if it is not the project's. */

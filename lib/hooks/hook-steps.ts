@@ -1,7 +1,7 @@
 // Shows each call of a hook as a named step. The hook's own calls are kept from reporters, since their titles and errors
 // hold what it types. They go under a second, hidden step, and `traces/` moves them once the secrets are out.
-import { AsyncResource } from 'node:async_hooks';
-import { test, type TestInfo } from '@playwright/test';
+import { AsyncLocalStorage, AsyncResource } from 'node:async_hooks';
+import { test, type TestInfo, type Tracing } from '@playwright/test';
 import type { User } from '../adapter/app';
 import { messageOf, PlainError } from '../errors/messages';
 import { currentTest } from '../playwright/groups';
@@ -14,7 +14,9 @@ export const TITLES = {
   deleteUser: 'Delete',
 };
 export const CALLS_OF = 'Calls of: ';
+export const FOR_OTHER_TESTS = 'Hooks for other tests';
 
+const isForOtherTests = new AsyncLocalStorage<true>();
 let hiddenStep: AsyncResource | undefined;
 const usersOfTests = new WeakMap<TestInfo, Set<User>>();
 
@@ -27,6 +29,36 @@ export function unreported<Result>(work: () => Result): Result {
   return hiddenStep ? hiddenStep.runInAsyncScope(work) : work();
 }
 
+/** Runs the hooks of an earlier or a later test's user. They appear neither in this test's report nor in its trace. */
+export function forOtherTests<Result>(work: () => Promise<Result>): Promise<Result> {
+  if (!currentTest()) return work();
+  return unreported(() => test.step(FOR_OTHER_TESTS, () => isForOtherTests.run(true, work)));
+}
+
+/** Playwright traces every context that is opened during a test. This pauses that for those of other tests' hooks. */
+export class Untraced {
+  private readonly isNeeded = isForOtherTests.getStore();
+  private readonly paused: Tracing[] = [];
+
+  async add(...contexts: { tracing: Tracing }[]): Promise<void> {
+    for (const { tracing } of this.isNeeded ? contexts : []) {
+      // This fails if the test is not traced. Between chunks, requests would still be recorded.
+      const isTraced = await tracing.startChunk().then(
+        () => true,
+        () => false,
+      );
+      if (!isTraced) continue;
+      this.paused.push(tracing);
+      await tracing.stop();
+    }
+  }
+
+  /** Playwright expects to find a recording when a context closes. */
+  async beforeClose(): Promise<void> {
+    for (const tracing of this.paused) await tracing.start();
+  }
+}
+
 export async function asStep<Result>(
   hook: keyof typeof TITLES,
   user: User,
@@ -35,6 +67,7 @@ export async function asStep<Result>(
   const testInfo = currentTest();
   if (!testInfo) return work();
   noteUser(user);
+  if (isForOtherTests.getStore()) return work();
   const title = `${TITLES[hook]} ${user.username}`;
   const location = { file: testInfo.file, line: testInfo.line, column: testInfo.column };
   let working: Promise<Result> | undefined;

@@ -4,6 +4,7 @@ import { aroundRequests, type RequestCall } from '../clients/around-requests';
 import { SIGN_IN_PATH } from '../clients/naming';
 import { messageOf } from '../errors/messages';
 import { within } from '../errors/time-limit';
+import type { Fault } from './hook-errors';
 
 export type Exchange = {
   method: string;
@@ -28,6 +29,8 @@ export class HookTraffic {
   readonly answers: Answer[] = [];
   /** The hook returned before all its calls had. */
   leftCallsRunning = false;
+  /** What a page only reads in passing does not count. */
+  fault: Fault = 'other';
   private readonly calls: NoticedPromise<APIResponse>[] = [];
   private readonly running = new Set<Promise<unknown>>();
 
@@ -53,6 +56,12 @@ export class HookTraffic {
       const [method, url, status] = [request.method(), response.url(), response.status()];
       this.exchanges.push({ method, url, status, sent: request.postData() ?? '', by, wasInspected: false });
       this.answers.push({ status, sent: () => request.postData() ?? '' });
+      if (by === 'navigation' || method !== 'GET') this.fault = faultOf(status);
+    });
+    context.on('requestfailed', (request) => {
+      const cause = request.failure()?.errorText ?? '';
+      const counts = request.isNavigationRequest() || request.method() !== 'GET';
+      if (counts && !/abort|cancel/i.test(cause)) this.fault = faultOfConnection(cause);
     });
   }
 
@@ -76,6 +85,7 @@ export class HookTraffic {
     const [, status, text] = /^\S+ (\d{3}) (.*?)(\nCall log:|$)/s.exec(messageOf(error)) ?? [];
     if (status)
       this.answers.push({ status: Number(status), sent: () => sentBy(call), text: () => Promise.resolve(text) });
+    this.fault = status ? faultOf(Number(status)) : faultOfConnection(messageOf(error).split('\n')[0]);
     throw error;
   }
 
@@ -85,6 +95,7 @@ export class HookTraffic {
       args: [, options = {}],
     } = call;
     this.answers.push({ status: response.status(), sent: () => sentBy(call), text: response.text.bind(response) });
+    this.fault = faultOf(response.status());
     const exchange: Exchange = {
       method: (method === 'fetch' ? (options.method ?? 'get') : method).toUpperCase(),
       url: response.url(),
@@ -106,6 +117,16 @@ export class HookTraffic {
     }
     return response;
   }
+}
+
+function faultOf(status: number): Fault {
+  if (status >= 500 || status === 429) return 'server';
+  return [401, 403, 407].includes(status) ? 'credentials' : 'other';
+}
+
+/** A server refuses a client's certificate before it sends any status. */
+function faultOfConnection(cause: string): Fault {
+  return /alert.*(certificate|unknown ca)|CLIENT_AUTH|AUTH_CREDENTIALS/i.test(cause) ? 'credentials' : 'server';
 }
 
 export const isWrite = ({ method }: Exchange) => method !== 'GET' && method !== 'HEAD';

@@ -5,9 +5,10 @@ import type { LazyBrowser } from '../browser/lazy-browser';
 import { withUserOptions } from '../clients/personal-options';
 import { type Session, SIGNED_OUT } from '../clients/session';
 import { type Site, withCertificatesBeside } from '../clients/site';
+import { within } from '../errors/time-limit';
 import type { WaitOptions } from '../leases/leases';
 import { type Body, callHook } from './hook-call';
-import { hookError } from './hook-errors';
+import { type Fault, hookError } from './hook-errors';
 import { notingReads, warnOfMissingAwaits } from './hook-observer';
 import { asStep, type TITLES } from './hook-steps';
 import { changedNothing, isSignIn, wasRefused } from './hook-traffic';
@@ -19,6 +20,9 @@ export type Project = Pick<FullProject, 'name' | 'use' | 'timeout'>;
 
 /** Whom a hook is called for, and where. */
 export type Subject = { user: User; site: Site };
+
+/** How the application answered a sign-in. `wasRefused` says that it clearly refused the password, if the caller minds. */
+export type SignInReply = { mindsRefusal: boolean; wasRefused: boolean; fault: Fault };
 
 /** A sign-in may have to wait for the next one-time code. */
 const CODE_PERIOD_MS = 30_000;
@@ -43,11 +47,13 @@ export class Hooks {
     this.limitMs = project.timeout === 0 || isInspecting() ? 0 : longest;
   }
 
-  /** `onRefused` is called if the application has clearly refused the password, whether or not the hook then throws. */
-  signIn(subject: Subject, wait: WaitOptions, onRefused?: () => void): Promise<Session> {
+  /** `reply` is filled in whether or not the hook throws. */
+  signIn(subject: Subject, wait: WaitOptions, reply?: SignInReply): Promise<Session> {
     const body: Body<Session> = async (args, { traffic, client, end, beforeClose }) => {
       beforeClose(async () => {
-        if (onRefused && (await wasPasswordRefused(traffic, client.pages(), subject.user))) onRefused();
+        if (!reply) return;
+        reply.fault = traffic.fault;
+        reply.wasRefused = reply.mindsRefusal && (await wasPasswordRefused(traffic, client.pages(), subject.user));
       });
       const result = await this.app.signIn(args);
       return { ...(await end()), headers: result?.headers ?? {} };
@@ -93,7 +99,9 @@ export class Hooks {
   /** The user as the `identity` hook would have it. `read` gets the names of the fields that the hook reads. */
   async identity(user: User, read?: Set<string>): Promise<User> {
     try {
-      const fields: unknown = (await this.app.identity?.({ user: notingReads({ ...user }, read) })) ?? {};
+      const asking = Promise.resolve(this.app.identity?.({ user: notingReads({ ...user }, read) }));
+      const late = `It did not finish in ${Math.round(this.limitMs / 1000)} s.`;
+      const fields: unknown = (await within(this.limitMs, asking, late)) ?? {};
       if (typeof fields !== 'object') throw new Error('It must return the fields to change, such as { email }.');
       const changed = { ...user, ...fields, role: user.role };
       const wrong = (['username', 'password', 'email'] as const).find((name) => typeof changed[name] !== 'string');

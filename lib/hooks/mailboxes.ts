@@ -10,6 +10,7 @@ import { within } from '../errors/time-limit';
 import type { ReadMail } from '../mail/adapter-source';
 import type { GeneratedAddress, OpenMailbox } from '../mail/mailbox';
 import { fixtureNames } from '../playwright/fixture-names';
+import { Untraced } from './hook-steps';
 
 /** The test, workflow or hook that a mailbox belongs to. */
 export type MailboxOwner = {
@@ -31,14 +32,11 @@ export class Mailboxes {
   constructor(private readonly app: App) {}
 
   /** An address that lacks the generated name may be one that all users share. */
-  noteGenerated(generatedName: string, { email }: User, given = new Set<string>()): void {
+  noteGenerated(generatedName: string, { email }: User): void {
     const key = email.toLowerCase();
+    // The hooks of a user that was made ahead may have read some messages already.
+    const given = this.generated.get(key)?.given ?? new Set<string>();
     if (key.includes(generatedName)) this.generated.set(key, { at: Date.now(), given });
-  }
-
-  /** The ids of the messages that have been read at a generated address. */
-  givenTo({ email }: User): Set<string> | undefined {
-    return this.generated.get(email.toLowerCase())?.given;
   }
 
   open(owner: MailboxOwner) {
@@ -111,7 +109,9 @@ export class Mailboxes {
         clock.note(response.headers().date, sentAt, Date.now());
         return response;
       });
+      const untraced = new Untraced();
       try {
+        await untraced.add(api);
         const reading = Promise.resolve(this.app.readMail?.({ to, request: timed }));
         return await within(READ_MAIL_LIMIT_MS, reading, `It did not finish in ${READ_MAIL_LIMIT_MS / 1000} s.`);
       } catch (error) {
@@ -121,6 +121,7 @@ export class Mailboxes {
           `readMail failed for ${to}: ${cause}\nCheck the mail source that it reads, or set MAIL_URL instead.`,
         );
       } finally {
+        await untraced.beforeClose();
         await api.dispose();
       }
     };

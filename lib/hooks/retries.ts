@@ -1,5 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { USER_OPTIONS } from '../adapter/app';
+import { CREDENTIALS, PRESENTATION } from '../clients/fallback';
 import { looksLikeSignIn } from '../clients/secrets';
 import { itemsOf } from '../clients/session';
 import type { Site } from '../clients/site';
@@ -10,6 +11,9 @@ import { HookError } from './hook-errors';
 const ATTEMPTS = 3;
 const FIRST_BACK_OFF_MS = 1000;
 
+/** A failure of the server or the connection says nothing about a test's options. */
+const LEVELS = { server: 0, other: PRESENTATION, credentials: CREDENTIALS };
+
 /** A hook has kept failing for this account. The message is the reason. */
 export class UnusableAccountError extends Error {}
 
@@ -19,39 +23,37 @@ type Options = {
   wait: WaitOptions;
   /** Attempts are counted before they are made, so a worker that dies in one does not start the count again. */
   count?: { made: number; save(made: number): void; ifUsedUp: string };
-  beforeEach?: () => Promise<unknown>;
+  beforeEach?: (site: Site) => Promise<unknown>;
 };
 
 /**
- * Tries a hook three times. The last attempt is without the test's own options, in case those are the cause. A refused
- * password is sent again only for that last attempt, and only if the test's options carry credentials.
+ * Tries a hook three times. The last attempt is without those of the test's options that can have caused the failure. A
+ * refused password is sent again only for that last attempt, and only if the test's options carry credentials.
  */
-export async function withRetries<Result>(options: Options, attempt: () => Promise<Result>): Promise<Result> {
+export async function withRetries<Result>(options: Options, attempt: (site: Site) => Promise<Result>): Promise<Result> {
   const { hook, site, wait, count, beforeEach } = options;
   let failure: HookError | undefined;
-  // Another user's hook may switch the site's options in the meantime.
-  let failedWithFallback = false;
   for (let made = count?.made ?? 0; made < ATTEMPTS; made++) {
     if (made > 0) await sleep(FIRST_BACK_OFF_MS * 2 ** (made - 1), undefined, { signal: wait.signal });
-    await beforeEach?.();
+    const level = made === ATTEMPTS - 1 && failure ? LEVELS[failure.fault] : 0;
+    const names = level > site.leftOut ? site.optionsChangedBy(level) : [];
+    const siteNow = () => site.leavingOut(Math.max(level, site.leftOut));
+    await beforeEach?.(siteNow());
     wait.signal.throwIfAborted();
     count?.save(made + 1);
-    const switchesOptions = made === ATTEMPTS - 1 && failure !== undefined;
-    if (switchesOptions) site.usesFallback = !failedWithFallback;
-    else failedWithFallback = site.usesFallback;
     try {
-      const result = await attempt();
+      const result = await attempt(level > site.leftOut ? siteNow() : site);
       count?.save(0);
-      if (switchesOptions) site.usesFallback = !failedWithFallback;
-      if (switchesOptions && site.usesFallback) warnOfFallback(hook, site);
+      if (names.length > 0 && level > site.leftOut) warnOfFallback(hook, names);
+      site.leftOut = Math.max(level, site.leftOut);
       return result;
     } catch (error) {
-      if (switchesOptions) site.usesFallback = failedWithFallback;
       if (!(error instanceof HookError)) {
         count?.save(made);
         throw error;
       }
-      if (!switchesOptions || site.optionsLeftOut().length === 0) failure = error;
+      // The failure with the test's own options says more.
+      if (names.length === 0) failure = error;
       if (!error.isRefusal) continue;
       if (!bringsCredentials(site)) break;
       made = Math.max(made, ATTEMPTS - 2);
@@ -67,14 +69,13 @@ export async function withRetries<Result>(options: Options, attempt: () => Promi
 }
 
 function bringsCredentials(site: Site): boolean {
-  const leftOut = site.optionsLeftOut();
-  return USER_OPTIONS.some((name) => leftOut.includes(name)) || itemsOf(site.own.base).some(looksLikeSignIn);
+  const changed = site.optionsChangedBy(CREDENTIALS);
+  return USER_OPTIONS.some((name) => changed.includes(name)) || itemsOf(site.access.base).some(looksLikeSignIn);
 }
 
-function warnOfFallback(hook: string, site: Site): void {
-  const names = site.optionsLeftOut().join(', ');
-  if (names)
-    warn(
-      `${hook} failed twice with the test's ${names}, and then worked without them. This worker's hooks now leave them out.`,
-    );
+function warnOfFallback(hook: string, names: string[]): void {
+  warn(
+    `${hook} failed twice with the test's ${names.join(', ')}, and then worked without the language, device or credentials ` +
+      "that they set. This worker's hooks now leave those out.",
+  );
 }

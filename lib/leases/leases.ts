@@ -11,8 +11,8 @@ const LOOK_MS = 250;
 const STAGGER_MS = 10;
 const SAY_AFTER_MS = 3000;
 
-/** `signal` ends a wait early. `onWaited` is told how long it took. `isQuiet` is for a wait that holds no test up. */
-export type WaitOptions = { signal: AbortSignal; onWaited?: (what: string, ms: number) => void; isQuiet?: boolean };
+/** `signal` ends a wait early. `onWaited` is told how long it took. */
+export type WaitOptions = { signal: AbortSignal; onWaited?: (what: string, ms: number) => void };
 
 /** The want of a lock's key, or of RUNNING. */
 export function wantOf(key: string): Want {
@@ -92,10 +92,10 @@ export class Leases {
         const outcome = await this.look(what);
         if ('taken' in outcome) return outcome.taken;
 
-        waited = !wait.isQuiet;
+        waited = true;
         const elapsed = performance.now() - started;
         if (elapsed >= this.waitSeconds * 1000) throw new PlainError(this.timeoutMessage(what, await this.obstacles()));
-        if (waited && elapsed >= SAY_AFTER_MS && !said) {
+        if (elapsed >= SAY_AFTER_MS && !said) {
           warn(`"${this.claim.test}" is waiting for ${what}:\n${await this.obstacles()}`);
         }
         said = elapsed >= SAY_AFTER_MS;

@@ -71,7 +71,8 @@ export class NamedPoolStore implements Store {
 
   /** A user whose record has no address must stay where only runs at its address find it. */
   async write(table: Table, id: string, text: string): Promise<void> {
-    const stores = { ledger: [this.byAddress], 'ledger-by-address': [this.byName], clocks: this.both }[table];
+    const hasAddress = table !== 'ledger' && table !== 'clocks' && 'address' in (JSON.parse(text) as object);
+    const stores = table === 'clocks' ? this.both : [hasAddress ? this.byName : this.byAddress];
     await Promise.all(stores.map((store) => store.write(table, id, text)));
   }
 

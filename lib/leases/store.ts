@@ -1,7 +1,7 @@
 import { PlainError } from '../errors/messages';
 import type { Claim } from './rules';
 
-export type Table = 'ledger' | 'ledger-by-address' | 'clocks';
+export type Table = 'ledger' | 'ledger-by-address' | 'ledger-with-options' | 'clocks';
 
 /** What a waiter can learn without reading every claim. */
 export type Prospect = {

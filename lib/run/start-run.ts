@@ -1,12 +1,14 @@
 // The start and end of a run, in Playwright's main process.
 import type { FullConfig } from '@playwright/test';
 import { findOrphans } from '../accounts/ledger';
+import { offerPools } from '../accounts/pool-function';
 import { PoolReader } from '../accounts/pool-reader';
 import { sweep } from '../accounts/sweeper';
 import type { App } from '../adapter/app';
 import { whyUnreachable } from '../clients/reachable';
 import { contextOptions } from '../clients/site';
 import { messageOf, PlainError, publicUrl, warn } from '../errors/messages';
+import { printSummary } from '../errors/wording';
 import { openStore } from '../leases/open-store';
 import { loadDriver } from '../playwright/driver';
 import { reloadSettings } from '../settings/reload';
@@ -14,11 +16,10 @@ import { appUrlOf, baseUrlOf, setRunId, settingsBeside } from '../settings/run-e
 import { appFolder } from '../state/files';
 import { rmSync } from '../state/retrying-fs';
 import { readEvents, startRecording, stopRecording } from '../state/run-events';
-import { clearEndedRuns } from '../state/run-state';
+import { clearEndedRuns, RunState } from '../state/run-state';
 import { redactTraces } from '../traces/redact-traces';
 import { warnOfSameAccounts } from './same-accounts';
-import { serveWorkers } from './serve-workers';
-import { printSummary, summarize } from './summary';
+import { summarize } from './summary';
 
 /** Other runs' leftovers may delay this one by no more than this. */
 const SWEEP_BUDGET_MS = 10_000;
@@ -59,10 +60,10 @@ export async function startRun(app: App, config: FullConfig): Promise<() => Prom
   const target = { app, settings, pool, appUrl, projects, configFile };
   const leftovers = await findOrphans(store);
   await sweep(target, store, leftovers, SWEEP_BUDGET_MS);
-  const stopServing = await serveWorkers(target, store, pools, config.workers);
+  const stopServing = await offerPools(app, pools, new RunState(folder, store.owner));
 
   return async () => {
-    await stopServing();
+    stopServing();
     const outputFolders = projects.map(({ outputDir }) => outputDir);
     await redactTraces(outputFolders, pool);
     try {

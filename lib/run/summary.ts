@@ -2,8 +2,8 @@
 import type { App } from '../adapter/app';
 import { ADAPTER_FILE } from '../adapter/file';
 import { firstOf } from '../errors/messages';
+import { count, seconds } from '../errors/wording';
 import type { RunEvent } from '../state/run-events';
-import { count, seconds } from './wording';
 
 const MOST_NAMES = 5;
 const WORTH_SAVING_MS = 2000;
@@ -61,12 +61,6 @@ export function summarize(events: RunEvent[], run: string, app: App): string[] {
     waits.size > 0 ? `Workers waited ${list(longestFirst)}.` : '',
     suggestsConcurrency ? `Workers spent ${seconds(avoidableMs)} on hooks that could overlap. ${HOW_TO_OVERLAP}` : '',
   ].filter(Boolean);
-}
-
-export function printSummary(lines: string[]): void {
-  if (lines.length === 0) return;
-  // The dot reporter has not ended its line yet, and the line reporter is about to erase the last one.
-  console.warn(`\n${lines.map((line) => `[lanes] ${line}\n`).join('')}`);
 }
 
 const list = (items: string[]) => firstOf(items, MOST_NAMES).join(', ');

@@ -12,11 +12,12 @@ import {
   withHistory,
   withItems,
 } from '../clients/session';
+import type { Site } from '../clients/site';
 import type { Subject } from '../hooks/hooks';
 import type { SavedSessions } from './saved-sessions';
 
-/** A user at one address, with the session that it has there. */
-export type Account = Subject & { isPooled: boolean; session?: Session };
+/** A user at one address, with the session that it has there. `site` is for its hooks, and `testSite` for its test. */
+export type Account = Subject & { isPooled: boolean; session?: Session; testSite?: Site };
 
 /** Undefined if the adapter has no `rotatingKeys`. */
 export function rotationTest({ rotatingKeys: keys = [] }: App): ((item: Item) => boolean) | undefined {

@@ -6,6 +6,7 @@ import { RequestCookies } from '../clients/request-cookies';
 import { type Item, layOver, type Session, sessionOf, SIGNED_OUT } from '../clients/session';
 import { addToLocalStorage } from '../clients/session-storage';
 import { PlainError } from '../errors/messages';
+import { lendOptions } from './context-options';
 import type { SessionInUse } from './session-in-use';
 
 /** A context stays one user's for as long as it lives, since nothing can undo `prepareContext`. */
@@ -15,13 +16,14 @@ export const contextOwners = new WeakMap<BrowserContext, string>();
 export type Person = {
   user: User;
   userOptions: UserOptions;
+  testHeaders: Record<string, string>;
   client: Client;
   session: SessionInUse;
   setupOf: (client: () => Client) => ClientSetup;
 };
 
 /** `before` is what the context held before it was signed in. */
-type Own = { client: Client; before: Session; cookies: RequestCookies };
+type Own = { client: Client; before: Session; cookies: RequestCookies; restoreOptions: () => Promise<void> };
 
 /** Those of one user, from when each is signed in until it closes or the test ends. */
 export class OwnContexts {
@@ -39,8 +41,9 @@ export class OwnContexts {
     if (this.open.has(context) || this.person.client.open === context) return;
     this.check(context);
     const before = sessionOf(await context.storageState({ indexedDB: true, credentials: true }));
-    const client = await this.adopt(context, before);
-    this.open.set(context, { client, before, cookies: new RequestCookies(context, await context.cookies()) });
+    const { client, restoreOptions } = await this.adopt(context, before);
+    const cookies = new RequestCookies(context, await context.cookies());
+    this.open.set(context, { client, before, cookies, restoreOptions });
     context.once('close', () => this.forget(context));
     if (!this.isRotating) return;
 
@@ -70,15 +73,15 @@ export class OwnContexts {
   /** `isAccountKept` says that later tests of this worker have the account too, and so may go on using the contexts. */
   async end(isAccountKept: boolean): Promise<void> {
     this.isFollowing = false;
-    for (const [context, { client, before }] of this.open) {
+    for (const [context, own] of this.open) {
       if (isAccountKept) {
         this.forget(context);
         continue;
       }
       await this.readLast(context);
-      await client.close();
+      await own.client.close();
       // It fails only if the context or its browser is closing.
-      await signOut(context, before).catch(() => {});
+      await signOut(context, own).catch(() => {});
     }
   }
 
@@ -99,18 +102,17 @@ export class OwnContexts {
     );
   }
 
-  private async adopt(context: BrowserContext, before: Session): Promise<Client> {
-    const { userOptions, setupOf } = this.person;
+  private async adopt(context: BrowserContext, before: Session) {
+    const { userOptions, testHeaders, setupOf } = this.person;
     const setup = setupOf(() => client);
     const base = layOver(setup.base, before);
     const sessionForPages = async () => layOver(base, (await setup.sessionForPages?.()) ?? setup.session);
     // With no base, so that a token which a persistent profile already holds is still read as the session's.
     const client: Client = new Client({ ...setup, base: SIGNED_OUT, sessionForPages, onPage: undefined });
     if (setup.refusal) throw setup.refusal;
-    if (userOptions.extraHTTPHeaders) await context.setExtraHTTPHeaders(setup.options.extraHTTPHeaders ?? {});
-    if (userOptions.httpCredentials) await context.setHTTPCredentials(userOptions.httpCredentials);
+    const restoreOptions = await lendOptions(context, userOptions, testHeaders, setup.options.extraHTTPHeaders ?? {});
     await client.adopt(context);
-    return client;
+    return { client, restoreOptions };
   }
 
   /** Cookies pass through the user's `request`. */
@@ -144,10 +146,11 @@ export class OwnContexts {
 }
 
 /** The account is about to be another test's, and a page that is left open could go on acting as its user. */
-async function signOut(context: BrowserContext, before: Session): Promise<void> {
+async function signOut(context: BrowserContext, { before, restoreOptions }: Own): Promise<void> {
   for (const page of context.pages().filter((one) => one.url().startsWith('http'))) {
     await page.sessionStorage.clear();
     await page.goto('about:blank');
   }
+  await restoreOptions();
   await context.setStorageState(before.storage);
 }

@@ -4,7 +4,7 @@ import { looksLikeSignIn } from '../clients/secrets';
 import { isEmpty, itemsOf, type Session, SIGNED_OUT, withHistory } from '../clients/session';
 import { messageOf, warn } from '../errors/messages';
 import { describeSubject, HookError } from '../hooks/hook-errors';
-import type { Hooks } from '../hooks/hooks';
+import type { Hooks, SignInReply } from '../hooks/hooks';
 import { withRetries } from '../hooks/retries';
 import type { WaitOptions } from '../leases/leases';
 import { record, recordSignIn } from '../state/run-events';
@@ -33,7 +33,7 @@ export class Sessions {
     if (session) record({ kind: 'reused session' });
     else {
       this.kept.drop(account);
-      session = await withRetries(this.retrying('signIn', account, wait), () => this.signIn(account, wait));
+      session = await this.signInWithRetries(account, wait);
     }
     this.kept.keep(account, session);
     this.foreignSignIns.check(account, session);
@@ -44,20 +44,24 @@ export class Sessions {
   async reset(account: Account, wait: WaitOptions): Promise<void> {
     let session = SIGNED_OUT;
     const beforeEach = async () => (session = await this.ensureSession(account, wait));
-    const hasSignedIn = await withRetries({ ...this.retrying('resetUser', account, wait), beforeEach }, async () => {
-      this.kept.beforeUse(account);
-      try {
-        const result = await this.hooks.resetUser(account, session);
-        this.kept.keep(account, result.session);
-        return result.hasSignedIn;
-      } catch (error) {
-        // The session may be the cause, unless it is of this run, has just been checked, and cannot have been spent.
-        if (!this.hooks.app.isSignedIn || this.kept.isRotating || this.kept.isFromEarlierRun(account))
-          this.kept.drop(account);
-        const doubt = session.history?.doubt;
-        throw doubt && error instanceof HookError ? new HookError(`${error.message}\n${doubt}`) : error;
-      }
-    });
+    const hasSignedIn = await withRetries(
+      { ...this.retrying('resetUser', account, wait), beforeEach },
+      async (site) => {
+        this.kept.beforeUse(account);
+        try {
+          const result = await this.hooks.resetUser({ ...account, site }, session);
+          this.kept.keep(account, result.session);
+          return result.hasSignedIn;
+        } catch (error) {
+          // The session may be the cause, unless it is of this run, has just been checked, and cannot have been spent.
+          if (!this.hooks.app.isSignedIn || this.kept.isRotating || this.kept.isFromEarlierRun(account))
+            this.kept.drop(account);
+          const doubt = session.history?.doubt;
+          if (!doubt || !(error instanceof HookError)) throw error;
+          throw Object.assign(new HookError(`${error.message}\n${doubt}`), { fault: error.fault });
+        }
+      },
+    );
     // The hook may have signed in as an admin to do its work.
     if (hasSignedIn && this.hooks.app.isSignedIn) await this.ensureSession(account, wait);
   }
@@ -70,7 +74,7 @@ export class Sessions {
     const { session } = account;
     if (!session || !this.kept.isFromEarlierRun(account) || session.history?.isForPages) return undefined;
     if (Object.keys(session.headers).length === 0 || itemsOf(session).some(looksLikeSignIn)) return undefined;
-    const own = await withRetries(this.retrying('signIn', account, wait), () => this.signIn(account, wait));
+    const own = await this.signInWithRetries(account, wait);
     return this.kept.keep(account, withHistory(own, { isForPages: true }));
   }
 
@@ -98,33 +102,32 @@ export class Sessions {
     }
   }
 
-  private async signIn(account: Account, wait: WaitOptions): Promise<Session> {
-    const password = { wasRefused: false };
-    try {
-      return await this.signInAndCheck(account, wait, password);
-    } catch (error) {
-      if (error instanceof HookError) error.isRefusal = password.wasRefused;
-      throw error;
-    }
+  private signInWithRetries(account: Account, wait: WaitOptions): Promise<Session> {
+    return withRetries(this.retrying('signIn', account, wait), async (site) => {
+      // A user that has just been created may be refused only for a moment, and nobody minds if it is locked.
+      const reply: SignInReply = { mindsRefusal: account.isPooled, wasRefused: false, fault: 'other' };
+      try {
+        return await this.signIn({ ...account, site }, wait, reply);
+      } catch (error) {
+        const { wasRefused, fault } = reply;
+        if (error instanceof HookError)
+          Object.assign(error, { isRefusal: wasRefused, fault: wasRefused ? 'credentials' : fault });
+        throw error;
+      }
+    });
   }
 
-  private async signInAndCheck(
-    account: Account,
-    wait: WaitOptions,
-    password: { wasRefused: boolean },
-  ): Promise<Session> {
-    // A user that has just been created may be refused only for a moment, and nobody minds if it is locked.
-    const onRefused = account.isPooled ? () => (password.wasRefused = true) : undefined;
+  private async signIn(account: Account, wait: WaitOptions, reply: SignInReply): Promise<Session> {
     const adapter = signInDigest(this.hooks.app);
     const history = { run: this.runState.run, at: Date.now(), userAgent: userAgentOf(account), adapter };
     const session = {
-      ...(await recordSignIn(account.user.username, this.hooks.signIn(account, wait, onRefused))),
+      ...(await recordSignIn(account.user.username, this.hooks.signIn(account, wait, reply))),
       history,
     };
     const who = describeSubject(account.user, account.site);
     await this.foreignSignIns.refuseSharedSession(account, session);
     if (!this.hooks.app.isSignedIn) {
-      if (password.wasRefused && isEmpty(session)) throw new HookError(`signIn left ${who} signed out.`);
+      if (reply.wasRefused && isEmpty(session)) throw new HookError(`signIn left ${who} signed out.`);
       return session;
     }
 
@@ -134,7 +137,7 @@ export class Sessions {
     });
     if (answer?.works) return withHistory(answer.session, { marks: marksOf(answer.replies, account.user) });
     const disagreement = `signIn finished for ${who}, but isSignedIn then ${answer ? 'answered false' : 'failed'}.`;
-    if (password.wasRefused) throw new HookError(disagreement);
+    if (reply.wasRefused) throw new HookError(disagreement);
     if (isEmpty(session)) {
       throw new HookError(
         `${disagreement} signIn left no cookie, storage or header, so the user is not signed in. ` +

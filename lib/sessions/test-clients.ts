@@ -101,7 +101,8 @@ export class TestClients {
       },
     });
     const client: Client = new Client(setupOf(() => client));
-    const person = { user, userOptions: hooks.userOptions(account), client, session, setupOf };
+    const testHeaders = this.test.extraHTTPHeaders ?? {};
+    const person = { user, userOptions: hooks.userOptions(account), testHeaders, client, session, setupOf };
     const ownContexts = new OwnContexts(person, kept.isRotating);
     this.people.set(user.username, { ...person, ownContexts });
     return client;
@@ -110,7 +111,7 @@ export class TestClients {
   private setupFor(account: Account | undefined): ClientSetup {
     const { hooks, kept, unleasedUse } = this.services;
     return {
-      base: account ? account.site.own.base : readBase(this.test.storageState),
+      base: account ? testAccessOf(account).base : readBase(this.test.storageState),
       session: account?.session ?? SIGNED_OUT,
       ...this.optionsOf(account),
       browser: () => this.browser(),
@@ -129,10 +130,12 @@ export class TestClients {
     const own = this.services.hooks.userOptions(account);
     const areAnothers =
       personal?.names.includes('extraHTTPHeaders') && personal.owner.username !== account.user.username;
-    const shared = areAnothers ? account.site.own.options.extraHTTPHeaders : extraHTTPHeaders;
+    const shared = areAnothers ? testAccessOf(account).options.extraHTTPHeaders : extraHTTPHeaders;
     return {
       options: withUserOptions({ extraHTTPHeaders: shared }, own),
       refusal: refusalFor(account.user, own, personal),
     };
   }
 }
+
+const testAccessOf = ({ site, testSite = site }: Account) => testSite.own;

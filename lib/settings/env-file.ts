@@ -51,7 +51,7 @@ export function readEnvFile(file: string): { entries: EnvEntry[]; strayLines: nu
 function noteVariables(entry: EnvEntry, defined: Set<string>): void {
   const { name, value } = entry;
   const isPlace = /(^|_)(URL|URI|HOST|FILE|PATH|DIR)$/i.test(name) || /^[\w+]+:\/\//.test(value);
-  const isSecret = !isPlace && (name === 'ACCOUNTS' || isSecretName(name) || /_KEY$/i.test(name));
+  const isSecret = !isPlace && (name === 'ACCOUNTS' || isSecretName(name));
   // A password may hold any $, in an address too. It gets a remark only if it is a variable and nothing else.
   const [, password = ''] = /^[\w+]+:\/\/[^:/@]*:([^/]*)@/.exec(value) ?? [];
   const [, braced, bare = ''] = /^\$(?:\{(\w+)\}|(\w+))$/.exec(isSecret ? value : password) ?? [];

@@ -6,11 +6,26 @@ import { PlainError } from '../errors/messages';
 import { NO_CONFIG } from '../playwright/find-config';
 import { loadSettings, type Settings } from './settings';
 
+type AccountsHome = { baseUrl: string; stateDir: string | undefined };
 type Project = { use?: { baseURL?: string } };
 
 export function settingsBeside(configFile: string | undefined): Settings {
-  return loadSettings(path.dirname(configFile ?? '.'));
+  const settings = loadSettings(path.dirname(configFile ?? '.'));
+  if (!process.env.LANES_ACCOUNTS_HOME) return settings;
+  const { baseUrl, stateDir } = JSON.parse(process.env.LANES_ACCOUNTS_HOME) as AccountsHome;
+  const ofServers = { ...settings, baseUrl, poolName: undefined };
+  return stateDir ? { ...ofServers, stateDir, redisUrl: undefined } : ofServers;
 }
+
+/**
+ * With a server for each worker, the first one's address stands for the run. If the run starts the servers itself, no
+ * other can reach their accounts, so what is known of those is kept in `stateDir`, and ends with the servers' data.
+ */
+export function setAccountsHome(home: AccountsHome): void {
+  process.env.LANES_ACCOUNTS_HOME = JSON.stringify(home);
+}
+
+export const hasServerPerWorker = () => Boolean(process.env.LANES_ACCOUNTS_HOME);
 
 export function isHttpUrl(text = ''): boolean {
   return /^https?:/i.test(text) && URL.canParse(text);

@@ -122,10 +122,7 @@ function applyEnvFile(file: string) {
 
 function readSettings(root: string, problems: string[]): Settings {
   const text = (name: Name) => process.env[name]?.trim() || undefined;
-  const file = (name: Name) => {
-    const value = text(name)?.replace(/^~(?=[\\/]|$)/, homedir);
-    return value && path.resolve(root, value);
-  };
+  const file = (name: Name) => pathFrom(root, name);
   // The value stays out of the message, since an address may hold a password.
   const url = (name: Name, scheme: string, example: string) => {
     const value = text(name);
@@ -166,7 +163,7 @@ function readSettings(root: string, problems: string[]): Settings {
         'redis://127.0.0.1:6379 (percent-encode any #, / or ? in a password), or with redis+sentinel://',
       ),
     mailUrl: url('MAIL_URL', 'http', 'http://127.0.0.1:8025 (percent-encode any #, / or ? in a password)'),
-    stateDir: file('STATE_DIR') ?? path.join(cacheFolder(), 'playwright-lanes'),
+    stateDir: stateDirFrom(root),
     reuseSessions: flag('REUSE_SESSIONS', true),
     accountWaitSeconds: number('ACCOUNT_WAIT_SECONDS', 300, 0),
     leaseSeconds: number('LEASE_SECONDS', 30, 0.1),
@@ -176,6 +173,16 @@ function readSettings(root: string, problems: string[]): Settings {
     demoLatencyMs: number('DEMO_LATENCY_MS', 0, 0),
     uiMode: isUiMode() || undefined,
   };
+}
+
+/** It reads no `.env`. */
+export function stateDirFrom(root: string): string {
+  return pathFrom(root, 'STATE_DIR') ?? path.join(cacheFolder(), 'playwright-lanes');
+}
+
+function pathFrom(root: string, name: Name): string | undefined {
+  const value = process.env[name]?.trim().replace(/^~(?=[\\/]|$)/, homedir);
+  return value ? path.resolve(root, value) : undefined;
 }
 
 function cacheFolder(): string {

@@ -5,23 +5,17 @@ import { once } from 'node:events';
 import { type AddressInfo, connect, createServer, type Socket } from 'node:net';
 import { deserialize, serialize } from 'node:v8';
 import { messageOf, PlainError } from '../errors/messages';
-import { readIfThere, writePrivate } from './files';
 
 type Calls = Record<string, (argument: never) => unknown>;
 type Reply = { value?: unknown; error?: string };
 
-/** Undefined if the main process offers no calls to this caller. */
 export type CallMain<Offered extends Calls> = <Name extends keyof Offered>(
   name: Name,
   argument: Parameters<Offered[Name]>[0],
-  signal?: AbortSignal,
-) => Promise<Awaited<ReturnType<Offered[Name]>> | undefined>;
+) => Promise<Awaited<ReturnType<Offered[Name]>>>;
 
-/**
- * Writes the port and a token to `file`, which only this OS user can read. Only callers with the same `version` use the
- * calls. Returns the function that stops answering.
- */
-export async function offerCalls(file: string, version: string, calls: Calls): Promise<() => void> {
+/** The `address` has a port and a token, so give it only to the run's own processes. */
+export async function offerCalls(calls: Calls): Promise<{ address: string; stop: () => void }> {
   const token = randomBytes(16);
   const answer = async (socket: Socket) => {
     const message = await readAll(socket);
@@ -36,16 +30,14 @@ export async function offerCalls(file: string, version: string, calls: Calls): P
   const server = createServer({ allowHalfOpen: true }, (socket) => void answer(socket).catch(() => socket.destroy()));
   await once(server.listen(0, '127.0.0.1').unref(), 'listening');
   const { port } = server.address() as AddressInfo;
-  writePrivate(file, JSON.stringify({ port, version, token: token.toString('hex') }));
-  return () => void server.close();
+  return { address: `${port}:${token.toString('hex')}`, stop: () => void server.close() };
 }
 
-export function callsOffered<Offered extends Calls>(file: string, version: () => string): CallMain<Offered> {
-  return async (name, argument, signal) => {
-    const offer = JSON.parse(readIfThere(file) ?? '{}') as { port: number; version?: string; token: string };
-    if (offer.version !== version()) return undefined;
-    const message = Buffer.concat([Buffer.from(offer.token, 'hex'), serialize([name, argument])]);
-    const socket = connect({ port: offer.port, host: '127.0.0.1', signal }).end(message);
+export function callsOffered<Offered extends Calls>(address: string): CallMain<Offered> {
+  const [port, token] = address.split(':');
+  return async (name, argument) => {
+    const message = Buffer.concat([Buffer.from(token, 'hex'), serialize([name, argument])]);
+    const socket = connect({ port: Number(port), host: '127.0.0.1' }).end(message);
     const { value, error } = deserialize(await readAll(socket)) as Reply;
     if (error !== undefined) throw new PlainError(error);
     return value as never;

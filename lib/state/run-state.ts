@@ -1,3 +1,4 @@
+import { randomUUID } from 'node:crypto';
 import { existsSync } from 'node:fs';
 import path from 'node:path';
 import type { User } from '../adapter/app';
@@ -70,9 +71,22 @@ export class RunState {
     else rmSync(path.join(this.folder, 'store-is-down'), { force: true });
   }
 
-  /** Says how to call the run's main process. */
-  get mainProcessFile(): string {
-    return path.join(this.folder, 'main-process');
+  /** Where the run's main process takes calls, if it does. */
+  get mainProcess(): string | undefined {
+    return readIfThere(path.join(this.folder, 'main-process'));
+  }
+
+  set mainProcess(address: string) {
+    writePrivate(path.join(this.folder, 'main-process'), address);
+  }
+
+  /** A value that changes each time an exclusive test of this run ends. */
+  get lastExclusiveTest(): string | undefined {
+    return readIfThere(path.join(this.folder, 'exclusive-test'));
+  }
+
+  noteExclusiveTest(): void {
+    writePrivate(path.join(this.folder, 'exclusive-test'), randomUUID());
   }
 
   private setAsideFolder(address: string): string {

@@ -124,7 +124,7 @@ function warnOfSpaces(table: Table, rows: GridRow[], column: string): void {
   const report = (row: GridRow | undefined, problem: string) => {
     if (row) table.warn(`${table.where(row)}, column "${column}": ${problem}`);
   };
-  if (isSecretName(column)) {
+  if (isSecretName(column, 'surely')) {
     report(
       rows.find((row) => table.untrimmed(row, column) !== table.text(row, column)),
       'the spaces around the value were removed, because the header has them too. To keep them, put the value in quotes.',

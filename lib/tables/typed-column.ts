@@ -28,7 +28,7 @@ export function typedColumn(table: Table, column: string, type: keyof typeof NOT
   };
   let proven: Set<string> | undefined;
   // A misplaced separator can move a password into any column.
-  const holdsSecrets = table.headings.some(isSecretName);
+  const holdsSecrets = table.headings.some((heading) => isSecretName(heading, 'surely'));
   let currency: string | undefined;
 
   return (row: GridRow): Value => {

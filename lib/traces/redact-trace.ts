@@ -2,6 +2,7 @@
 import { isUtf8 } from 'node:buffer';
 import { createHash } from 'node:crypto';
 import { unzipSync, zipSync } from 'fflate';
+import { withoutOtherTests } from './other-tests';
 import { revealHookCalls } from './reveal-hook-calls';
 
 /** The frames of a WebSocket are in a `.jsonl` file, whose name is shorter than the checksum that names a body. */
@@ -17,7 +18,7 @@ const STRUCTURE =
 type Hide = (text: string, least?: number) => string;
 
 /** The new archive, or undefined if this is no trace or needs no change. It also shows the hooks' calls, if asked to. */
-export function redactTrace(zip: Uint8Array, secrets: RegExp, reveals: boolean): Uint8Array | undefined {
+export function redactTrace(zip: Uint8Array, secrets: RegExp[], reveals: boolean): Uint8Array | undefined {
   let isTrace = false;
   // This pass reads only the names.
   unzipSync(zip, {
@@ -29,12 +30,14 @@ export function redactTrace(zip: Uint8Array, secrets: RegExp, reveals: boolean):
   if (!isTrace) return undefined;
 
   let found = false;
-  const hide: Hide = (text, least = 0) =>
-    text.replace(secrets, (secret) => {
+  const hide: Hide = (text, least = 0) => {
+    const mask = (secret: string) => {
       if (secret.length < least) return secret;
       found = true;
       return '***';
-    });
+    };
+    return secrets.reduce((hidden, pattern) => hidden.replace(pattern, mask), text);
+  };
   const entries = Object.entries(unzipSync(zip)).map(([name, data]) => [name, Buffer.from(data)] as const);
   const redacted: Record<string, Uint8Array> = {};
   const renamed = new Map<string, string>();
@@ -48,9 +51,10 @@ export function redactTrace(zip: Uint8Array, secrets: RegExp, reveals: boolean):
     redacted[rename(name, renamed)] = clean;
   }
   for (const [name, data] of entries.filter(([name]) => EVENTS.test(name))) {
-    const revealed = reveals && name === 'test.trace' ? revealHookCalls(data.toString()) : undefined;
-    found ||= revealed !== undefined;
-    const lines = rename(revealed ?? data.toString(), renamed).split('\n');
+    const events = data.toString();
+    const shown = reveals && name === 'test.trace' ? revealHookCalls(withoutOtherTests(events)) : events;
+    found ||= shown !== events;
+    const lines = rename(shown, renamed).split('\n');
     redacted[name] = Buffer.from(lines.map((line) => redactLine(line, hide)).join('\n'));
   }
   return found ? zipSync(redacted, { level: 1 }) : undefined;

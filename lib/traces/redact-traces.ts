@@ -8,6 +8,8 @@ import { unlessMissing } from '../state/files';
 import { readdirSync, readFileSync, rmSync, writeFileSync } from '../state/retrying-fs';
 
 const watched = new WeakSet<object>();
+/** A large pool's pattern is slow to build and to compile. A pool's list only grows. */
+const patterns = new WeakMap<User[], { size: number; pattern: RegExp }>();
 
 /**
  * Hides the pool's passwords and secret columns in every trace below these folders. Call it in the global teardown,
@@ -22,8 +24,7 @@ export async function redactTraces(outputFolders: string[], pool: User[]): Promi
   );
   if (archives.length === 0) return;
   const redact = await loadRedactor();
-  const secrets = secretsOf(pool);
-  for (const file of new Set(archives)) redact(file, secrets, false);
+  for (const file of new Set(archives)) redact(file, [patternOf(pool)], false);
 }
 
 /**
@@ -39,17 +40,23 @@ export async function redactWhenAttached(testInfo: TestInfo, pool: User[]): Prom
   const isKept = (file: string) => {
     // Hiding a created user's other fields, such as a `languageCode`, would only garble the pages.
     const own = usersOf(testInfo).map(({ username, email, password, role }) => ({ username, email, password, role }));
-    const users = [...pool, ...own];
-    return users.length === 0 || redact(file, secretsOf(users), true);
+    return pool.length + own.length === 0 || redact(file, [secretsOf(own), patternOf(pool)], true);
   };
   const push = attachments.push.bind(attachments);
   attachments.push = (...added) => push(...added.filter(({ name, path }) => name !== 'trace' || !path || isKept(path)));
 }
 
+function patternOf(pool: User[]): RegExp {
+  const known = patterns.get(pool);
+  const pattern = known?.size === pool.length ? known.pattern : secretsOf(pool);
+  patterns.set(pool, { size: pool.length, pattern });
+  return pattern;
+}
+
 /** The function answers whether the file is still there. */
 async function loadRedactor() {
   const { redactTrace } = await import('./redact-trace');
-  return (file: string, secrets: RegExp, reveals: boolean): boolean => {
+  return (file: string, secrets: RegExp[], reveals: boolean): boolean => {
     try {
       const redacted = redactTrace(readFileSync(file), secrets, reveals);
       if (redacted) writeFileSync(file, redacted);

@@ -14,9 +14,8 @@ type Step = {
 /** A stack names the engine's source, or its built files. */
 const ENGINE = ['lib', 'dist'].map((folder) => path.join(__dirname, '..', folder, path.sep));
 
-/** Undefined if no hook was called. */
-export function revealHookCalls(events: string): string | undefined {
-  if (!events.includes(CALLS_OF)) return undefined;
+export function revealHookCalls(events: string): string {
+  if (!events.includes(CALLS_OF)) return events;
   const byTitle = new Map<string, string>();
   /** For each step whose children are to be shown, the step to show them under. */
   const shownUnder = new Map<string | undefined, string>();

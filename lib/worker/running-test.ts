@@ -80,13 +80,8 @@ export class RunningTest implements Period {
     });
   }
 
-  get usedAccounts(): Account[] {
+  private get usedAccounts(): Account[] {
     return [...this.accounts.keys()];
-  }
-
-  get hasFailed(): boolean {
-    const { status, expectedStatus } = this.testInfo;
-    return status !== expectedStatus && status !== 'interrupted';
   }
 
   /** The first user that the test has been given. */

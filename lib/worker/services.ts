@@ -2,9 +2,10 @@ import { hostname } from 'node:os';
 import type { WorkerInfo } from '@playwright/test';
 import { CreatedUsers } from '../accounts/created-users';
 import { Ledger } from '../accounts/ledger';
-import { BackgroundClient, type MainCalls, versionOf } from '../accounts/main-calls';
 import { Pool } from '../accounts/pool';
+import { askingRun } from '../accounts/pool-function';
 import { PoolReader } from '../accounts/pool-reader';
+import { SpareUsers } from '../accounts/spare-users';
 import { WorkerAccounts } from '../accounts/worker-accounts';
 import type { App, User } from '../adapter/app';
 import { type BrowserOptions, LazyBrowser } from '../browser/lazy-browser';
@@ -17,9 +18,8 @@ import { loadDriver } from '../playwright/driver';
 import { KeptSessions } from '../sessions/kept-sessions';
 import { SavedSessions, signInDigest } from '../sessions/saved-sessions';
 import { Sessions } from '../sessions/sessions';
-import { appUrlOf, runId, settingsBeside } from '../settings/run-environment';
+import { appUrlOf, baseUrlOf, hasServerPerWorker, runId, settingsBeside } from '../settings/run-environment';
 import { appFolder } from '../state/files';
-import { callsOffered } from '../state/main-process';
 import { startRecording } from '../state/run-events';
 import { RunState } from '../state/run-state';
 import { RunningTests } from '../state/running-tests';
@@ -39,14 +39,16 @@ export async function openServices(app: App, workerInfo: WorkerInfo, browserOpti
   const running = new RunningTests(folder, run);
 
   const connectSeconds = runState.storeIsDown ? 1 : Math.max(settings.leaseSeconds, 10);
-  const store = await openStore(settings, appUrl, connectSeconds).catch((error) => {
+  const runStore = await openStore(settings, appUrl, connectSeconds).catch((error) => {
     runState.storeIsDown = true;
     throw error;
   });
   runState.storeIsDown = false;
+  // Each server has its own copy of the pool, and so its own leases. The run has one ledger.
+  const ownUrl = hasServerPerWorker() ? (baseUrlOf(project) ?? appUrl) : appUrl;
+  const store = ownUrl === appUrl ? runStore : await runStore.openBeside(appFolder(settings.stateDir, ownUrl));
   const shard = config.shard ? `, shard ${config.shard.current}/${config.shard.total}` : '';
-  const callMain = callsOffered<MainCalls>(runState.mainProcessFile, () => versionOf(app));
-  const pools = new PoolReader(settings, app, (baseURL) => callMain('accounts', baseURL));
+  const pools = new PoolReader(settings, app, askingRun(app, runState));
   const who = `worker ${workerIndex}${shard}, host ${hostname()}`;
   const leases = new Leases(store, who, settings.accountWaitSeconds, pools.source);
   await leases.setClock();
@@ -55,8 +57,7 @@ export async function openServices(app: App, workerInfo: WorkerInfo, browserOpti
   const sites = new Sites(project, browserOptions, config.configFile);
   const hooks = new Hooks(app, browser, project, new SignInPacer(app.signInGapMs, leases, store));
   const by = { run, worker: store.owner, project: project.name };
-  const background = new BackgroundClient(hooks, callMain, workerInfo);
-  const created = new CreatedUsers(new Ledger(store, hooks), hooks, workerIndex, by, background);
+  const created = new CreatedUsers(new Ledger(runStore, hooks), hooks, workerIndex, by);
   const saved = new SavedSessions(folder, settings.reuseSessions ? undefined : run, signInDigest(app));
   const kept = new KeptSessions(app, saved, run);
   const sessions = new Sessions(hooks, kept, runState);
@@ -66,15 +67,17 @@ export async function openServices(app: App, workerInfo: WorkerInfo, browserOpti
   const loaded = new Map<User[], Pool>();
   const loadPool = async ({ baseUrl }: Site) => {
     const listed = await pools.at(baseUrl);
-    const part = settings.redisUrl ? null : config.shard;
+    const part = settings.redisUrl || hasServerPerWorker() ? null : config.shard;
     const pool = loaded.get(listed) ?? new Pool(loadDriver().choosePool?.(listed) ?? listed, part, pools.source);
     loaded.set(listed, pool);
     return pool;
   };
-  const accounts = new WorkerAccounts({ app, leases, created, background, sessions, runState }, loadPool);
+  const spares = new SpareUsers({ hooks, created, sessions, leases, runState });
+  const accounts = new WorkerAccounts({ app, leases, created, spares, sessions, kept, runState }, loadPool);
   return {
     app,
     store,
+    closeStores: () => Promise.all([...new Set([store, runStore])].map((one) => one.close())),
     leases,
     runState,
     browser,
@@ -83,7 +86,6 @@ export async function openServices(app: App, workerInfo: WorkerInfo, browserOpti
     kept,
     sessions,
     created,
-    background,
     accounts,
     running,
     unleasedUse,

@@ -64,6 +64,7 @@ export class WorkerState {
       try {
         await this.takeLocks(testInfo, test);
         this.services.running.begin(testInfo);
+        created.noteNextTest();
         if (periods.hook !== 'afterAll') await created.deleteEnded();
         // Playwright sets workerUser up once, so there is no telling which of the later tests use it.
         const { request, site } = accounts.workerUser ?? {};
@@ -126,10 +127,19 @@ export class WorkerState {
     // After Ctrl-C or a timeout, one of its fixtures may still be waiting.
     test.end();
     return this.inOrder(async () => {
-      const { leases, background, accounts } = this.services;
-      if (leases.holds.includes(EXCLUSIVE)) await background.discardSpares();
-      if (test.hasFailed) await accounts.orderReplacements(test.usedAccounts, test.lifetime);
+      const { leases, runState } = this.services;
+      if (leases.holds.includes(EXCLUSIVE)) runState.noteExclusiveTest();
       await this.cleanUpAfter(test);
+    });
+  }
+
+  /** The worker's server is about to lose its data, and with that its created users and all sessions. */
+  beforeRestore(): Promise<void> {
+    return this.inOrder(async () => {
+      const { created, accounts } = this.services;
+      accounts.forgetServerData();
+      // The hook may also delete a user somewhere else, such as at a provider of sign-ins.
+      await created.deleteEnded('all');
     });
   }
 
@@ -137,7 +147,7 @@ export class WorkerState {
     this.closing.abort(new PlainError('The worker is stopping.'));
     this.test?.stopWaiting();
     return this.inOrder(async () => {
-      const { created, accounts, browser, store } = this.services;
+      const { created, accounts, browser, closeStores } = this.services;
       this.test = undefined;
       const hasLeftOne = this.groups.leaveOthersThan(undefined);
       accounts.workerUser = undefined;
@@ -151,9 +161,9 @@ export class WorkerState {
           .releaseLeases()
           .then(() => this.waitOutExclusiveTests('deleting its users', timeout))
           .catch((error: unknown) => error);
-        if (!timeout.aborted || failure !== timeout.reason) await created.deleteEnded({ all: true });
+        if (!timeout.aborted || failure !== timeout.reason) await created.deleteEnded('all');
       } finally {
-        await browser.close().finally(() => store.close());
+        await browser.close().finally(closeStores);
       }
     });
   }

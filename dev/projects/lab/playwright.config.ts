@@ -10,13 +10,7 @@ export default defineConfig({
   timeout: 90_000,
   use: { baseURL: settings.baseUrl, ...JSON.parse(process.env.LAB_USE ?? '{}') },
   projects: [
-    {
-      name: 'parallel',
-      testDir: 'tests/parallel',
-      fullyParallel: true,
-      teardown: process.env.LAB_TEARDOWN && 'clean-up',
-    },
-    ...(process.env.LAB_TEARDOWN ? [{ name: 'clean-up', testMatch: 'none' }] : []),
+    { name: 'parallel', testDir: 'tests/parallel', fullyParallel: true },
     { name: 'office', default: false, testDir: 'tests/parallel', use: { baseURL: `${settings.baseUrl}/office/` } },
     { name: 'serial', testDir: 'tests/serial', workers: settings.serialWorkers, use: { resetUser: 'per-block' } },
   ],

@@ -8,18 +8,23 @@ import { builtFile } from '../built-file';
 const USAGE = 'Usage: npx playwright-lanes accounts [sweep | forget ADDRESS] [--config FILE] [--adapter FILE]';
 const OPTIONS = { config: { type: 'string' }, adapter: { type: 'string', default: ADAPTER_FILE } } as const;
 
-export type AccountsJob = { sweep: boolean; forget?: string; adapter: string };
+/** `only` is the id of the one user that a sweep is for. */
+export type AccountsJob = { sweep: boolean; only?: string; forget?: string; adapter: string };
 
 export async function accounts(args: string[]): Promise<void> {
   const { values, positionals } = parseArguments(USAGE, { args, options: OPTIONS, allowPositionals: true });
   checkWords(positionals.join(' '));
   const job: AccountsJob = { sweep: positionals[0] === 'sweep', forget: positionals.at(1), adapter: values.adapter };
-  const config = values.config ? [`--config=${values.config}`] : [];
+  const { succeeded } = await runAccountsJob(job, values.config, { visible: true });
+  if (!succeeded) process.exitCode = 1;
+}
+
+export function runAccountsJob(job: AccountsJob, configFile: string | undefined, { visible }: { visible: boolean }) {
+  const config = configFile ? [`--config=${configFile}`] : [];
   const noTests = ['--list', '--pass-with-no-tests', '^$'];
   const reporter = `--reporter=${builtFile('accounts-reporter.cjs')}`;
   const env = { LANES_ACCOUNTS_JOB: JSON.stringify(job) };
-  const { succeeded } = await runPlaywright(['test', ...config, reporter, ...noTests], { env, visible: true });
-  if (!succeeded) process.exitCode = 1;
+  return runPlaywright(['test', ...config, reporter, ...noTests], { env, visible });
 }
 
 function checkWords(words: string): void {

@@ -46,7 +46,7 @@ async function run(job: AccountsJob, { configFile, projects }: FullConfig): Prom
   try {
     if (job.forget) return await forget(target, store, job.forget);
     if (!job.sweep) return await show(target, store).then(() => true);
-    const orphans = await findOrphans(store);
+    const orphans = (await findOrphans(store)).filter(({ id }) => id === (job.only ?? id));
     const left = await sweep(target, store, orphans);
     console.log(`Cleared ${orphans.length - left} of ${orphans.length} users left by ended runs.`);
     return left === 0;

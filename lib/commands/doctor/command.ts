@@ -1,5 +1,5 @@
 import path from 'node:path';
-import { GLOBAL_SETUP_FILE } from '../../adapter/file';
+import { ADAPTER_FILE, GLOBAL_SETUP_FILE } from '../../adapter/file';
 import { inTemporaryFolder, runPlaywright } from '../../playwright/cli';
 import { drivenBy } from '../../playwright/driver';
 import { findConfig, NO_CONFIG } from '../../playwright/find-config';
@@ -41,10 +41,14 @@ async function runInPlaywright(folder: string, chosen: string[], apiOnly: boolea
   const env = drivenBy('doctor-driver.cjs', job);
   const { succeeded } = await runPlaywright(['test', ...chosen, output, ...noTests], { env, visible: true });
   const result = readIfThere(job.resultFile);
-  const { failures = 0, warnings = 0 } = JSON.parse(result ?? '{}') as Partial<Checklist>;
-  list.failures += failures;
-  list.warnings += warnings;
-  if (result !== undefined && succeeded) return;
+  const parts = (result?.trim().split('\n') ?? []).map((line) => JSON.parse(line) as Checklist & { of: string });
+  for (const { failures, warnings } of parts) {
+    list.failures += failures;
+    list.warnings += warnings;
+  }
+  // Servers need no adapter, but one that is there must have been checked.
+  const isComplete = parts.some(({ of }) => of === 'adapter' || !readIfThere(ADAPTER_FILE)?.includes('defineApp'));
+  if (isComplete && succeeded) return;
   const problem = succeeded
     ? `No global set-up calls startRun. Add globalSetup: './${GLOBAL_SETUP_FILE}' to the config.`
     : 'Playwright stopped. Fix the error above.';

@@ -1,9 +1,13 @@
+import { existsSync } from 'node:fs';
+import path from 'node:path';
 import { generateIdentity } from '../../accounts/identity';
 import type { Entry } from '../../accounts/ledger';
 import { ADAPTER_FILE } from '../../adapter/file';
+import { loadAdapter } from '../../adapter/load';
 import { isEmpty } from '../../clients/session';
 import { HookError } from '../../hooks/hook-errors';
 import { changedNothing } from '../../hooks/hook-traffic';
+import { runAccountsJob } from '../accounts/command';
 import { Skipped } from './checklist';
 import { checkPeople, checkTellsApart, type SignIn, whyRoleIgnored } from './people-checks';
 import { SessionChecks } from './session-checks';
@@ -33,7 +37,10 @@ export async function checkCreatedUser(tools: Tools, role: string): Promise<void
     await checks.signedIn();
   }
   // If deleteUser does not work, both stay in the ledger.
-  if ((await checkDeleting(tools, checks, first, signsIn && isItself)) && second) await ledger.delete(second, site);
+  if ((await checkDeleting(tools, checks, first, signsIn && isItself)) && second) {
+    const isSwept = !tools.hasSwept && (await checkSweeping(tools, second, signsIn && isItself));
+    await (isSwept ? ledger.forget(second) : ledger.delete(second, site));
+  }
   log.skipUnread();
 }
 
@@ -82,12 +89,7 @@ async function checkDeleting(tools: Tools, checks: SessionChecks, entry: Entry, 
   const expectingErrors = (work: () => Promise<void>) => () => work().finally(() => log.skipUnread());
   const isRefused = async () => {
     if (!couldSignIn) throw new Skipped('The user could not sign in before it was deleted.');
-    const session = await hooks.signIn(subject, NO_LIMIT).catch((error: unknown) => {
-      if (!(error instanceof HookError)) throw error;
-    });
-    if (!session || (isEmpty(session) && !(hooks.app.userOptions && hooks.app.isSignedIn))) return;
-    if (hooks.app.isSignedIn && !(await hooks.isSignedIn(subject, session)).works) return;
-    throw new Error('After deleteUser, signIn still succeeded.');
+    if (await canSignIn(tools, entry)) throw new Error('After deleteUser, signIn still succeeded.');
   };
   const remedy = `Make deleteUser throw if the application rejects the request, for example with failOnStatusCode.\n${stays}`;
   const isGone =
@@ -96,4 +98,43 @@ async function checkDeleting(tools: Tools, checks: SessionChecks, entry: Entry, 
   const acceptGone = 'deleteUser must succeed when the user is already gone. Accept a 404.';
   await checks.check('a second delete is harmless', expectingErrors(remove), acceptGone);
   return isGone;
+}
+
+/** A killed run's users are deleted by another process, which has only their records. Answers whether this one is gone. */
+async function checkSweeping(tools: Tools, entry: Entry, couldSignIn: boolean): Promise<boolean> {
+  const { hooks, ledger, site, log } = tools;
+  tools.hasSwept = true;
+  const work = async () => {
+    if (!existsSync(ADAPTER_FILE) || (await loadAdapter(path.resolve(ADAPTER_FILE))) !== hooks.app)
+      throw new Skipped(`The adapter is not the one in ${ADAPTER_FILE}, so another process cannot load it by itself.`);
+    await ledger.record({ ...entry, run: 'ended', worker: 'ended' });
+    const job = { sweep: true, only: entry.id, adapter: ADAPTER_FILE };
+    const { succeeded, output } = await runAccountsJob(job, site.configFile, { visible: false });
+    // The sweep has dropped the record, although the user may still be there.
+    await ledger.record(entry);
+    if (!succeeded)
+      throw new Error(
+        output
+          .split(/^The next run tries again/m)[0]
+          .replace('[lanes] ', '')
+          .trim(),
+      );
+    if (!couldSignIn)
+      throw new Skipped('The user could not sign in before, so there is no telling whether it is gone.');
+    if (await canSignIn(tools, entry))
+      throw new Error('deleteUser ran in another process, and signIn still succeeded.');
+  };
+  const remedy =
+    'After a crash, deleteUser runs in another process, where it has nothing but user. Return the id, and whatever else it ' +
+    `needs, from createUser in ${ADAPTER_FILE}, and read it from user. Do not keep it in a variable.`;
+  const title = 'deleteUser works from the record alone';
+  return new SessionChecks(tools, entry.user).check(title, () => work().finally(() => log.skipUnread()), remedy);
+}
+
+async function canSignIn({ hooks, site }: Tools, { user }: Entry): Promise<boolean> {
+  const session = await hooks.signIn({ user, site }, NO_LIMIT).catch((error: unknown) => {
+    if (!(error instanceof HookError)) throw error;
+  });
+  if (!session || (isEmpty(session) && !(hooks.app.userOptions && hooks.app.isSignedIn))) return false;
+  return !hooks.app.isSignedIn || (await hooks.isSignedIn({ user, site }, session)).works;
 }

@@ -14,7 +14,7 @@ import type { Store } from '../../leases/store';
 import type { Driver } from '../../playwright/driver';
 import { appUrlOf, settingsBeside } from '../../settings/run-environment';
 import { appFolder } from '../../state/files';
-import { rmSync, writeFileSync } from '../../state/retrying-fs';
+import { appendFileSync, rmSync } from '../../state/retrying-fs';
 import { checkBrowser, checkOtherBrowsers } from './browser-checks';
 import { Checklist } from './checklist';
 import { checkCreatedUser } from './created-user-checks';
@@ -30,6 +30,7 @@ import {
 } from './project-checks';
 import { checkEviction, describeRedis } from './redis-checks';
 import { checkPoolAccounts } from './pool-checks';
+import { checkServers } from './server-checks';
 import { NO_LIMIT } from './tools';
 
 const NO_USER =
@@ -40,10 +41,19 @@ const NO_USER =
 export type DoctorJob = { resultFile: string; apiOnly: boolean };
 
 export function createDriver(job: DoctorJob): Driver {
-  return { replaceStart: (app, config) => runDoctor(app, config, job) };
+  // Either or both may be called. Each adds a line to the file.
+  const reporting = async (of: string, checks: (list: Checklist) => Promise<void>) => {
+    const list = new Checklist();
+    await checks(list);
+    appendFileSync(job.resultFile, `${JSON.stringify({ of, ...list })}\n`);
+  };
+  return {
+    afterServers: (config) => reporting('servers', (list) => checkServers(list, config)),
+    replaceStart: (app, config) => reporting('adapter', (list) => runDoctor(list, app, config, job)),
+  };
 }
 
-async function runDoctor(app: App, config: FullConfig, job: DoctorJob): Promise<void> {
+async function runDoctor(list: Checklist, app: App, config: FullConfig, job: DoctorJob): Promise<void> {
   const { configFile, projects, filteredProjects } = config;
   const settings = settingsBeside(configFile);
   const appUrl = appUrlOf(settings, config);
@@ -51,7 +61,6 @@ async function runDoctor(app: App, config: FullConfig, job: DoctorJob): Promise<
   const setUps = projects.flatMap(({ dependencies, teardown }) => [...dependencies, teardown]);
   const ofTests = filteredProjects.filter(({ name }) => !setUps.includes(name));
   const chosen = ofTests.length > 0 ? ofTests : filteredProjects;
-  const list = new Checklist();
 
   const hasPool = await list.check('the pool can be read', async () => {
     target.pool = await new PoolReader(settings, app).ofProjects(chosen.slice(0, 1));
@@ -73,7 +82,6 @@ async function runDoctor(app: App, config: FullConfig, job: DoctorJob): Promise<
     if (appUrl === process.env.LANES_DEMO_URL)
       rmSync(appFolder(settings.stateDir, appUrl), { recursive: true, force: true });
   }
-  writeFileSync(job.resultFile, JSON.stringify(list));
 }
 
 async function checkApplication(

@@ -19,4 +19,6 @@ export type Tools = {
   /** Undefined if pages are not to be checked. */
   browser: LazyBrowser | undefined;
   by: Pick<Entry, 'run' | 'worker' | 'project'>;
+  /** The check that starts another process is made for one role only. */
+  hasSwept?: boolean;
 };

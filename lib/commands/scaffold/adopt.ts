@@ -105,7 +105,7 @@ const EXTRAS = `Warning: the old set-up did more than sign in. signIn may now ne
 run may need no user. Move these steps to createUser, to resetUser, or to a seed. The lines are those before this change:`;
 
 /** Git can bring back what a conversion changes. Without Git, a copy does. Returns what there is to say about it. */
-function protect(originals: Map<string, string>, checkout: Checkout | undefined): string[] {
+export function protect(originals: Map<string, string>, checkout: Checkout | undefined): string[] {
   if (!checkout) {
     const copy = mkdtempSync(path.join(tmpdir(), 'before-lanes-'));
     writeFiles(copy, originals);
@@ -114,10 +114,10 @@ function protect(originals: Map<string, string>, checkout: Checkout | undefined)
   const isCommitted = (name: string) => checkout.tracked.includes(name) && !checkout.uncommitted.includes(name);
   const unsaved = [...originals.keys()].filter((name) => !isCommitted(name));
   if (unsaved.length === 0) return [];
-  const heading = 'Nothing was written. --convert edits these files, and they have changes that are not committed:';
+  const heading = 'Nothing was written. This command edits these files, and they have changes that are not committed:';
   throw new Error(`${section(heading, unsaved)}\nCommit or stash the changes, and run this command again.`);
 }
 
-function section(heading: string, items: string[]): string {
+export function section(heading: string, items: string[]): string {
   return items.length > 0 ? [heading, ...items.map((item) => item.replace(/^/gm, '  '))].join('\n') : '';
 }

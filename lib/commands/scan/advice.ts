@@ -1,5 +1,5 @@
 // What a finding means in the application's terms, and the edit that ends it.
-import { count } from '../../run/wording';
+import { count } from '../../errors/wording';
 import type { Finding } from './finding';
 import type { Lock } from './fix/locks';
 import type { Problem } from './problems';

@@ -1,5 +1,5 @@
 // The runs of a screening: suspects are held with their changes in place, and other tests run in the meantime.
-import { count } from '../../run/wording';
+import { count } from '../../errors/wording';
 import { type Cause, keyOf } from './causes';
 import { changesIn } from './evidence/changes';
 import type { Suspect } from './evidence/points';

@@ -1,5 +1,5 @@
 // What a scan could not see, try or decide. None of it is a finding.
-import { count } from '../../run/wording';
+import { count } from '../../errors/wording';
 import type { Investigation } from './investigation';
 import type { BlindSpot } from './probe/protocol';
 import type { Screening } from './screening';

@@ -1,5 +1,5 @@
 // The findings, as text and as JSON.
-import { count } from '../../run/wording';
+import { count } from '../../errors/wording';
 import { remedy, sharedThing } from './advice';
 import type { Finding } from './finding';
 import type { Lock } from './fix/locks';

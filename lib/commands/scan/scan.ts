@@ -1,5 +1,5 @@
 import { firstOf, messageOf, PlainError } from '../../errors/messages';
-import { count } from '../../run/wording';
+import { count } from '../../errors/wording';
 import { writeFileSync } from '../../state/retrying-fs';
 import type { ScanOptions } from './command';
 import { estimate } from './estimate';

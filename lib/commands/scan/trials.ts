@@ -1,4 +1,4 @@
-import { count } from '../../run/wording';
+import { count } from '../../errors/wording';
 import { type Cause, keyOf, planFor } from './causes';
 import type { Lab } from './lab';
 import { type Hold, holdWord, inOrder, type Plan } from './plan';

@@ -1,6 +1,4 @@
 import path from 'node:path';
-import { stripVTControlCharacters } from 'node:util';
-import { isSecretName } from '../../settings/names';
 import type { SuiteTest } from './suite';
 
 export const fromRoot = (file: string) => path.relative('.', file).replaceAll('\\', '/');
@@ -15,14 +13,4 @@ export const isPlain = (text: string) => /^[\w./:=-]+$/.test(text);
 
 export function duration(ms: number): string {
   return ms < 99_500 ? `${Math.round(ms / 1000)} s` : `${Math.round(ms / 60_000)} min`;
-}
-
-/** For text from Playwright: hides the values of secret variables, and the credentials in addresses. */
-export function withoutSecrets(text: string): string {
-  let hidden = stripVTControlCharacters(text).replace(/(?<=:\/\/)[^\s/]+@/g, '***@');
-  for (const [name, value = ''] of Object.entries(process.env)) {
-    const isSecret = isSecretName(name) && !/^(OLD)?PWD$/.test(name);
-    if (isSecret && value.length > 3) hidden = hidden.replaceAll(value, '***');
-  }
-  return hidden;
 }

@@ -1,7 +1,7 @@
 // What the timeline says about each thing that can hold a run up.
 import { SIGN_IN_LOCK } from '../../hooks/sign-in-pacer';
 import { EXCLUSIVE, nameOf, RUNNING } from '../../leases/keys';
-import { count, seconds } from '../../run/wording';
+import { count, seconds } from '../../errors/wording';
 import type { HookTime, Span, Wait } from '../../state/run-events';
 import { type AccountUse, type Attempt, type Project, type Shard, testTimeOf } from './attempts';
 import { covered, groupBy, lengthOf, total } from './spans';
@@ -159,6 +159,16 @@ export function slowHooks(calls: HookTime[], heldMs: number): Advice {
     ]
       .filter(Boolean)
       .join(' '),
+  };
+}
+
+export function servers(what: 'start' | 'restore', waits: Span[]): Advice {
+  return {
+    finding: `Tests waited ${seconds(total(waits))} in all for ${count(waits.length, `server ${what}`)}.`,
+    remedy:
+      what === 'start'
+        ? 'Move compiling and migrating out of the server\'s command, into "build" and "seed".'
+        : "Set restoreServer only where tests need the seeded data, and prefer 'per-file' to 'per-test'.",
   };
 }
 

@@ -1,5 +1,6 @@
 // Turns Playwright's results, of one run or of merged shards, into what the timeline shows.
 import type { FullConfig, Suite, TestCase, TestResult } from '@playwright/test/reporter';
+import { type ServerWait, WAITS_ATTACHMENT } from '../../servers/types';
 import { processorLoad } from '../../state/processor';
 import {
   EVENTS_ATTACHMENT,
@@ -32,6 +33,7 @@ export type Attempt = Span & {
   waits: Wait[];
   signIns: SignIn[];
   slowHooks: HookTime[];
+  serverWaits: ServerWait[];
   accounts: AccountUse[];
 };
 
@@ -46,7 +48,10 @@ const SLOW_HOOK_MS = 100;
 
 /** The time that these attempts took, without their waits and slow hooks. */
 export function testTimeOf(attempts: Attempt[]): number {
-  return attempts.reduce((sum, { waits, slowHooks }) => sum - covered([...waits, ...slowHooks]), total(attempts));
+  return attempts.reduce(
+    (sum, { waits, slowHooks, serverWaits }) => sum - covered([...waits, ...slowHooks, ...serverWaits]),
+    total(attempts),
+  );
 }
 
 /** Empty if no test ran, as with `--list`. */
@@ -87,7 +92,7 @@ function readProject(suite: Suite) {
     file,
     results: file.allTests().flatMap((test) => {
       const started = test.results.filter(({ parallelIndex, workerIndex }) => parallelIndex >= 0 && workerIndex >= 0);
-      return started.map((result) => ({ test, result, told: eventsOf(result) }));
+      return started.map((result) => ({ test, result, told: attached<TestEvents>(result, EVENTS_ATTACHMENT) }));
     }),
   }));
   const allTold = files.flatMap(({ results }) => results.flatMap((one) => one.told));
@@ -129,14 +134,15 @@ function readAttempt(test: TestCase, result: TestResult, told: TestEvents[]): Om
     waits: events.filter((event) => event.kind === 'wait').filter(isOwn),
     signIns: events.filter((event) => event.kind === 'sign-in'),
     slowHooks: hooks.filter((call) => isOwn(call) && lengthOf(call) >= SLOW_HOOK_MS),
+    serverWaits: attached<ServerWait[]>(result, WAITS_ATTACHMENT).flat(),
     accounts: told.flatMap(({ events, end }) =>
       events.flatMap((event) => (event.kind === 'account' ? { ...event, end } : [])),
     ),
   };
 }
 
-function eventsOf({ attachments }: TestResult): TestEvents[] {
+function attached<Data>({ attachments }: TestResult, wanted: string): Data[] {
   return attachments.flatMap(({ name, body }) =>
-    name === EVENTS_ATTACHMENT && body ? (JSON.parse(body.toString()) as TestEvents) : [],
+    name === wanted && body ? [JSON.parse(body.toString()) as Data] : [],
   );
 }

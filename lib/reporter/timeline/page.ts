@@ -1,6 +1,6 @@
 // The timeline as one HTML page that loads nothing.
 import { createHash } from 'node:crypto';
-import { count, seconds } from '../../run/wording';
+import { count, seconds } from '../../errors/wording';
 import type { Span } from '../../state/run-events';
 import type { Shard } from './attempts';
 import { controls } from './controls';
@@ -17,6 +17,7 @@ const LEGEND = {
   wait: 'wait',
   'sign-in': 'sign-in',
   hook: 'other slow hook',
+  server: 'server start or restore',
   skipped: 'skipped or interrupted',
 };
 

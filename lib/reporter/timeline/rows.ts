@@ -1,10 +1,13 @@
 // The rows of the picture, and the bars in each.
-import { seconds } from '../../run/wording';
+import { seconds } from '../../errors/wording';
 import type { SignIn, Span } from '../../state/run-events';
 import type { Attempt, Shard } from './attempts';
 import { groupBy, lengthOf } from './spans';
 
-export type Bar = Span & { kind: Attempt['outcome'] | 'wait' | 'hook' | 'sign-in' | 'failed-sign-in'; label: string };
+export type Bar = Span & {
+  kind: Attempt['outcome'] | 'wait' | 'hook' | 'server' | 'sign-in' | 'failed-sign-in';
+  label: string;
+};
 export type Row = { name: string; bars: Bar[] };
 
 const workerName = ({ name }: Shard, worker: number) => `${name && `${name}, `}worker ${worker}`;
@@ -55,8 +58,17 @@ function barsOf(attempt: Attempt): Bar[] {
     .map(({ start, end, hook, username }): Bar => {
       return { start, end, kind: 'hook', label: `${hook} of ${username}, ${seconds(end - start)}\n${attempt.title}` };
     });
+  const servers = attempt.serverWaits.map(({ start, end, what }): Bar => {
+    return { start, end, kind: 'server', label: `The server's ${what}, ${seconds(end - start)}\n${attempt.title}` };
+  });
   const users = [...new Set(attempt.accounts.map(({ username }) => username))].join(', ');
-  return [testBar(attempt, users), ...attempt.signIns.map((signIn) => signInBar(signIn, attempt)), ...hooks, ...waits];
+  return [
+    testBar(attempt, users),
+    ...attempt.signIns.map((signIn) => signInBar(signIn, attempt)),
+    ...hooks,
+    ...servers,
+    ...waits,
+  ];
 }
 
 function testBar(attempt: Attempt, who: string): Bar {

@@ -32,7 +32,8 @@ p { margin: 4px 0; overflow-wrap: anywhere; }
 .failed, .failed-sign-in { background: var(--failed); }
 .failed { min-width: 4px; z-index: 1; outline: 1px solid var(--text); }
 .wait { z-index: 2; background: repeating-linear-gradient(135deg, var(--wait) 0 4px, var(--stripe) 4px 6px); }
-.bar.wait { top: 3px; }
+.server { z-index: 2; background: repeating-linear-gradient(45deg, #2da44e 0 4px, #116329 4px 6px); }
+.bar.wait, .bar.server { top: 3px; }
 .sign-in { background: var(--sign-in); }
 .hook { background: repeating-linear-gradient(90deg, var(--sign-in) 0 2px, var(--page) 2px 4px); }
 .bar.hook, .bar.sign-in, .bar.failed-sign-in { top: 50%; z-index: 1; min-width: 3px; }

@@ -22,7 +22,7 @@ export function suspectsIn(shard: Shard, restarts: Restart[]): Suspect[] {
   const restarting = byCause.map(([hasFailed, spans]) => {
     return { advice: advice.restarts(spans, hasFailed), spans, heldMs: total(spans) };
   });
-  return [...waitsIn(shard), ...hooksIn(shard), ...restarting, ...limitsIn(shard)];
+  return [...waitsIn(shard), ...hooksIn(shard), ...serversIn(shard), ...restarting, ...limitsIn(shard)];
 }
 
 /** A pause before a test with a lock, or in another project, may have other reasons. */
@@ -52,8 +52,20 @@ function waitsIn(shard: Shard): Suspect[] {
 function hooksIn({ attempts }: Shard): Suspect[] {
   const calls = attempts.flatMap(({ slowHooks }) => slowHooks);
   if (calls.length === 0) return [];
-  const heldMs = total(attempts) - total(attempts.flatMap(({ waits }) => waits)) - testTimeOf(attempts);
+  const heldMs =
+    total(attempts) -
+    total(attempts.flatMap(({ waits, serverWaits }) => [...waits, ...serverWaits])) -
+    testTimeOf(attempts);
   return [{ advice: advice.slowHooks(calls, heldMs), spans: calls, heldMs }];
+}
+
+function serversIn({ attempts }: Shard): Suspect[] {
+  const waits = attempts.flatMap(({ serverWaits }) => serverWaits);
+  return [...groupBy(waits, ({ what }) => [what])].map(([what, spans]) => ({
+    advice: advice.servers(what, spans),
+    spans,
+    heldMs: total(spans),
+  }));
 }
 
 /** What Playwright itself keeps from running side by side. */

@@ -19,6 +19,43 @@ test('contexts of its own', async ({ browser, signInContext, user, others: [othe
   }
 });
 
+test.describe('contexts that outlive their test', () => {
+  test.skip(process.env.PEOPLE_WITH === 'certificates', 'They cannot be signed in.');
+  test.describe.configure({ mode: 'default' });
+  const contexts = [];
+  const markOf = async (page) => (await page.goto('/login')).request().headers()['x-mark'];
+
+  test('are signed in', async ({ browser, signInContext, user, request }) => {
+    const withHeader = await browser.newContext({ extraHTTPHeaders: { 'x-mark': 'opened' } });
+    const withCredentials = await browser.newContext({ httpCredentials: { username: 'own', password: 'its-own' } });
+    await withCredentials.setExtraHTTPHeaders({ 'x-mark': 'set' });
+    await request.post('/api/users', { data: { username: 'own', password: 'its-own' } });
+    for (const [context, mark] of [
+      [withHeader, 'opened'],
+      [withCredentials, 'set'],
+    ]) {
+      await signInContext(context);
+      const page = await context.newPage();
+      expect([await markOf(page), await whoIsIn(page)]).toEqual([mark, user.username]);
+      contexts.push(context);
+    }
+  });
+
+  test('and then are as they began', async ({ request }) => {
+    const seen = [];
+    for (const context of contexts) {
+      const [page] = context.pages();
+      seen.push([await markOf(page), await whoIsIn(page), await whoIs(context.request)]);
+      await context.close();
+    }
+    await request.delete('/api/users/own');
+    expect(seen).toEqual([
+      ['opened', 'nobody', 'nobody'],
+      ['set', 'own', 'own'],
+    ]);
+  });
+});
+
 test.describe('a visitor', () => {
   test.use({ signedIn: false });
   test('is nobody', async ({ request, others: [other] }) => {

@@ -11,7 +11,7 @@ const me = async (request) => (await request.get('/me')).text();
 for (const [title, options] of Object.entries({
   "an admin's state": { storageState: sid(process.env.ADMIN_SID ?? '') },
   "a visitor's state": { storageState: sid('anonymous') },
-  'a header that breaks hooks': { extraHTTPHeaders: { 'x-chaos': 'on' }, offline: true },
+  'a header that breaks hooks': { extraHTTPHeaders: { authorization: 'Bearer wrong' }, offline: true },
   'an agent that is refused': { userAgent: 'a robot' },
   "an admin's token": {
     storageState: {

@@ -1,13 +1,13 @@
 // Which strings of the old sign-in are left out of the adapter's comment. A secret can have any name, so a string is
 // shown only where it is known to be an address, a selector or a message.
 import type { Node } from '@babel/types';
+import { isSecretName } from '../../../settings/names';
 import { nameOf, type Tree } from '../../editing/tree';
 
 const TAKES_A_NAME =
   /^(goto|getBy\w+|(frameL|l)ocator|waitFor\w+|toHave(URL|Title)|get|post|put|patch|delete|fetch|click|check|press|\w+Item|Error|require)$/;
 const TAKES_A_NAME_AND_A_VALUE = /^(fill|type|selectOption)$/;
 const HARMLESS_KEY = /^(name|hasText|path|url|baseURL|method|state|waitUntil|domain|content-type|grant_type|scope)$/i;
-const SECRET_IN_ADDRESS = /\/\/[^/]*@|[?&#][\w-]*(token|key|secret|pass|code)[\w-]*=/i;
 
 export function mayBeSecret(tree: Tree, within: Node): Node[] {
   const templates = tree.all('TemplateLiteral', within);
@@ -15,8 +15,13 @@ export function mayBeSecret(tree: Tree, within: Node): Node[] {
     ...tree.all('StringLiteral', within),
     ...templates.filter(({ expressions }) => expressions.length === 0),
   ];
-  const addresses = [...strings, ...templates].filter((node) => SECRET_IN_ADDRESS.test(tree.textOf(node)));
+  const addresses = [...strings, ...templates].filter((node) => hasSecretInAddress(tree.textOf(node)));
   return [...new Set([...strings.filter((node) => !isHarmless(node, tree.parentOf(node))), ...addresses])];
+}
+
+function hasSecretInAddress(text: string): boolean {
+  const parameters = text.match(/(?<=[?&#])[\w-]+(?==)/g) ?? [];
+  return /\/\/[^/]*@/.test(text) || parameters.some((name) => isSecretName(name));
 }
 
 function isHarmless(node: Node, parent: Node | undefined): boolean {

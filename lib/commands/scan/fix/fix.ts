@@ -1,7 +1,7 @@
 // --fix: writes the locks, says what is left, and tries the result.
 import { readFileSync } from 'node:fs';
 import path from 'node:path';
-import { count } from '../../../run/wording';
+import { count } from '../../../errors/wording';
 import { formatFiles } from '../../editing/formatters';
 import type { Report } from '../report';
 import type { Run } from '../runs/runner';

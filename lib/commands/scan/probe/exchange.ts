@@ -29,9 +29,9 @@ export function describeRequest({ method, url, params, body }: RawRequest): Exch
   const name = `${method.toUpperCase()} ${shownPath}${operation ? ` (${operation})` : ''}`;
 
   // A sign-in's body says whose account it is, however many sessions it opens.
-  const hasPassword = fields.some(([field]) => isSecretName(field) || field === 'p');
+  const hasPassword = fields.some(([field]) => isSecretName(field, 'surely') || field === 'p');
   const username = hasPassword ? valueOf(fields, USERNAME) : undefined;
-  const open = fields.filter(([field, value]) => !isSecretName(field) && field !== 'p' && !isVolatile(value));
+  const open = fields.filter(([field, value]) => !isSecretName(field, 'surely') && field !== 'p' && !isVolatile(value));
   const words = [...segments.filter(isPlainName), ...open.flat()].flatMap((text) => [
     text.toLowerCase(),
     ...splitWords(text),
@@ -63,7 +63,7 @@ export function isText(contentType = ''): boolean {
 export function describeReply(status: number, text: string): string[] {
   const isJson = /^\s*[[{]/.test(text);
   const fields = isJson ? fieldsOf(text) : wordsOfText(text).map((word): [string, string] => ['', word]);
-  const steady = fields.filter(([field, value]) => !isSecretName(field) && !isVolatile(value));
+  const steady = fields.filter(([field, value]) => !isSecretName(field, 'surely') && !isVolatile(value));
   const parts = new Set(steady.map(([field, value]) => `${field}=${hashOf(value.toLowerCase())}`));
   return [`HTTP status=${status}`, ...parts].slice(0, MOST_PARTS);
 }

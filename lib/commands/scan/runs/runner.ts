@@ -3,13 +3,13 @@ import { once } from 'node:events';
 import { existsSync } from 'node:fs';
 import path from 'node:path';
 import { setTimeout } from 'node:timers/promises';
+import { withoutSecrets } from '../../../settings/secret-values';
 import { PlainError } from '../../../errors/messages';
 import { runPlaywright } from '../../../playwright/cli';
 import { readIfThere } from '../../../state/files';
 import { rmSync, writeFileSync } from '../../../state/retrying-fs';
 import { builtFile } from '../../built-file';
 import { DerivedConfig } from '../../derived-config';
-import { withoutSecrets } from '../wording';
 import { type ConfigChanges, withChanges } from './config-changes';
 import { type Job, jobFiles, type RunReport, type Selection, type ServersReport } from './job';
 

@@ -11,7 +11,7 @@ test.describe(() => {
 
 test.describe(() => {
   test.use({ freshUser: true });
-  for (const number of numbers(4)) {
+  for (const number of numbers(process.env.LAB_TESTS ?? 4)) {
     test(`fresh ${number}`, async ({ user, request }) => {
       expect(await work(request, { gate: LAB_GATE && `${LAB_GATE} ${number}` })).toBe(user.username);
     });
@@ -31,15 +31,9 @@ test.describe(() => {
 test.describe('a visitor', () => {
   test.use({ freshUser: true, signedIn: false, resetUser: 'never' });
   const signsIn = async ({ user, request }) => expect(await request.post('/sign-in', { data: user })).toBeOK();
+  test('first', signsIn);
   test('before', signsIn);
   test('restores the database', { lock: '-exclusive-' }, ({ request }) => work(request));
   test('after', signsIn);
   test('later', signsIn);
 });
-
-for (const number of numbers(3)) {
-  test(`restarts ${number}`, async ({ user, request }) => {
-    expect(await work(request)).toBe(user.username);
-    expect(number).toBe(3);
-  });
-}
