@@ -10,12 +10,14 @@ import { benchGrowth, benchOverhead } from './overhead';
 import { benchScan } from './scan';
 import { benchScarcity } from './scarcity';
 import { benchScheduling } from './scheduling';
+import { benchServers } from './servers';
 import { benchSharding } from './sharding';
 import { benchSuites, benchWorkers } from './suites';
 import { benchTables } from './tables';
 
 const parts: Record<string, () => Promise<string>> = {
   suites: benchSuites,
+  servers: benchServers,
   hooks: benchHooks,
   scheduling: benchScheduling,
   overhead: benchOverhead,
