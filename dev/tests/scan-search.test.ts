@@ -52,7 +52,7 @@ test('whatever the tests do to each other, the answer fails and has no unit to s
 /** Searches for the culprit of the last of nine tests. `fails` gets the numbers of those that ran before it. */
 async function answerFor(fails: (earlier: number[]) => boolean, canReset = false) {
   const tests = sixty.slice(0, 9).map((n) => {
-    return { id: `t${n}`, unit: `u${n}`, group: `g${n}`, project: '', file: 'a', titles: [], locks: [], phase: 0 };
+    return { id: `t${n}`, unit: `u${n}`, group: `g${n}`, project: '', file: 'a', titles: [], locks: [], phase: 0, dependencies: [] };
   });
   const suite = new Suite(tests, 'unit');
   const run = async (plan) => {
@@ -61,10 +61,10 @@ async function answerFor(fails: (earlier: number[]) => boolean, canReset = false
       const status = n === 8 && fails(numbers.slice(0, at)) ? 'failed' : 'passed';
       return { test: `t${n}`, status, began: at, ended: at, bodyMs: 0, usernames: [], exchanges: [], blindSpots: [] };
     });
-    return { tests: numbers.map((n) => tests[n]), outcomes, errors: [], ms: 0 };
+    return { tests: numbers.map((n) => tests[n]), outcomes, notBegun: [], setUp: [], errors: [], ms: 0 };
   };
   const lab = new Lab(suite, { run }, { workers: 4, around: (_, __, start) => start() });
-  const runWholeSuite = () => run('all').then((whole) => (lab.remember(whole), whole));
+  const runWholeSuite = () => run('all').then((whole) => lab.remember(whole, 'whole'));
   const answer = await hunt(new Investigation(lab, canReset), tests[8], { runWholeSuite, poolSize: () => 0 });
   return typeof answer === 'string' ? answer : `${answer.kind} ${answer.others.map(({ id }) => id)}`;
 }

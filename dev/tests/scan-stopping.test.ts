@@ -5,23 +5,55 @@ import { expect, test } from '@playwright/test';
 import { until } from '../harness/lab';
 import { scratchFolder } from '../harness/processes';
 import { coupledProject, readScan, RESET, scan, startScan, summaryOf } from '../harness/scan';
+import { isAlive } from '../harness/servers';
 
-test('Ctrl-C lets a held test undo its change, and prints the findings so far', { tag: '@full' }, async () => {
+const leftovers = (root: string) => readdirSync(root).filter((name) => name.startsWith('.lanes'));
+const currencies = (root: string) => readFileSync(path.join(root, 'requests.log'), 'utf8').match(/(?<=settings )\w+/g);
+
+/** The last test to run keeps the writer held until the file `was-told` exists. */
+async function whileHeld(ONLY: string) {
   const root = coupledProject('shop');
-  // The last test to run keeps the writer held until the scan has been told to stop.
   writeFileSync(
     path.join(root, 'shop/e-waits.spec.ts'),
     `import { existsSync, writeFileSync } from 'node:fs';
     import { expect, test } from '@playwright/test';
     import { read } from '../shop';
     test('waits', async ({ request }) => {
-      if ((await read(request, 'price')).currency === 'USD') return;
+      const isExperiment = test.info().config.projects.length > 1;
+      if ((await read(request, 'price')).currency === 'USD' || !isExperiment) return;
       writeFileSync('is-held', '');
       await expect.poll(() => existsSync('was-told'), { timeout: 25_000 }).toBe(true);
+      console.log('Nobody may be left to read this.');
     });`,
   );
-  const running = startScan(root, RESET, { ONLY: 'waits|the currency|coupon' });
+  const running = startScan(root, RESET, { ONLY });
   await expect.poll(() => existsSync(path.join(root, 'is-held')), { timeout: 400_000 }).toBe(true);
+  return { root, running };
+}
+
+test('after kill -9, a held test undoes its change and nothing is left', { tag: '@full' }, async () => {
+  const { root, running } = await whileHeld('waits|the currency');
+  running.kill('SIGKILL');
+  await running;
+  writeFileSync(path.join(root, 'was-told'), '');
+
+  await expect.poll(() => currencies(root)?.slice(-2)).toEqual(['EUR', 'USD']);
+  await expect.poll(() => leftovers(root)).toEqual([]);
+});
+
+test('a second Ctrl-C ends a --reset that hangs, with all that it has started', { tag: '@full' }, async () => {
+  const root = coupledProject('shop');
+  const running = startScan(root, ['--reset', 'sleep 600 & echo $! > pid; touch started; wait']);
+  await until(() => existsSync(path.join(root, 'started')), 'the reset starts');
+  const pressing = setInterval(() => running.kill('SIGINT'), 200);
+  const { code, output } = await running.finally(() => clearInterval(pressing));
+
+  expect(code, output).toBe(2);
+  await expect.poll(() => isAlive({ pid: Number(readFileSync(path.join(root, 'pid'), 'utf8')) })).toBe(false);
+});
+
+test('Ctrl-C lets a held test undo its change, and prints the findings so far', { tag: '@full' }, async () => {
+  const { root, running } = await whileHeld('waits|the currency|coupon');
   running.kill('SIGINT');
   await until(() => running.output().includes('Stopping.'), 'the scan takes the signal');
   writeFileSync(path.join(root, 'was-told'), '');
@@ -33,9 +65,8 @@ test('Ctrl-C lets a held test undo its change, and prints the findings so far', 
   );
   expect(summaryOf(readScan(root))).toEqual(['needs: applies the coupon ← creates a coupon']);
   expect(readScan(root).complete).toBe(false);
-  const settings = readFileSync(path.join(root, 'requests.log'), 'utf8').match(/(?<=settings )\w+/g);
-  expect(settings?.slice(-2)).toEqual(['EUR', 'USD']);
-  expect(readdirSync(root).filter((name) => name.startsWith('.lanes'))).toEqual([]);
+  expect(currencies(root)?.slice(-2)).toEqual(['EUR', 'USD']);
+  expect(leftovers(root)).toEqual([]);
 });
 
 test('a mistaken command line exits with 2, and names the remedy', async () => {
@@ -73,5 +104,5 @@ test('a suite that cannot run exits with 2, and no error shows a secret', { tag:
   expect(noServer).toMatchObject({ code: 2, output: expect.stringContaining('config.webServer') });
 
   expect([failedReset, noLoad].map(({ output }) => output).join()).not.toContain('Secret');
-  expect(readdirSync(root).filter((name) => name.startsWith('.lanes'))).toEqual([]);
+  expect(leftovers(root)).toEqual([]);
 });

@@ -54,7 +54,8 @@ test('finds every planted coupling and no other, over HTTPS, and changes nothing
   expect(readdirSync(root).sort()).toEqual([...before, 'requests.log', 'scan.json'].sort());
   expect(output + read(root, 'scan.json')).not.toMatch(/Hunter-Two|[\da-f]{8}-[\da-f]{4}-/);
 
-  expect(output).toMatch(/Left to you:\n {2}Problem 6: undo the change\.\n {2}Problem 7: remove the need/);
+  expect(output).toContain('Left to you:\n  What no lock can fix: problem 6, 7, 8, 9.');
+  expect(output).toMatch(/^Confirmed, needs: .*applies the coupon\n.*creates a coupon\n[^]*^Run \d+, holding/m);
   const specs = filesIn(path.join(root, 'shop'));
   expect(specs.flatMap((file) => read(file).match(/lock: '[\w-]+'/g) ?? [])).toHaveLength(10);
   for (const file of specs) {
@@ -83,15 +84,13 @@ test('a suite of harmless writers has no finding, and gets no request but those 
   expect(requests.filter((line) => /^(PUT|POST) .*(profile|comments)/.test(line))).toHaveLength(runsOfTests);
 });
 
-test('without a reset, data that an experiment has left is no finding', full, async () => {
+test('without a reset, data that an experiment has left is blamed on no test', full, async () => {
   const env = { ONLY: 'greets|translates|coupon|dollars|the currency' };
-  const { output, summary, limits } = await scan(coupledProject('shop'), [], env);
+  const { output, summary, findings, limits } = await scan(coupledProject('shop'), [], env);
 
-  expect(summary, output).toEqual(['clash: shows dollars ← switches the currency']);
+  expect(summary, output).toEqual(['clash: shows dollars ← switches the currency', 'unexplained: greets in English']);
   expect(limits[0].text).toContain('"needs" and "broken-by" cannot be decided');
-  expect(limits.find(({ text }) => text.startsWith('Undecided'))?.tests).toMatchObject([
-    { title: 'greets in English' },
-  ]);
+  expect(findings[1].fix).toContain('data that earlier runs left');
 });
 
 test(
@@ -148,12 +147,10 @@ test('a test with a connection of its own is held by the clock, and named as uns
 });
 
 test('a page runs undisturbed up to its point, and a test that fails from a hold blames nobody', full, async () => {
-  const { output, summary, limits } = await scan(coupledProject('touchy'));
+  const { output, summary, findings } = await scan(coupledProject('touchy'));
 
-  expect(summary, output).toEqual(['clash: shows dollars ← saves a currency and reloads']);
-  expect(limits.find(({ text }) => text.startsWith('Not confirmed'))?.tests).toContainEqual(
-    expect.objectContaining({ title: 'sees a message that soon goes away' }),
-  );
+  expect(summary, output).toEqual(['clash: shows dollars ← saves a currency and reloads', 'unexplained: sees a message that soon goes away']);
+  expect(findings[1].fix).toContain('Being held was enough');
   expect(output).toContain('"sees a message that soon goes away" held alone: 1 failed');
 });
 

@@ -1,8 +1,6 @@
 #!/usr/bin/env node
 // The `playwright-lanes` command.
 import { messageOf } from '../errors/messages';
-import { projectRequire } from '../playwright/cli';
-import { checkPlaywrightVersion } from '../playwright/version';
 import { accounts } from './accounts/command';
 import { scan } from './scan/command';
 import { culprit } from './scan/culprit/command';
@@ -17,7 +15,7 @@ const USAGE = `Usage: playwright-lanes COMMAND, in the folder of playwright.conf
   open [PATH]           opens a signed-in browser, with Playwright's recorder
   accounts [sweep]      shows which tests hold or wait for accounts; sweep deletes users left by earlier runs
   timings DIR           saves test durations from a folder of blob reports, to balance shards
-  scan                  finds the tests that cannot run side by side or in another order
+  scan [FILTER...]      finds the tests that cannot run side by side or in another order
   culprit FILE:LINE     finds the tests that make this one fail`;
 
 const COMMANDS = new Map(Object.entries({ setup, doctor, open, accounts, timings, scan, culprit }));
@@ -27,11 +25,7 @@ try {
   const command = COMMANDS.get(name);
   if (name === '--help' || name === '-h') console.log(USAGE);
   else if (!command) throw new Error(name ? `There is no command "${name}".\n${USAGE}` : USAGE);
-  else {
-    // The doctor reports it as one of its checks.
-    if (command !== doctor) checkPlaywrightVersion(projectRequire());
-    await command(args);
-  }
+  else await command(args);
 } catch (error) {
   console.error(messageOf(error));
   // For the scan, 1 means that it has findings.

@@ -1,9 +1,11 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { mkdtempSync, rmSync } from 'node:fs';
+import { existsSync, mkdtempSync, rmSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { tmpdir } from 'node:os';
 import path from 'node:path';
+import { PlainError } from '../errors/messages';
+import { checkPlaywrightVersion } from './version';
 
 type Options = {
   /** Added to this process's environment. */
@@ -13,29 +15,43 @@ type Options = {
   timeout?: number;
   /** With this, the terminal's Ctrl-C does not reach Playwright. Aborting it does the same. */
   interrupt?: AbortSignal;
+  /** The config's, if that may not be the current one. */
+  folder?: string;
 };
 
-/** Resolves from the project, if that has Playwright: the engine may be run by `npx`, with a Playwright of its own. */
-export function projectRequire(): NodeJS.Require {
-  const fromProject = createRequire(path.resolve('package.json'));
-  try {
-    fromProject.resolve('@playwright/test');
-    return fromProject;
-  } catch {
-    return createRequire(import.meta.url);
+const PACKAGES = ['@playwright/test', 'playwright'];
+
+/** The one that specs in this folder import. Failing that, the engine may be run by `npx`, with one of its own. */
+function findCli(folder: string): string {
+  const places = [path.resolve(folder, 'package.json'), path.resolve('package.json'), import.meta.url];
+  for (const load of places.map((place) => createRequire(place))) {
+    const installedIn = (modules: string) => PACKAGES.filter((name) => existsSync(path.join(modules, name)));
+    // The nearest comes first. Yarn's PnP has no folders to look in.
+    for (const name of [...(load.resolve.paths('playwright') ?? []).flatMap(installedIn), ...PACKAGES]) {
+      let manifest;
+      try {
+        manifest = load.resolve(`${name}/package.json`);
+      } catch {
+        continue;
+      }
+      checkPlaywrightVersion(load, name);
+      return path.join(path.dirname(manifest), 'cli.js');
+    }
   }
+  throw new PlainError('Playwright is not installed. Run "npm install --save-dev @playwright/test".');
 }
 
 /** Runs the project's `playwright` command. */
-export async function runPlaywright(args: string[], { env, visible, timeout, interrupt }: Options = {}) {
-  const cli = projectRequire().resolve('@playwright/test/cli');
+export async function runPlaywright(args: string[], { env, visible, timeout, interrupt, folder = '.' }: Options = {}) {
+  const cli = findCli(folder);
   // Such as --import, which Playwright passes on to its workers too. A debugger's port cannot be shared.
   const nodeOptions = process.execArgv.filter((option) => !option.startsWith('--inspect'));
   const child = spawn(process.execPath, [...nodeOptions, cli, ...args], {
     env: { ...process.env, ...env },
     stdio: visible ? 'inherit' : ['ignore', 'pipe', 'pipe'],
     timeout,
-    detached: interrupt !== undefined,
+    // On Windows, a hidden console keeps Ctrl-C away. The children of a detached process would each open a window.
+    detached: interrupt !== undefined && process.platform !== 'win32',
     windowsHide: interrupt !== undefined,
   });
   const onAbort = () => child.kill('SIGINT');

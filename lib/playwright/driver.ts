@@ -7,8 +7,10 @@ import type { App, User } from '../adapter/app';
 export type Driver = {
   /** Runs in place of `startRun`, when the config's web servers have started. */
   replaceStart?: (app: App, config: FullConfig) => Promise<void>;
+  /** True if an earlier run of this command has run the `build` of `serverPerWorker`. */
+  isBuilt?: boolean;
   /** Runs when `serverPerWorker` has built and seeded its first server. */
-  afterServers?: (config: FullConfig) => Promise<void>;
+  afterServers?: (config: FullConfig) => Promise<void> | void;
   /** The pool accounts that a worker may use. A role that is left with none gets created users. */
   choosePool?: (pool: User[]) => User[];
 };

@@ -9,11 +9,11 @@ export function isTooOld(version: string): boolean {
 }
 
 /** Returns the version. */
-export function checkPlaywrightVersion(load = createRequire(import.meta.url)): string {
-  const { version } = load('@playwright/test/package.json') as { version: string };
+export function checkPlaywrightVersion(load = createRequire(import.meta.url), name = '@playwright/test'): string {
+  const { version } = load(`${name}/package.json`) as { version: string };
   if (!isTooOld(version)) return version;
   throw new PlainError(
-    `playwright-lanes needs @playwright/test ${OLDEST_PLAYWRIGHT} or later, but ${version} is installed. ` +
-      'Upgrade it, as with "npm install --save-dev @playwright/test@latest".',
+    `playwright-lanes needs ${name} ${OLDEST_PLAYWRIGHT} or later, but ${version} is installed. ` +
+      `Upgrade it, as with "npm install --save-dev ${name}@latest".`,
   );
 }

@@ -1,7 +1,8 @@
 // A process of its own that runs the servers' commands. When the run's main process ends, even by `kill -9`, the channel
 // between the two closes, and this one stops them all.
-import { type ChildProcess, spawn, spawnSync } from 'node:child_process';
+import { spawn } from 'node:child_process';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { IS_WINDOWS, signalGroup } from '../state/processes';
 import type { WebServer } from './types';
 
 export type Launch = Pick<WebServer, 'command' | 'gracefulShutdown'> & { cwd: string; env: NodeJS.ProcessEnv };
@@ -9,7 +10,6 @@ export type Launch = Pick<WebServer, 'command' | 'gracefulShutdown'> & { cwd: st
 export type Order = { id: number; launch?: Launch };
 export type News = { id: number } & ({ stream: 'stdout' | 'stderr'; text: string } | { ending: string; isOk: boolean });
 
-const IS_WINDOWS = process.platform === 'win32';
 /** For `timeout: 0`, once nobody is left to press Ctrl-C again. */
 const ORPHAN_GRACE_MS = 10_000;
 /** A process that has left the group may keep the output open. */
@@ -32,12 +32,12 @@ function start(id: number, { command, cwd, env, gracefulShutdown }: Launch): voi
   const closed = new Promise<void>((resolve) => child.on('close', () => resolve(void (isClosed = true))));
   const stop = async (graceful?: Launch['gracefulShutdown']) => {
     if (graceful && !IS_WINDOWS) {
-      signal(child, graceful.signal);
+      signalGroup(child, graceful.signal);
       const deadline = Date.now() + (graceful.timeout || Infinity);
       while (!isClosed && Date.now() < Math.min(deadline, orphanedAt + (graceful.timeout || ORPHAN_GRACE_MS)))
         await sleep(10);
     }
-    signal(child, 'SIGKILL');
+    signalGroup(child, 'SIGKILL');
     await Promise.race([closed, sleep(LAST_OUTPUT_MS)]);
     running.delete(id);
     tell({ id, ending, isOk: child.exitCode === 0 });
@@ -50,16 +50,6 @@ function start(id: number, { command, cwd, env, gracefulShutdown }: Launch): voi
   };
   child.on('error', () => onEnd(`could not be run in ${cwd}`));
   child.on('exit', (code, name) => onEnd(name ? `was ended by ${name}` : `exited with code ${code}`));
-}
-
-function signal({ pid, exitCode }: ChildProcess, name: NodeJS.Signals): void {
-  if (!pid) return;
-  try {
-    if (!IS_WINDOWS) process.kill(-pid, name);
-    else if (exitCode === null) spawnSync('taskkill', ['/pid', String(pid), '/T', '/F'], { windowsHide: true });
-  } catch {
-    // The group has ended.
-  }
 }
 
 async function stopAll(): Promise<void> {

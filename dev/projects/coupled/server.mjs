@@ -1,6 +1,6 @@
 // Shops whose tests are coupled. Each name after /api/ is a shop of its own. The pages are on one origin and the API
 // on another, which has HTTPS if there is a certificate.
-import { randomUUID } from 'node:crypto';
+import { createHash, randomUUID } from 'node:crypto';
 import { appendFileSync, existsSync, readFileSync } from 'node:fs';
 import http from 'node:http';
 import https from 'node:https';
@@ -19,11 +19,17 @@ const newShop = (name) => ({
   locale: 'en',
   comments: [],
   names: {},
+  list: [],
+  signIns: 0,
+  opensAt: 0,
 });
 let shops = {};
 let sessions = new Map();
 /** By shop. A reset leaves it, so one test fails on every third run, whatever else happens. */
 const stockChecks = {};
+
+/** What each open page is told by. */
+const listeners = new Set();
 
 const routes = {
   'PUT settings': (shop, body) => Object.assign(shop, body) && body,
@@ -31,7 +37,7 @@ const routes = {
   // Writes by GET, and a read by POST.
   'GET door/down': (shop) => ((shop.isOpen = false), { ok: true }),
   'GET door/up': (shop) => ((shop.isOpen = true), { ok: true }),
-  'POST orders': (shop) => (shop.isOpen ? { order: randomUUID() } : 503),
+  'POST orders': (shop) => (shop.isOpen && Date.now() >= shop.opensAt ? { order: randomUUID() } : 503),
   'POST graphql': (shop, { variables }) => ((shop.tax = variables.rate), { data: { setTax: true } }),
   'POST rpc': (shop) => ({ result: 100 + shop.tax }),
   'POST items': (shop, { name }) => ({ id: shop.items.push(name) }),
@@ -51,7 +57,19 @@ const routes = {
   'GET comments': (shop) => ({ comments: shop.comments }),
   'GET products': () => ({ name: 'kettle' }),
   'GET help': () => ({ topics: ['returns'] }),
-  'POST login': (_, { username }) => {
+  'PUT list': (shop, body) => ((shop.list = body.items), { saved: true }),
+  'GET list': (shop) => ({ items: shop.list }),
+  'POST recess': (shop) => ((shop.opensAt = Date.now() + 2000), { ok: true }),
+  'POST notices': (_, body) => (listeners.forEach((tell) => tell(body.text)), { ok: true }),
+  'POST db/restore': (shop) => (Object.assign(shop, newShop(shop.name)), { ok: true }),
+  'POST vouchers': (shop) => (shop.voucher ? 409 : (shop.voucher = { number: 7 })),
+  'DELETE vouchers': (shop) => ({ removed: delete shop.voucher }),
+  'PUT letter': (shop, body) => ((shop.letter = body), {}),
+  'POST outbox': (shop) => (shop.letter ? {} : 404),
+  'POST clearance': (shop) => ((shop.isCleared = true), {}),
+  'GET invoices': (shop) => (shop.isCleared ? {} : { first: 'March' }),
+  'POST login': (shop, { username }) => {
+    if (++shop.signIns > Number(process.env.MOST_SIGN_INS)) return 429;
     const token = randomUUID();
     sessions.set(token, username);
     return { token };
@@ -75,7 +93,34 @@ async function api(request, response) {
   response.end(JSON.stringify({ ...reply, servedAt: new Date().toISOString(), requestId: randomUUID() }));
 }
 
+/** It shows a notice that is pushed to it, and says when it has begun to listen. */
+const LISTENING_PAGE = `<title></title><h1>Welcome</h1><script>
+  const stream = location.search ? new WebSocket('ws://' + location.host + '/socket') : new EventSource('/events');
+  stream.onmessage = ({ data }) => (document.querySelector('h1').textContent = data);
+  stream.onopen = () => (document.title = 'Listening');</script>`;
+
+function listenOn(connection, format) {
+  const tell = (text) => connection.write(format(text));
+  listeners.add(tell);
+  connection.on('error', () => {}).on('close', () => listeners.delete(tell));
+}
+
+function upgrade(request, socket) {
+  const key = `${request.headers['sec-websocket-key']}258EAFA5-E914-47DA-95CA-C5AB0DC85B11`;
+  const accept = `Sec-WebSocket-Accept: ${createHash('sha1').update(key).digest('base64')}`;
+  socket.write(['HTTP/1.1 101 OK', 'Upgrade: websocket', 'Connection: Upgrade', accept, '\r\n'].join('\r\n'));
+  listenOn(socket.resume(), (text) => Buffer.from([0x81, text.length, ...Buffer.from(text)]));
+}
+
 function pages(request, response) {
+  const reply = (type) => response.writeHead(200, { 'content-type': type });
+  if (request.url.startsWith('/listening')) return reply('text/html').end(LISTENING_PAGE);
+  if (request.url === '/export') return reply('text/csv').end(Buffer.alloc(200e6, '17,kettle,USD\n'));
+  if (request.url === '/endless') return reply('text/plain').write('first line\n');
+  if (request.url === '/events') {
+    reply('text/event-stream').flushHeaders();
+    return listenOn(response, (text) => `data: ${text}\n\n`);
+  }
   if (request.url === '/reset') [shops, sessions] = [{}, new Map()];
   if (request.url === '/logo') return response.writeHead(200, { 'cache-control': 'max-age=600' }).end(randomUUID());
   const home = `${apiUrl}/api${request.url.replace(/[^\w/]/g, '')}/home`;
@@ -85,14 +130,14 @@ function pages(request, response) {
     });</script>`);
 }
 
-async function listen(server, scheme) {
-  await once(server.listen(0, '127.0.0.1'), 'listening');
+async function listen(server, scheme, port = 0) {
+  await once(server.listen(port, '127.0.0.1'), 'listening');
   return `${scheme}://127.0.0.1:${server.address().port}`;
 }
 
 const apiUrl = existsSync('cert.pem')
   ? await listen(https.createServer({ key: readFileSync('key.pem'), cert: readFileSync('cert.pem') }, api), 'https')
-  : await listen(http.createServer(api), 'http');
-const shopUrl = await listen(http.createServer(pages), 'http');
+  : await listen(http.createServer(api), 'http', process.env.API_PORT);
+const shopUrl = await listen(http.createServer(pages).on('upgrade', upgrade), 'http', process.env.SHOP_PORT);
 appendFileSync('requests.log', 'START\n');
 console.log(`pages at ${shopUrl} and the API at ${apiUrl}`);

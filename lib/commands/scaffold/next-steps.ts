@@ -4,6 +4,7 @@ import { detect } from 'package-manager-detector/detect';
 import { isTooOld, OLDEST_PLAYWRIGHT } from '../../playwright/version';
 import { isIgnored } from '../editing/git';
 import { readText, requireFrom } from '../editing/project-files';
+import { shellWord } from '../shell-word';
 import { ALLOW_GIT, isGitUrl, vendoredFile } from './engine-package';
 import { dependencyOf, type Manifest } from './manifest';
 
@@ -62,8 +63,7 @@ export function ignoreSteps(folder: string): string[] {
 /** Lines to paste, starting with the way to the folder. */
 export function commands(folder: string, ...lines: string[]): string {
   const relative = path.relative('.', folder);
-  const quoted = process.platform === 'win32' ? `"${relative}"` : `'${relative.replaceAll("'", `'\\''`)}'`;
-  const cd = relative ? [`cd ${/^[\w./][\w./-]*$/.test(relative) ? relative : quoted}`] : [];
+  const cd = relative ? [`cd ${shellWord(relative.replace(/^-/, './-'))}`] : [];
   return [...cd, ...lines].map((line) => `  ${line}`).join('\n');
 }
 

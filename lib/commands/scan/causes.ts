@@ -3,8 +3,9 @@ import type { Change } from './evidence/changes';
 import { RANK, type Suspect } from './evidence/points';
 import { LINKED, type Recording, shapeOf } from './evidence/recording';
 import { type Hold, holdWord, inOrder, type Plan } from './plan';
+import { splitWords } from './probe/fields';
 import type { Exchange } from './probe/protocol';
-import { type Suite, unique } from './suite';
+import { type Suite, type SuiteTest, unique } from './suite';
 
 export type Cause = {
   piece: string;
@@ -16,6 +17,8 @@ export type Cause = {
   | { is: 'held'; suspect: Suspect }
   /** It runs while the test is held, at `suspect`. */
   | { is: 'inside'; suspect: Suspect }
+  /** Its `test` begins `ms` after the `victim`, or before it, as in a real run. */
+  | { is: 'beside'; test: string; victim: string; ms: number }
 );
 
 export function before(pieces: string[]): Cause[] {
@@ -23,7 +26,7 @@ export function before(pieces: string[]): Cause[] {
 }
 
 export function keyOf(causes: Cause[]): string {
-  const keys = causes.map((one) => (one.is === 'before' ? one.piece : `${one.piece} ${holdWord(one.suspect.hold)}`));
+  const keys = causes.map((one) => `${one.piece} ${'suspect' in one ? holdWord(one.suspect.hold) : one.is}`);
   return keys.sort().join();
 }
 
@@ -39,6 +42,12 @@ export function planFor(victims: string[], causes: Cause[], needed: string[], ow
   const placed = [...victims, ...causes.map(({ piece }) => piece)];
   const first = unique([...needed.filter((piece) => !placed.includes(piece)), ...piecesThatAre('before')]);
   if (ownHold) return { before: first, held: [...held, ownHold], during: piecesThatAre('inside') };
+  const timed = sorted.filter((cause) => cause.is === 'beside');
+  if (timed.length > 0) {
+    const times = [{ test: timed[0].victim, ms: 0 }, ...timed];
+    const starts = times.map(({ test, ms }) => ({ test, ms: ms - Math.min(...times.map((one) => one.ms)) }));
+    return { before: first, held, during: [...victims, ...piecesThatAre('beside')], starts };
+  }
   if (held.length === 0 && victims.length === 1) return inOrder([...first, ...victims]);
   return { before: first, held, during: victims };
 }
@@ -58,8 +67,17 @@ export function writesOf(cause: Cause, suite: Suite, recording: Recording): { te
 /** A likely cause is linked to the changes, or sends the kind of write that most often matters where it is placed. */
 export type Ranked = { cause: Cause; score: number; isLinked: boolean; isLikely: boolean };
 
-/** The likeliest first: by what links it to these changes, then by the kind of request that it sends. */
-export function rank(causes: Cause[], changes: Change[], suite: Suite, recording: Recording): Ranked[] {
+/** The likeliest first: by what links it to these changes, then by the kind of request that it sends and by its title. */
+export function rank(
+  causes: Cause[],
+  victim: SuiteTest,
+  changes: Change[],
+  suite: Suite,
+  recording: Recording,
+): Ranked[] {
+  const stemsOf = ({ titles }: SuiteTest) =>
+    splitWords(titles.at(-1) ?? '').flatMap((word) => /^\D{4}/.exec(word) ?? []);
+  const own = stemsOf(victim);
   const ranked = causes.map((cause) => {
     const links = writesOf(cause, suite, recording).map(({ test, write }) => {
       const isWrite = cause.is === 'held' || recording.writesOf(test).includes(write);
@@ -67,7 +85,16 @@ export function rank(causes: Cause[], changes: Change[], suite: Suite, recording
     });
     const [link, prior] = [Math.max(0, ...links), priorOf(cause, suite, recording)];
     const isLinked = link >= LINKED;
-    return { cause, score: 2 * link + prior, isLinked, isLikely: isLinked || prior >= RANK.undone };
+    const isNamesake = suite
+      .testsOf(cause.piece)
+      .flatMap(stemsOf)
+      .some((stem) => own.includes(stem));
+    return {
+      cause,
+      score: 2 * link + prior * (isNamesake ? 1.5 : 1),
+      isLinked,
+      isLikely: isLinked || prior >= RANK.undone,
+    };
   });
   return ranked.sort((one, other) => other.score - one.score || other.cause.position - one.cause.position);
 }

@@ -9,8 +9,8 @@ import { poolChoice } from './pool-choice';
 import { Runner } from './runs/runner';
 import { Scan } from './scan';
 
-const USAGE = `Usage: npx playwright-lanes scan [--reset COMMAND] [--fix] [--json FILE] [--workers N] [--project NAME] [--config FILE]
-                       [--fully-parallel] [--thorough]`;
+const USAGE = `Usage: npx playwright-lanes scan [FILTER...] [--reset COMMAND] [--fix] [--json FILE] [--workers N] [--project NAME]
+                       [--config FILE] [--fully-parallel] [--thorough]`;
 
 export type ScanOptions = ReturnType<typeof readOptions>;
 
@@ -19,8 +19,8 @@ export async function scan(args: string[]): Promise<void> {
   const config = configFileOf(options.config);
   process.exitCode = await inTemporaryFolder(async (folder) => {
     const pool = poolChoice(folder);
-    const filters = [...options.filters, ...options.modes];
-    const runner = new Runner(folder, { config, filters, reset: options.reset, env: pool.env });
+    const args = ['--forbid-only', ...options.modes, ...options.files];
+    const runner = new Runner(folder, { ...options, config, args, env: pool.env });
     try {
       return await new Scan(runner, options, () => pool.usernames().length).run();
     } finally {
@@ -32,11 +32,15 @@ export async function scan(args: string[]): Promise<void> {
 function readOptions(args: string[]) {
   const flag = { type: 'boolean', default: false } as const;
   const own = { json: { type: 'string' }, fix: flag, thorough: flag, 'fully-parallel': flag } as const;
-  const { values } = parseArguments(USAGE, { args, options: { ...COMMON_OPTIONS, ...own } });
+  const { values, positionals: files } = parseArguments(USAGE, {
+    args,
+    options: { ...COMMON_OPTIONS, ...own },
+    allowPositionals: true,
+  });
   const json = values.json === undefined ? undefined : path.resolve(values.json);
   if (json && (!existsSync(path.dirname(json)) || statSync(json, { throwIfNoEntry: false })?.isDirectory())) {
     throw new PlainError(`--json cannot write ${json}. Pass a file in a folder that exists.`);
   }
   const modes = values['fully-parallel'] ? ['--fully-parallel'] : [];
-  return { ...readCommonOptions(values), json, modes, fix: values.fix, isThorough: values.thorough };
+  return { ...readCommonOptions(values), json, modes, files, fix: values.fix, isThorough: values.thorough };
 }

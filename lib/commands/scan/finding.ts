@@ -7,7 +7,10 @@ import type { Exchange } from './probe/protocol';
 import type { Outcome } from './runs/job';
 import { type Suite, type SuiteTest, unique } from './suite';
 
-export type Kind = 'clash' | 'needs' | 'broken-by' | 'flaky' | 'failing';
+export type Kind = 'clash' | 'needs' | 'broken-by' | 'flaky' | 'failing' | 'unexplained';
+
+/** Why a failure has no cause. */
+export type Doubt = 'not repeated' | 'data left behind' | 'held' | 'rate limit' | 'set-up' | 'not searched';
 
 /** Either side is missing if the recording does not show it. */
 export type Shared = { write?: Exchange; change?: Change; isLinked: boolean };
@@ -17,12 +20,19 @@ export type Finding = {
   test: SuiteTest;
   others: SuiteTest[];
   causes: Cause[];
-  /** A plan in which the test fails. */
-  plan: Plan;
+  /** A plan in which the test fails, unless it takes the whole suite. */
+  plan?: Plan;
   /** The changes that every failure had. */
   changes: Change[];
   shared: Shared;
+  /** For the kinds that name no other test. */
+  error?: string;
+  doubt?: Doubt;
 };
+
+export function findingAlone(kind: Kind, test: SuiteTest, more: Partial<Finding>): Finding {
+  return { kind, test, others: [], causes: [], changes: [], shared: { isLinked: false }, ...more };
+}
 
 export function commonChanges(failures: Outcome[], passes: Outcome[]): Change[] {
   const [first = [], ...rest] = failures.map((failure) => changesIn(failure, passes));
@@ -51,7 +61,7 @@ export function attribute(causes: Cause[], changes: Change[], suite: Suite, reco
     if (cause.is === 'held') return suite.test(cause.suspect.hold.test);
     const tests = suite.testsOf(cause.piece);
     // A block is named whole for an order, since all of it has to run.
-    return cause.is === 'inside' && linked ? suite.test(linked.test) : tests;
+    return cause.is !== 'before' && linked ? suite.test(linked.test) : tests;
   });
   const main = best.find(({ linked }) => linked) ?? best.at(0);
   const shared: Shared = {

@@ -70,7 +70,7 @@ export class Holding {
     const before = needed.filter((piece) => !heldPieces.includes(this.suite.pieceOf(piece)));
     const rest = probes.filter((piece) => !before.some((one) => this.suite.pieceOf(one) === piece));
     // Writers go last, since they may undo a held change or make one of their own.
-    const writesOf = (piece: string) => this.suite.testsOf(piece).flatMap(({ id }) => recording.writesOf(id));
+    const writesOf = (piece: string) => recording.writesOf(...this.suite.idsOf(piece));
     const writers = rest.filter((piece) => writesOf(piece).some(({ name }) => !recording.isCommon(name)));
     return { before, held, during: [...rest.filter((piece) => !writers.includes(piece)), ...writers] };
   }
@@ -89,9 +89,10 @@ export class Holding {
         return [{ is: 'inside', piece, position, suspect: own }];
       }
       if (suspect && other.held && other.held.from <= failure.ended) return [{ is: 'held', piece, position, suspect }];
-      const mayHaveWritten = recording.writesOf(other.test).length > 0 || recording.isBlind(other.test);
       const isHeld = suspects.some(({ hold }) => hold.piece === piece);
-      return mayHaveWritten && !isHeld && other.began < failure.ended ? [{ is: 'before', piece, position }] : [];
+      return recording.mayWrite(other.test) && !isHeld && other.began < failure.ended
+        ? [{ is: 'before', piece, position }]
+        : [];
     });
     return groupBy(causes, (cause) => keyOf([cause])).map(([first]) => first);
   }

@@ -8,13 +8,15 @@ import type { Lab } from './lab';
 import type { Outcome } from './runs/job';
 import type { Run } from './runs/runner';
 import { search } from './search';
-import { type SuiteTest, unique } from './suite';
+import { groupBy, type SuiteTest, unique } from './suite';
 import { Trials } from './trials';
 
 /** How many likely causes are tried one at a time, before the rest are halved. */
 const MOST_GUESSES = { clash: 8, order: 3 };
 /** So many are tried together, before more of the earlier tests are. */
 const FEW_SUSPECTS = 16;
+/** A change that the server undoes by itself may outlast its test by this long. */
+const AFTERMATH_MS = 3000;
 
 export type Failure = { outcome: Outcome; run: Run; causes: Cause[] };
 
@@ -37,7 +39,7 @@ export class Investigation {
     await this.findInOrder(victim, earlier, false);
     // Other tests may leave the same change.
     const written = this.judge.findingsOf(victim).map(({ shared }) => shared.write?.name);
-    const writesOf = (piece: string) => this.lab.suite.testsOf(piece).flatMap(({ id }) => this.recording.writesOf(id));
+    const writesOf = (piece: string) => this.recording.writesOf(...this.lab.suite.idsOf(piece));
     const alike = earlier.filter((piece) => writesOf(piece).some(({ name }) => written.includes(name)));
     await this.findAll(victim, () => before(alike));
   }
@@ -60,7 +62,7 @@ export class Investigation {
       const victims = unique([victim, ...this.joiners(companions, [cause])]);
       await trials.run(victims, [cause]);
       const failed = victims.filter((one) => trials.resultsOf(one, [cause]).at(-1)?.failed);
-      if (failed.length > 0) await judge.confirm(failed, [cause]);
+      if (failed.length > 0) await judge.propose(failed, [cause]);
       if (judge.isUnreliable(victim) || this.causesPresent(failure).length > 0) return;
     }
   }
@@ -69,22 +71,50 @@ export class Investigation {
   async findOtherClashes(failure: Failure, companions: SuiteTest[]): Promise<void> {
     const victim = this.lab.suite.test(failure.outcome.test);
     if (this.judge.isUnreliable(victim) || (await this.isFlakyAndUnexplained(victim))) return;
-    if (await this.failsFromBeingHeld(victim, failure)) return this.judge.giveUp(victim);
+    if (await this.failsFromBeingHeld(victim, failure)) return this.judge.giveUp(victim, 'held');
     const isOpen = (cause: Cause) => this.trials.resultsOf(victim, [cause]).every(({ failed }) => failed);
     const suspects = () => {
-      if (!this.isExplained(failure)) return this.rank(failure.causes, failure.outcome).map(({ cause }) => cause);
+      if (!this.isExplained(failure))
+        return this.rank(victim, failure.causes, failure.outcome).map(({ cause }) => cause);
       return this.likelyCauses(failure).filter(isOpen);
     };
     await this.findAll(victim, suspects, companions);
     if (this.judge.findingsOf(victim).length === 0) await this.judge.giveUp(victim);
   }
 
-  /** For tests that have failed only in experiments on others. */
-  async explainStrayFailures(): Promise<void> {
-    const { lab, judge } = this;
-    const strays = lab.suite.tests.filter(({ id }) => lab.outcomesOf(id, 'failed').length > 0);
-    for (const test of strays)
-      if (judge.findingsOf(test).length === 0 && !judge.doubts.has(test)) await judge.giveUp(test);
+  /** For a failure in a real run on several workers: runs the test beside its neighbours there, with the same timing. */
+  async findNeighbours(victim: SuiteTest, whole: Run): Promise<void> {
+    const { lab, judge, trials, recording } = this;
+    const failure = this.failureIn(whole, victim);
+    if (!failure || judge.isUnreliable(victim) || this.isAccountedFor(whole, victim)) return;
+    if (await trials.fails(victim, [])) {
+      const earlier = lab.suite.earlierAmong(lab.suite.pieces, victim);
+      return judge.canReset ? this.findProviders(victim, earlier) : judge.giveUp(victim);
+    }
+    const mayAct = ({ piece }: Cause) => lab.suite.idsOf(piece).some((id) => recording.mayWrite(id));
+    const suspects = this.rank(victim, failure.causes.filter(mayAct), failure.outcome).map(({ cause }) => cause);
+    const causes = await search(suspects, [1], async (some) => (await trials.fails(victim, some)) === true);
+    await (causes ? judge.propose([victim], causes) : judge.giveUp(victim));
+  }
+
+  /** Did the test pass in this run of the whole suite, or does a finding say why not? */
+  isAccountedFor(whole: Run, victim: SuiteTest): boolean {
+    const failure = this.failureIn(whole, victim);
+    return !failure || this.causesPresent({ ...failure, run: this.lab.sharedWith(whole, victim) }).length > 0;
+  }
+
+  private failureIn(run: Run, victim: SuiteTest): Failure | undefined {
+    const { suite } = this.lab;
+    const outcome = run.outcomes.find(({ test, status }) => test === victim.id && status === 'failed');
+    if (!outcome) return undefined;
+    const causes = run.outcomes.flatMap(({ test, began, ended, status }, position): Cause[] => {
+      const isNear = status !== 'skipped' && began < outcome.ended && ended > outcome.began - AFTERMATH_MS;
+      if (!isNear || !suite.canOverlap(test, victim.id)) return [];
+      return [
+        { is: 'beside', piece: suite.pieceOf(test), position, test, victim: victim.id, ms: began - outcome.began },
+      ];
+    });
+    return { outcome, run, causes: groupBy(causes, ({ piece }) => piece).map(([first]) => first) };
   }
 
   /** Do the findings so far account for this failure, and for each reply that changed in it? */
@@ -110,12 +140,12 @@ export class Investigation {
         .flatMap(({ causes }) => causes.map(({ piece }) => lab.suite.pieceOf(piece)));
       const rest = suspects().filter(({ piece }) => !known.includes(piece));
       const causes = await search(rest, [], shows);
-      if (causes) await judge.confirm([victim], causes);
+      if (causes) await judge.propose([victim], causes);
     }
   }
 
   private async findInOrder(victim: SuiteTest, earlier: string[], isNeeded: boolean): Promise<void> {
-    const ranked = this.rank(before(earlier), this.lab.outcomesOf(victim.id, 'failed').at(-1));
+    const ranked = this.rank(victim, before(earlier), this.lab.outcomesOf(victim.id, 'failed').at(-1));
     const suspects = ranked.map(({ cause }) => cause);
     const likely = ranked.flatMap(({ cause, isLikely }) => (isLikely ? cause : []));
     const shows = async (causes: Cause[]) => (await this.trials.fails(victim, causes)) === !isNeeded;
@@ -126,7 +156,7 @@ export class Investigation {
     if (!guess && (await this.judge.isFlaky(victim))) return;
     const sizes = likely.length > 0 ? unique([FEW_SUSPECTS, Math.max(likely.length, FEW_SUSPECTS)]) : [];
     const causes = guess ?? (await search(suspects, sizes, shows));
-    if (causes) await this.judge.confirm([victim], causes, isNeeded);
+    if (causes) await this.judge.propose([victim], causes, isNeeded);
     // The same tests in the same order, from the same data, have given both results.
     else if (this.judge.canReset && !isNeeded) this.judge.addAlone(victim, 'flaky');
     else await this.judge.giveUp(victim);
@@ -146,15 +176,16 @@ export class Investigation {
     return this.trials.resultsOf(victim, [], pause)[0].failed === true;
   }
 
-  private rank(causes: Cause[], failure: Outcome | undefined) {
-    return rank(causes, failure ? this.changesIn(failure) : [], this.lab.suite, this.recording);
+  private rank(victim: SuiteTest, causes: Cause[], failure: Outcome | undefined) {
+    return rank(causes, victim, failure ? this.changesIn(failure) : [], this.lab.suite, this.recording);
   }
 
   /** Those that are linked to the failure, and held tests that undo a change or are like one that has been found. */
   private likelyCauses(failure: Failure): Cause[] {
     const guilty = this.causesPresent(failure).flatMap(({ causes }) => causes);
     const kinds = guilty.flatMap((cause) => (cause.is === 'held' ? kindOf(cause.suspect) : []));
-    return this.rank(failure.causes, failure.outcome).flatMap(({ cause, isLikely, isLinked }) => {
+    const victim = this.lab.suite.test(failure.outcome.test);
+    return this.rank(victim, failure.causes, failure.outcome).flatMap(({ cause, isLikely, isLinked }) => {
       const isLikelyHold = cause.is === 'held' && (isLikely || kinds.includes(kindOf(cause.suspect)));
       return isLinked || isLikelyHold ? cause : [];
     });
@@ -171,7 +202,9 @@ export class Investigation {
       const theirs = finding.others.map(outcomesOf);
       if (finding.kind === 'needs') return theirs.some((own) => !own.some(({ ended }) => ended <= outcome.began));
       if (finding.kind === 'broken-by') return theirs.every((own) => own.some(({ began }) => began <= outcome.ended));
-      return finding.causes.every((cause) => causes.some((other) => keyOf([other]) === keyOf([cause])));
+      const isLike = (cause: Cause, other: Cause) =>
+        other.is === 'beside' ? other.piece === cause.piece : keyOf([other]) === keyOf([cause]);
+      return finding.causes.every((cause) => causes.some((other) => isLike(cause, other)));
     });
   }
 

@@ -1,6 +1,6 @@
-import { type Cause, keyOf, ownHoldIn } from './causes';
+import { type Cause, ownHoldIn } from './causes';
 import type { Recording } from './evidence/recording';
-import { attribute, commonChanges, type Finding, type Kind } from './finding';
+import { attribute, commonChanges, type Doubt, type Finding, findingAlone, type Kind } from './finding';
 import type { Lab } from './lab';
 import { chanceOf, narrow } from './search';
 import { type SuiteTest, unique } from './suite';
@@ -11,13 +11,17 @@ const DOUBT = { linked: 0.02, unlinked: 0.003, unseen: 0.0003 };
 /** Less of it is allowed for a test that also fails elsewhere. */
 const FAILS_ELSEWHERE = 0.2;
 
-/** Why a test that has failed has no finding. */
-export type Doubt = 'not repeated' | 'data left behind';
+/** Findings that one experiment suggests. They have the same causes. */
+type Claim = { findings: Finding[]; kind: Kind; causes: Cause[] };
 
 /** Decides what counts as a finding. Each needs repeated experiments, and a control that runs after them. */
 export class Judge {
-  readonly findings: Finding[] = [];
+  /** With those that are not confirmed yet, which guide the search meanwhile. */
+  findings: Finding[] = [];
+  readonly confirmed = new Set<Finding>();
   readonly doubts = new Map<SuiteTest, Doubt>();
+  onConfirmed?: (finding: Finding) => void;
+  private claims: Claim[] = [];
   private readonly steady = new Set<SuiteTest>();
 
   constructor(
@@ -38,33 +42,28 @@ export class Judge {
   }
 
   /** These tests have failed with these causes, or for `needs` have passed only with them. */
-  async confirm(victims: SuiteTest[], found: Cause[], isNeeded = false): Promise<void> {
+  async propose(victims: SuiteTest[], found: Cause[], isNeeded = false): Promise<void> {
     const isOrder = found.every(({ is }) => is === 'before');
     const causes = isOrder && victims.length === 1 ? await this.inUnits(victims[0], found, isNeeded) : found;
     const kind = !isOrder ? 'clash' : isNeeded ? 'needs' : 'broken-by';
-    // For a clash, the same tests run one after the other. That also shows that a lock would help.
-    const control = isOrder ? [] : causes.map(({ piece, position }): Cause => ({ is: 'before', piece, position }));
-    const pause = this.pauseOf(victims[0], causes);
-    const treated = (victim: SuiteTest) => this.trials.resultsOf(victim, causes);
-    const controlled = (victim: SuiteTest) => this.trials.resultsOf(victim, control, pause);
-    const showsEffect = (victim: SuiteTest) => treated(victim).every(({ failed }) => failed === !isNeeded);
-    const isConsistent = (victim: SuiteTest) =>
-      showsEffect(victim) && controlled(victim).every(({ failed }) => failed === isNeeded);
+    const findings = victims.map((victim) => this.describe(victim, kind, causes));
+    this.findings.push(...findings);
+    this.claims.push({ findings, kind, causes });
+  }
 
-    const isOpen = (victim: SuiteTest) => isConsistent(victim) && this.mayBeChance(victim, kind, causes);
-
-    // The experiment and its control take turns, at least once each.
-    for (let open = victims, turn = 0; open.length > 0; turn++) {
-      await (turn % 2 === 0 ? this.trials.run(open, causes) : this.trials.run(open, control, pause));
-      open = open.filter(turn === 0 ? showsEffect : isOpen);
+  /** Each claim has had an experiment of its own, so the repeats that rule out chance can share their runs. */
+  async confirm(): Promise<void> {
+    while (this.claims.length > 0) {
+      const batch: Claim[] = [];
+      for (const claim of this.claims) if (batch.every((other) => this.fit(claim, other))) batch.push(claim);
+      this.claims = this.claims.filter((claim) => !batch.includes(claim));
+      for (const finding of await this.repeat(batch)) {
+        const isDisturbed = batch.length > 1 && !(await this.isFlaky(finding.test));
+        if (isDisturbed && (await this.repeat([{ ...finding, findings: [finding] }])).length === 0) continue;
+        await this.withdraw(finding);
+      }
     }
-
-    for (const victim of victims) {
-      const failsAfterToo = !isOrder && showsEffect(victim) && controlled(victim).every(({ failed }) => failed);
-      if (isConsistent(victim)) this.add(this.describe(victim, kind, causes));
-      else if (failsAfterToo && (await this.trials.fails(victim, control))) await this.confirm([victim], control);
-      else await this.giveUp(victim);
-    }
+    for (const { kind, test, causes } of this.findings) if (kind === 'needs') this.trials.noteNeeds(test, causes);
   }
 
   /** Data that a test leaves for itself can make it fail from some run on. Only a flaky test then passes again. */
@@ -87,28 +86,75 @@ export class Judge {
   }
 
   /** For a failure that no cause explains. */
-  async giveUp(victim: SuiteTest): Promise<void> {
-    if ((await this.isFlaky(victim)) || this.doubts.has(victim)) return;
+  async giveUp(victim: SuiteTest, doubt: Doubt = 'not repeated'): Promise<void> {
+    if (this.isUnreliable(victim) || (await this.isFlaky(victim)) || this.doubts.has(victim)) return;
     const failsAlone = this.trials.resultsOf(victim, []).some(({ failed }) => failed);
-    this.doubts.set(victim, failsAlone ? 'data left behind' : 'not repeated');
+    this.doubts.set(victim, failsAlone ? 'data left behind' : doubt);
   }
 
   /** What was found about such a test before may have been chance. */
   addAlone(victim: SuiteTest, kind: 'flaky' | 'failing'): void {
-    for (const finding of this.findingsOf(victim)) this.findings.splice(this.findings.indexOf(finding), 1);
-    const plan = this.trials.planOf([victim], []);
-    this.add({ kind, test: victim, others: [], causes: [], plan, changes: [], shared: { isLinked: false } });
+    const error = this.lab.outcomesOf(victim.id, 'failed').at(-1)?.error;
+    const finding = findingAlone(kind, victim, { plan: this.trials.planOf([victim], []), error });
+    this.findings = [...this.findings.filter(({ test }) => test !== victim), finding];
+    this.accept(finding);
   }
 
-  private add(finding: Finding): void {
-    const { kind, test, causes } = finding;
-    const othersOf = ({ others }: Finding) => others.map(({ id }) => id).join();
-    const isKnown = this.findingsOf(test).some(
-      (known) => known.kind === kind && keyOf(known.causes) === keyOf(causes) && othersOf(known) === othersOf(finding),
-    );
-    if (!isKnown) this.findings.push(finding);
-    this.doubts.delete(test);
-    if (kind === 'needs') this.trials.noteNeeds(test, causes);
+  private accept(finding: Finding): void {
+    this.confirmed.add(finding);
+    this.doubts.delete(finding.test);
+    this.onConfirmed?.(finding);
+  }
+
+  private fit(one: Claim, other: Claim): boolean {
+    const waysOf = ({ causes }: Claim) => causes.map(({ is }) => is);
+    const piecesOf = ({ findings, causes }: Claim) => [
+      ...findings.map(({ test }) => test.id),
+      ...causes.map(({ piece }) => piece),
+    ];
+    const ways = unique([one, other].flatMap(waysOf)).join();
+    const areApart = piecesOf(one).every((own) => piecesOf(other).every((its) => this.lab.suite.canOverlap(own, its)));
+    return (ways === 'before' || ways === 'held') && areApart;
+  }
+
+  /** The experiment and its control take turns, at least once each. Returns the findings that they refute. */
+  private async repeat(batch: Claim[]): Promise<Finding[]> {
+    const refuted: Finding[] = [];
+    let open = batch.flatMap(({ findings }) => findings).filter((finding) => this.findings.includes(finding));
+    const failuresOf = ({ kind, test, causes }: Finding) => this.trials.resultsOf(test, kind === 'needs' ? [] : causes);
+    const earlier = new Map(open.map((finding) => [finding, failuresOf(finding).length]));
+    for (let turn = 0; open.length > 0; turn++) {
+      const isControl = turn % 2 === 1;
+      const causes = unique(open.flatMap((finding) => finding.causes));
+      const victims = open.map(({ test }) => test);
+      const results = await (isControl
+        ? this.trials.run(victims, controlOf(causes), this.pauseOf(open[0]))
+        : this.trials.run(victims, causes));
+      open = open.filter((finding) => {
+        const { kind, test, causes } = finding;
+        const isAsClaimed = results.get(test)?.failed === (isControl === (kind === 'needs'));
+        const failures = (earlier.get(finding) ?? 0) + Math.floor((turn + (kind === 'needs' ? 1 : 2)) / 2);
+        Object.assign(finding, this.describe(test, kind, causes));
+        if (!isAsClaimed) refuted.push(finding);
+        else if (turn === 0 || this.mayBeChance(finding, failures)) return true;
+        else this.accept(finding);
+        return false;
+      });
+    }
+    return refuted;
+  }
+
+  private async withdraw(finding: Finding): Promise<void> {
+    const { test, causes } = finding;
+    this.findings = this.findings.filter((other) => other !== finding);
+    const control = controlOf(causes);
+    const results = [
+      ...this.trials.resultsOf(test, causes),
+      ...this.trials.resultsOf(test, control, this.pauseOf(finding)),
+    ];
+    const failsAfterToo = control.length > 0 && !this.isUnreliable(test) && results.every(({ failed }) => failed);
+    if (failsAfterToo && (await this.trials.fails(test, control))) await this.propose([test], control);
+    else await this.giveUp(test);
   }
 
   private describe(victim: SuiteTest, kind: Kind, causes: Cause[]): Finding {
@@ -127,20 +173,19 @@ export class Judge {
     };
   }
 
-  private mayBeChance(victim: SuiteTest, kind: Kind, causes: Cause[]): boolean {
-    const passes = Math.max(this.lab.outcomesOf(victim.id, 'passed').length, 1);
+  private mayBeChance({ test, shared: { isLinked, change } }: Finding, inExperiments: number): boolean {
+    const passes = Math.max(this.lab.outcomesOf(test.id, 'passed').length, 1);
     // With the failure that raised the suspicion.
-    const failures = this.trials.resultsOf(victim, kind === 'needs' ? [] : causes).length + 1;
-    const failsElsewhere = this.lab.outcomesOf(victim.id, 'failed').length > failures + 1;
-    const { isLinked, change } = this.describe(victim, kind, causes).shared;
+    const failures = inExperiments + 1;
+    const failsElsewhere = this.lab.outcomesOf(test.id, 'failed').length > failures + 1;
     const allowed = DOUBT[isLinked ? 'linked' : change ? 'unlinked' : 'unseen'];
     return chanceOf(failures, passes) > allowed * (failsElsewhere ? FAILS_ELSEWHERE : 1);
   }
 
   /** Being held can itself fail a test, say one that expects a message which soon goes away. */
-  private pauseOf(victim: SuiteTest, causes: Cause[]): Pause | undefined {
+  private pauseOf({ test, causes }: Finding): Pause | undefined {
     const hold = ownHoldIn(causes);
-    const times = outcomesOf(this.trials.resultsOf(victim, causes)).map(({ held }) => (held ? held.to - held.from : 0));
+    const times = outcomesOf(this.trials.resultsOf(test, causes)).map(({ held }) => (held ? held.to - held.from : 0));
     return hold && { hold, ms: Math.max(0, ...times) };
   }
 
@@ -157,6 +202,12 @@ export class Judge {
     if (units.length === causes.length) return causes;
     return narrow(units, async (some) => (await this.trials.fails(victim, some)) === !isNeeded);
   }
+}
+
+/** For a clash, the same tests run one after the other. That also shows that a lock would help. */
+function controlOf(causes: Cause[]): Cause[] {
+  if (causes.every(({ is }) => is === 'before')) return [];
+  return causes.map(({ piece, position }) => ({ is: 'before', piece, position }));
 }
 
 function outcomesOf(results: Result[]) {

@@ -3,7 +3,6 @@ import { existsSync, statSync } from 'node:fs';
 import path from 'node:path';
 import { PlainError } from '../../errors/messages';
 import { findConfig, NO_CONFIG } from '../../playwright/find-config';
-import { fromRoot, isPlain } from './wording';
 
 const text = { type: 'string' } as const;
 export const COMMON_OPTIONS = {
@@ -27,10 +26,4 @@ export function configFileOf(given = '.'): string {
   const name = findConfig(given);
   if (!name) throw new PlainError(NO_CONFIG);
   return path.resolve(given, name);
-}
-
-/** For the commands that are printed. */
-export function configOption(given: string | undefined): string[] {
-  if (given === undefined) return [];
-  return [isPlain(fromRoot(given)) ? `--config=${fromRoot(given)}` : `--config="${fromRoot(given)}"`];
 }

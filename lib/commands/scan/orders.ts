@@ -1,40 +1,70 @@
-// The first half of a scan: the suite in its own order and in reverse, which puts every pair both ways round.
+// The suite in its own order and in reverse, which puts every pair both ways round.
+import { Recording } from './evidence/recording';
 import type { Investigation } from './investigation';
 import { inOrder } from './plan';
 import type { Run } from './runs/runner';
-import { type SuiteTest, unique } from './suite';
+import { groupBy, type SuiteTest, unique } from './suite';
 
-export async function scanOrders(investigation: Investigation, baseline: Run): Promise<void> {
+export async function scanOrders(investigation: Investigation, baseline: Run, parallel: Run): Promise<void> {
   const { lab, trials, judge } = investigation;
   const { suite } = lab;
-  const reversed =
-    suite.pieces.length > 1 ? await lab.run(inOrder(suite.pieces.toReversed()), 'in reverse order') : baseline;
+  const phases = groupBy(suite.pieces, (piece) => String(suite.test(piece).phase)).filter(({ length }) => length > 1);
+  const reversed: Run[] = [];
+  for (const pieces of phases) reversed.push(await lab.run(inOrder(pieces.toReversed()), 'in reverse order'));
+  // With a server for each worker, a parallel run is only some more orders.
+  const runs = [baseline, ...reversed, ...(lab.options.isPerWorker ? [parallel] : [])];
   const statusIn = (run: Run, victim: SuiteTest) => run.outcomes.find(({ test }) => test === victim.id)?.status;
   const earlierIn = (run: Run, victim: SuiteTest) => {
-    const pieces = unique(run.outcomes.map(({ test }) => suite.pieceOf(test)));
-    return pieces.slice(0, pieces.indexOf(suite.pieceOf(victim.id)));
+    return suite.earlierAmong(
+      lab.sharedWith(run, victim).outcomes.map(({ test }) => test),
+      victim,
+    );
   };
 
-  // With no reset, a test may fail only because the suite has now run twice.
-  let again: Run | undefined;
+  // With no reset, a test may fail only because the suite has now run several times.
+  const again = new Map<number, Run>();
   const failsInItsOwnOrder = async (victim: SuiteTest) => {
-    again ??= await lab.run(inOrder(suite.pieces), 'in its own order again');
-    return statusIn(again, victim) !== 'passed';
+    const pieces = suite.pieces.filter((piece) => suite.test(piece).phase <= victim.phase);
+    const run = again.get(victim.phase) ?? (await lab.run(inOrder(pieces), 'in its own order again'));
+    again.set(victim.phase, run);
+    return statusIn(run, victim) !== 'passed';
   };
 
   for (const victim of suite.tests) {
     const [failedIn, passedIn] = ['failed', 'passed'].map((status) =>
-      [baseline, reversed].find((run) => statusIn(run, victim) === status),
+      runs.find((run) => statusIn(run, victim) === status),
     );
     if (!failedIn) continue;
     if (!(await trials.fails(victim, []))) {
       await investigation.findBreakers(victim, earlierIn(failedIn, victim));
     } else if (!passedIn) {
-      if (!(await judge.isFlaky(victim))) judge.addAlone(victim, 'failing');
+      if (await judge.isFlaky(victim)) continue;
+      if (statusIn(parallel, victim) !== 'passed') judge.addAlone(victim, 'failing');
     } else if (!judge.canReset && (await failsInItsOwnOrder(victim))) {
       await judge.giveUp(victim);
     } else {
       await investigation.findProviders(victim, earlierIn(passedIn, victim));
     }
   }
+  await judge.confirm();
+  if (!lab.options.isPerWorker) await recordWithAllHooks(investigation, baseline, reversed);
+}
+
+/** One worker runs `beforeAll` with the first of its tests, and `afterAll` with the last. Several run them with any. */
+async function recordWithAllHooks(investigation: Investigation, baseline: Run, reversed: Run[]): Promise<void> {
+  const { lab, trials, recording } = investigation;
+  const moved = reversed
+    .flatMap(({ outcomes }) => outcomes)
+    .filter(({ test, status, hooks }) => {
+      return status === 'passed' && recording.of(test)?.status === 'passed' && recording.of(test)?.hooks !== hooks;
+    });
+  const files = moved.map(({ test }) => lab.suite.test(test).file);
+  const pieces = lab.suite.pieces.filter((piece) => files.includes(lab.suite.test(piece).file));
+  if (pieces.length === 0) return;
+  const plan = { ...inOrder(unique([...trials.neededBy(pieces), ...pieces])), isApart: true };
+  const { outcomes } = await lab.run(plan, 'each with its own beforeAll and afterAll');
+  const apart = outcomes.filter(({ status }) => status === 'passed');
+  investigation.recording = new Recording(
+    baseline.outcomes.map((old) => apart.find(({ test }) => test === old.test) ?? old),
+  );
 }

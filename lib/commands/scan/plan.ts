@@ -17,6 +17,10 @@ export type Plan = {
   during: string[];
   /** For a control: the held tests wait at least this long, as they did in the experiment. */
   leastHoldMs?: number;
+  /** Tests of `during` that wait for each other, and then begin after these delays, as they did in a real run. */
+  starts?: { test: string; ms: number }[];
+  /** Each piece gets a new worker, and so runs every `beforeAll` and `afterAll` hook that it has. */
+  isApart?: boolean;
 };
 
 export function inOrder(pieces: string[]): Plan {
@@ -36,9 +40,10 @@ export function holdWord({ piece, test, point }: Hold): string {
   return `${piece}:${test}:${where.join('.')}`;
 }
 
-/** Words that no shell changes: `ID` runs before, `ID:TEST:POINT` is held, and `+ID` runs in the meantime. */
-export function wordsOf({ before, held, during }: Plan): string[] {
-  return [...before, ...held.map(holdWord), ...during.map((piece) => `+${piece}`)];
+/** Words that no shell changes: `ID` runs before, `ID:TEST:POINT` is held, `+ID` runs in the meantime, and `+TEST:MS` is a start. */
+export function wordsOf({ before, held, during, starts = [] }: Plan): string[] {
+  const beside = [...during, ...starts.map(({ test, ms }) => `${test}:${ms}`)];
+  return [...before, ...held.map(holdWord), ...beside.map((word) => `+${word}`)];
 }
 
 export function readWords(words: string[]): Plan {
@@ -48,7 +53,8 @@ export function readWords(words: string[]): Plan {
     const [piece, test, where = ''] = word.split(':');
     const [request, nth, mark] = where.split('.');
     const point = nth ? { request, nth: Number(nth), isTight: mark === 't' } : { ms: Number(where) };
-    if (test) plan.held.push({ piece, test, point });
+    if (test && piece.startsWith('+')) (plan.starts ??= []).push({ test: piece.slice(1), ms: Number(test) });
+    else if (test) plan.held.push({ piece, test, point });
     else if (piece.startsWith('+')) plan.during.push(piece.slice(1));
     else plan.before.push(piece);
   }

@@ -1,13 +1,14 @@
-// Tells a search which accounts the pool has, and lets it run a test on others than it would get.
+// What a search changes in the engine: it chooses among the pool's accounts, and has servers built only once.
 import path from 'node:path';
 import { drivenBy, type Driver } from '../../playwright/driver';
 import { readIfThere, writePrivate } from '../../state/files';
 
 export type PoolChoice = ReturnType<typeof poolChoice>;
 
-/** Workers write the first file in the command's folder, and the command the second. */
+/** In the command's folder. The command writes the second, and its runs the others. */
 const POOL_FILE = 'pool.json';
 const LEFT_OUT_FILE = 'left-out.json';
+const BUILT_FILE = 'built.json';
 
 export function poolChoice(folder: string) {
   return {
@@ -22,6 +23,8 @@ export function poolChoice(folder: string) {
 
 export function createDriver(folder: string): Driver {
   return {
+    isBuilt: read(folder, BUILT_FILE).length > 0,
+    afterServers: () => write(folder, BUILT_FILE, ['built']),
     choosePool(pool) {
       const usernames = pool.map(({ username }) => username);
       write(folder, POOL_FILE, usernames);

@@ -12,14 +12,13 @@ export type Problem = {
   account?: 'cause' | 'perhaps';
 };
 
-const ORDER: Kind[] = ['clash', 'broken-by', 'needs', 'flaky', 'failing'];
+const ORDER: Kind[] = ['clash', 'broken-by', 'needs', 'flaky', 'failing', 'unexplained'];
 
 export function problemsOf(all: Finding[], suite: Suite, recording: Recording): Problem[] {
-  const placeOf = (test: SuiteTest) => suite.tests.indexOf(test);
-  const inSuiteOrder = (tests: SuiteTest[]) => unique(tests).sort((one, other) => placeOf(one) - placeOf(other));
+  const inSuiteOrder = (tests: SuiteTest[]) => unique(tests).sort((one, other) => suite.inOwnOrder(one.id, other.id));
   const problemOf = (findings: Finding[], account?: Problem['account']): Problem => ({
     kind: findings[0].kind,
-    findings: findings.toSorted((one, other) => placeOf(one.test) - placeOf(other.test)),
+    findings: findings.toSorted((one, other) => suite.inOwnOrder(one.test.id, other.test.id)),
     victims: inSuiteOrder(findings.map(({ test }) => test)),
     others: inSuiteOrder(findings.flatMap(({ others }) => others)),
     account,
@@ -47,7 +46,7 @@ function byCause(findings: Finding[]): Finding[][] {
 
 /** The same tests cause both, or in a clash, tests that they have in common meet over the same write. */
 function haveOneCause(one: Finding, other: Finding): boolean {
-  if (one.kind !== other.kind) return false;
+  if (one.kind !== other.kind || one.doubt !== other.doubt) return false;
   const idsOf = ({ others }: Finding) => others.map(({ id }) => id).join();
   if (idsOf(one) === idsOf(other)) return true;
   const isSameWrite = one.shared.write !== undefined && one.shared.write.name === other.shared.write?.name;

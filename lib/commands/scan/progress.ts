@@ -13,7 +13,7 @@ export class Progress {
     const start = `Run ${++this.runs}, ${label}:`;
     const clearLine = stdout.isTTY ? '\r\x1b[K' : '';
     const refresh = () => {
-      const line = `${start} ${this.runner.progress}`;
+      const line = `${start} ${this.runner.progress.text}`;
       stdout.write(stdout.isTTY ? clearLine + line.slice(0, (stdout.columns || 80) - 1) : `${line}\n`);
     };
     const timer = setInterval(refresh, REFRESH_MS[stdout.isTTY ? 'terminal' : 'log']);

@@ -14,7 +14,7 @@ export function reportText({ problems, locks, commandOf }: Report): string {
     const lines = [
       ...(problem.account === 'cause' ? accountLines(problem) : testLines(problem)),
       `Fix: ${remedy(problem, locks.get(problem))}`,
-      `See it: ${commandOf(problem.findings[0])}`,
+      ...(problem.kind === 'unexplained' ? [] : [`See it: ${commandOf(problem.findings[0])}`]),
     ];
     return [`${index + 1}. ${headingOf(problem)}`, ...lines].join('\n   ');
   });
@@ -31,11 +31,12 @@ function headingOf({ kind, account, victims, others }: Problem): string {
     'broken-by': `broken-by: ${fail} after ${these} ${have} run`,
     flaky: `flaky: ${fail} now and then, whatever else runs`,
     failing: `failing: ${fail} in every order, and alone`,
+    unexplained: `unexplained: ${count(victims.length, 'test')} failed, for no cause that was proved`,
   }[kind];
 }
 
-function testLines({ others, findings, victims }: Problem): string[] {
-  if (others.length === 0) return listOf(victims);
+function testLines({ others, findings }: Problem): string[] {
+  if (others.length === 0) return findings.flatMap(({ test, error }) => [...listOf([test]), `    ${error}`]);
   const alike = groupBy(findings, (finding) => sharedThing(finding) ?? '');
   const effects = alike.flatMap((group) => [
     `${sharedThing(group[0])?.replace(/\.$/, '')}, for:`,
@@ -64,6 +65,7 @@ export function reportJson({ problems, locks, commandOf }: Report) {
         others: (isAccount ? everyone : finding.others).map(testJson),
         cause: index + 1,
         shared: sharedThing(finding),
+        error: finding.error,
         sharedAccount: isAccount || undefined,
         fix: remedy(problem, lock),
         lock: lock?.name,

@@ -1,36 +1,40 @@
-// The command that shows a failure. It uses the project's own config, and never needs quoting.
+// The command that shows a failure. It uses the project's own config.
 import { builtFile } from '../built-file';
+import { shellWord } from '../shell-word';
 import type { Lab } from './lab';
 import { isSequence, piecesOf, type Plan, wordsOf } from './plan';
 import { RUN_ONCE } from './runs/runner';
 import { type SuiteTest, unique } from './suite';
-import { fromRoot, isPlain, placeOf } from './wording';
+import { fromRoot, placeOf } from './wording';
 
-/** `options` are the user's own, such as `--config`. */
-export function commandFor(plan: Plan, lab: Lab, options: string[]): string {
-  const { suite } = lab;
+/** The user's own options. */
+type Given = { config?: string; modes?: string[]; filters: string[]; files?: string[] };
+
+/** With no plan, it runs the whole suite on several workers. */
+export function commandFor(
+  plan: Plan | undefined,
+  lab: Lab,
+  { config, modes = [], filters, files = [] }: Given,
+): string {
+  const { suite, options } = lab;
+  const start = [process.versions.pnp ? 'yarn' : 'npx', 'playwright', 'test'];
+  const own = [...(config === undefined ? [] : [`--config=${fromRoot(config)}`]), ...modes];
+  const command = (workers: number, ...more: string[]) =>
+    [...start, `--workers=${workers}`, ...RUN_ONCE, ...own, ...more].map(shellWord).join(' ');
+  if (!plan) return command(options.workers, ...files, ...filters);
+
   const tests = piecesOf(plan).flatMap((piece) => suite.testsOf(piece));
   const isNatural = lab.isInSuiteOrder(plan);
-  const shuffle = isNatural && lab.options.shuffle ? [`--shuffle=${lab.options.shuffle}`] : [];
+  const shuffle = isNatural && options.shuffle ? [`--shuffle=${options.shuffle}`] : [];
   const projects = unique(tests.flatMap(({ project }) => (project ? `--project=${project}` : [])));
-  const start = (workers: number) => [
-    'npx playwright test',
-    `--workers=${workers}`,
-    ...RUN_ONCE,
-    ...shuffle,
-    ...options,
-  ];
-
-  // Places read best, but tests can share a line and a shell can mangle a path. Ids always work.
-  const byPlace = [...unique(tests.map(placeOf)), ...projects];
-  if (isNatural && shuffle.length === 0 && byPlace.every(isPlain) && selectsOnly(tests, suite.tests)) {
-    return [...start(1), ...byPlace].join(' ');
-  }
+  // Places read best, but tests can share a line, and Playwright takes a path for a pattern. Ids always work.
+  const places = unique(tests.map(placeOf));
+  const arePlain = places.every((place) => /^\w[\w./:-]*$/.test(place)) && selectsOnly(tests, suite.tests);
+  if (isNatural && shuffle.length === 0 && arePlain) return command(1, ...places, ...projects);
   // One worker keeps what tests leave in its memory, but runs projects only in their own order.
   const workers = isSequence(plan) && (isNatural || projects.length < 2) ? 1 : piecesOf(plan).length;
   const reporters = ['--reporter=list', `--add-reporter=${builtFile('scan-reporter.cjs')}`];
-  const chosenProjects = projects.every(isPlain) ? projects : [];
-  return [...start(workers), ...chosenProjects, ...reporters, '--', ...wordsOf(plan)].join(' ');
+  return command(workers, ...shuffle, ...projects, ...reporters, '--', ...wordsOf(plan));
 }
 
 /** Playwright takes a file's name as a pattern, which a longer name can match too. */

@@ -1,36 +1,31 @@
-import { firstOf, messageOf, PlainError } from '../../errors/messages';
+import { messageOf, PlainError } from '../../errors/messages';
 import { count } from '../../errors/wording';
-import { writeFileSync } from '../../state/retrying-fs';
 import type { ScanOptions } from './command';
 import { estimate } from './estimate';
-import { findSuspects, type Suspect } from './evidence/points';
+import { findSuspects } from './evidence/points';
 import { Recording } from './evidence/recording';
-import { fix } from './fix/fix';
-import { chooseLocks } from './fix/locks';
+import { firstAnswer, resetIn } from './first-answer';
 import { Investigation } from './investigation';
 import { Lab } from './lab';
-import { limitsOf } from './limits';
-import { configOption } from './options';
 import { scanOrders } from './orders';
-import { problemsOf } from './problems';
 import { Progress } from './progress';
-import { type Report, reportJson, reportText, testJson } from './report';
-import { commandFor } from './reproduce';
+import { Result } from './result';
 import type { Run, Runner } from './runs/runner';
 import { Screening } from './screening';
 import { Suite, type SuiteTest } from './suite';
 import { duration, nameOf } from './wording';
 
-/** In one-worker runs: how long a scan holds tests at less likely points. */
-const SCREENING_LENGTH = 3;
-const LEAST_SCREENING_MS = 5 * 60_000;
-const MOST_NAMES = 5;
+/** In one-worker runs: how long a scan holds tests at less likely points, and how long it replays failures. */
+const SEARCH_LENGTH = 3;
+const LEAST_SEARCH_MS = 5 * 60_000;
+/** A shorter wait is not worth half an answer. */
+const LEAST_WAIT_MS = 5000;
 
-/** One scan, from the first run to the report. */
+/** One scan, from the first run to the result. */
 export class Scan {
   private readonly progress;
   private readonly started = Date.now();
-  private screening?: Screening;
+  private only?: string[];
 
   constructor(
     private readonly runner: Runner,
@@ -42,104 +37,112 @@ export class Scan {
 
   /** Returns the exit code. */
   async run(): Promise<number> {
-    const addresses = await this.runner.startServers();
-    console.log(`Scanning ${addresses.join(' and ') || 'the addresses in the specs, as the config has no baseURL'}`);
-    console.log('It runs the suite many times. After the first run, it estimates how long that will take.\n');
-    const baseline = await this.show('on one worker', [], () => this.runner.run('all', { workers: 1 }));
-    const investigation = this.investigationOf(baseline);
-    const shares = this.options.isThorough ? [0.5, 0.15, 0.85] : [0.5];
-    const suspects = findSuspects(investigation.lab.suite, investigation.recording, shares);
-    const screeningMs = Math.max(SCREENING_LENGTH * baseline.ms, LEAST_SCREENING_MS);
-    console.log(estimate(investigation, baseline, suspects, screeningMs));
-
-    let stopReason: string | undefined;
+    const { runner, options } = this;
+    const { addresses, isPerWorker } = await runner.startServers();
+    const target = isPerWorker ? 'a server for each worker' : addresses.join(' and ');
+    console.log(`Scanning ${target || 'the addresses in the specs, as the config has no baseURL'}`);
+    console.log('It runs the suite many times. A first answer comes after two runs, with an estimate for the rest.\n');
+    // Playwright does not filter the projects that others depend on.
+    if (options.files.length > 0) this.only = (await runner.run('list', { workers: 1 })).tests.map(({ id }) => id);
+    const baseline = await this.show('on one worker', [], () => runner.run('all', { workers: 1, only: this.only }));
+    const investigation = this.investigationOf(baseline, isPerWorker);
+    const result = new Result(investigation, baseline, options, this.started);
     try {
-      await scanOrders(investigation, baseline);
-      await this.scanOverlaps(investigation, suspects, screeningMs);
-      await investigation.explainStrayFailures();
-      await this.runner.reset();
+      await this.search(investigation, result);
+      if (options.fix && result.stopReason === undefined) await result.fix(() => this.inParallel(investigation.lab));
     } catch (error) {
-      stopReason = messageOf(error);
+      result.stopReason = messageOf(error);
     }
-    const report = this.report(investigation, stopReason);
-    if (stopReason === undefined && this.options.fix) {
-      const inParallel = () => this.runner.run('all', { workers: this.options.workers });
-      await fix(report, investigation.lab.suite, baseline, () =>
-        this.show(`on ${this.options.workers} workers`, [], inParallel),
-      );
-      await this.runner.reset();
-    }
-    if (stopReason !== undefined) return 2;
-    return report.problems.length > 0 ? 1 : 0;
+    if (result.stopReason === undefined) await runner.reset().catch((error) => (result.stopReason = messageOf(error)));
+    return result.print();
   }
 
-  private investigationOf(baseline: Run): Investigation {
+  private investigationOf(baseline: Run, isPerWorker: boolean): Investigation {
+    const { workers, reset } = this.options;
+    const lab = new Lab(new Suite(baseline.tests, 'group'), this.runner, { workers, isPerWorker, around: this.show });
+    lab.remember(baseline, 'on one worker');
     if (!baseline.outcomes.some(({ status }) => status === 'passed')) {
-      throw new PlainError(
-        'No test passed on one worker. Check that the application is running, with "npx playwright test".',
-      );
+      const failures = lab.failures.slice(0, 3).map(({ test, outcome }) => `${nameOf(test)}\n    ${outcome.error}`);
+      const advice = 'No test passed on one worker. Check that the application is running, with "npx playwright test".';
+      throw new PlainError([advice, ...failures, ...lab.errors].join('\n  '));
     }
     if (new Set(baseline.tests.map(({ id }) => id)).size < baseline.tests.length) {
       throw new PlainError('Two projects have the same name, so their tests cannot be told apart. Rename one of them.');
     }
-    const { workers, reset } = this.options;
-    const lab = new Lab(new Suite(baseline.tests, 'group'), this.runner, { workers, around: this.show });
-    lab.remember(baseline);
-    const investigation = new Investigation(lab, reset !== undefined);
+    const investigation = new Investigation(lab, reset !== undefined || isPerWorker);
     investigation.recording = new Recording(baseline.outcomes);
+    investigation.judge.onConfirmed = ({ kind, test, others }) =>
+      console.log([`Confirmed, ${kind}: ${nameOf(test)}`, ...others.map(nameOf)].join('\n  with '));
     return investigation;
   }
 
-  private async scanOverlaps(investigation: Investigation, suspects: Suspect[], ms: number): Promise<void> {
+  private async search(investigation: Investigation, result: Result): Promise<void> {
     const { lab, judge } = investigation;
+    const { isThorough } = this.options;
+    const [baseline] = result.wholeRuns;
+    const parallel = await this.answerFirst(investigation, baseline);
+    result.wholeRuns.push(parallel);
+    const failed = lab.suite.tests.filter((test) => lab.failedIn(parallel, test) && !lab.failedIn(baseline, test));
+    result.isCutShort =
+      !isThorough &&
+      !lab.options.isPerWorker &&
+      failed.length > 0 &&
+      resetIn(lab, investigation.recording) !== undefined;
+    if (result.isCutShort) return;
+
+    const shares = isThorough ? [0.5, 0.15, 0.85] : [0.5];
+    const suspects = () => (lab.options.isPerWorker ? [] : findSuspects(lab.suite, investigation.recording, shares));
+    const searchMs = isThorough ? Infinity : Math.max(SEARCH_LENGTH * baseline.ms, LEAST_SEARCH_MS);
+    console.log(estimate(investigation, result.wholeRuns, suspects(), searchMs));
+    await scanOrders(investigation, baseline, parallel);
+
     const tells = (test: SuiteTest) => lab.outcomesOf(test.id, 'passed').length > 0 && !judge.isUnreliable(test);
-    this.screening = new Screening(investigation, {
-      probes: lab.suite.pieces.filter((piece) => lab.suite.testsOf(piece).some(tells)),
-      isThorough: this.options.isThorough,
-      deadline: Date.now() + ms,
+    const probes = lab.suite.pieces.filter((piece) => lab.suite.testsOf(piece).some(tells));
+    result.screening = new Screening(investigation, {
+      probes,
+      isThorough,
+      deadline: Date.now() + searchMs,
       poolSize: this.poolSize(),
     });
-    await this.screening.screen(suspects);
+    await result.screening.screen(suspects());
+
+    const deadline = Date.now() + searchMs;
+    for (const test of failed) if (Date.now() < deadline) await investigation.findNeighbours(test, parallel);
+    await judge.confirm();
+    // Some have failed only in experiments on others.
+    for (const { test } of lab.failures.filter(({ isSetUp }) => !isSetUp)) {
+      if (Date.now() < deadline && judge.findingsOf(test).length === 0) await judge.giveUp(lab.suite.test(test.id));
+    }
+  }
+
+  /** Failures can make the parallel run the longer one. The answer then comes once before its end. */
+  private async answerFirst({ lab, recording }: Investigation, baseline: Run): Promise<Run> {
+    const waitMs = Math.max(this.started + 2 * baseline.ms - Date.now(), LEAST_WAIT_MS);
+    const timer = setTimeout(
+      () => console.log(firstAnswer(lab, recording, this.runner.progress.failed, false)),
+      waitMs,
+    );
+    const run = await this.inParallel(lab).finally(() => clearTimeout(timer));
+    const failed = run.outcomes.flatMap(({ test, status }) => (status === 'failed' ? test : []));
+    console.log(firstAnswer(lab, recording, failed, true));
+    return run;
+  }
+
+  private async inParallel(lab: Lab): Promise<Run> {
+    const { workers } = this.options;
+    const label = `on ${workers} workers`;
+    return lab.remember(await this.show(label, [], () => this.runner.run('all', { workers, only: this.only })), label);
   }
 
   private readonly show = (label: string, victims: SuiteTest[], run: () => Promise<Run>): Promise<Run> => {
     const subject = victims.length === 1 ? `"${victims[0].titles.at(-1)}"` : count(victims.length, 'test');
     return this.progress.show(victims.length > 0 ? `${subject} ${label}` : label, run, ({ outcomes, ms }) => {
       const own = outcomes.filter(({ test }) => victims.length === 0 || victims.some(({ id }) => id === test));
-      const tally = (['passed', 'failed'] as const).flatMap((status) => {
+      const tally = (['passed', 'failed', 'skipped'] as const).flatMap((status) => {
         const { length } = own.filter((outcome) => outcome.status === status);
         return length > 0 ? `${length} ${status}` : [];
       });
-      return `${tally.join(', ') || 'skipped'} (${duration(ms)})`;
+      return `${tally.join(', ') || 'not run'} (${duration(ms)})`;
     });
   };
-
-  private report(investigation: Investigation, stopReason: string | undefined): Report {
-    const { lab, judge, recording } = investigation;
-    const { workers, config, modes, json } = this.options;
-    const problems = problemsOf(judge.findings, lab.suite, recording);
-    const report: Report = {
-      problems,
-      locks: chooseLocks(problems, workers, (group) => recording.durationOf(lab.suite.testsOf(group))),
-      commandOf: ({ plan }) => commandFor(plan, lab, [...configOption(config), ...modes]),
-    };
-    const limits = limitsOf(investigation, this.screening);
-
-    if (stopReason !== undefined) console.log(`\n${stopReason} The scan is not complete.`);
-    const found = problems.length === 0 ? 'no problem' : count(problems.length, 'problem');
-    const tests = count(lab.suite.tests.length, 'test');
-    const soFar = stopReason === undefined ? '' : ' so far';
-    console.log(`\nFound ${found}${soFar} in ${tests}, in ${duration(Date.now() - this.started)}.`);
-    if (problems.length > 0) console.log(`\n${reportText(report)}`);
-    if (problems.length > 0 && judge.canReset) console.log('\nRun your --reset command before each "See it" command.');
-    for (const { text, tests } of limits) {
-      console.log([`\n${text}`, ...firstOf(tests.map(nameOf), MOST_NAMES)].join('\n  '));
-    }
-    if (json) {
-      const notes = limits.map(({ text, tests }) => ({ text, tests: tests.map(testJson) }));
-      const content = { version: 1, findings: reportJson(report), limits: notes, complete: stopReason === undefined };
-      writeFileSync(json, `${JSON.stringify(content, null, 2)}\n`);
-    }
-    return report;
-  }
 }

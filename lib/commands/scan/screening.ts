@@ -1,5 +1,6 @@
 import { freemem } from 'node:os';
 import { RANK, type Suspect } from './evidence/points';
+import { isSignIn } from './evidence/recording';
 import { cover, kindOf, nextRound, sample } from './evidence/rounds';
 import { Holding } from './holding';
 import type { Investigation } from './investigation';
@@ -8,7 +9,7 @@ import { type SuiteTest, unique } from './suite';
 /** Each held test keeps a worker, and perhaps a browser. */
 export const MOST_HELD = 24;
 const BYTES_PER_WORKER = 400e6;
-/** If all the other tests run in this time, no sample of them is taken. */
+/** If all the other tests run in this time, the first round takes no sample of them. Later rounds allow less. */
 export const QUICK_MS = 20_000;
 
 export type ScreeningOptions = {
@@ -55,19 +56,21 @@ export class Screening {
       if (!isThorough && rounds > 0 && this.queue[0].rank < leastRank) break;
       const round = nextRound(this.queue, most, this.suite, recording);
       this.queue = this.queue.filter((suspect) => !round.includes(suspect));
-      await this.tryRound(round);
+      await this.tryRound(round, rounds === 0 ? QUICK_MS : QUICK_MS / 4);
+      if (focus) await judge.confirm();
       if (focus && judge.findingsOf(focus).length > 0) return;
       this.followUp();
     }
     this.passedOver.push(...this.queue);
+    await judge.confirm();
   }
 
-  private async tryRound(round: Suspect[]): Promise<void> {
+  private async tryRound(round: Suspect[], quickMs: number): Promise<void> {
     const { recording, lab } = this.investigation;
     const heldPieces = round.map(({ hold }) => hold.piece);
     const free = this.options.probes.filter((piece) => !heldPieces.includes(piece));
     const totalMs = recording.durationOf(free.flatMap((piece) => this.suite.testsOf(piece)));
-    const takesAll = this.options.isThorough || totalMs / lab.options.workers <= QUICK_MS;
+    const takesAll = this.options.isThorough || totalMs / lab.options.workers <= quickMs;
     const first = takesAll ? free : cover(free, round, this.suite, recording);
     const holding = new Holding(this.investigation, this.options.focus);
     const { failures, changed, reached } = holding;
@@ -83,8 +86,7 @@ export class Screening {
     for (const failure of failures) await this.investigation.guessClash(failure, victims);
     for (const failure of failures) await this.investigation.findOtherClashes(failure, victims);
     // A sign-in whose session has been saved is not sent again.
-    const isSignIn = ({ write }: Suspect) => /\b(log|sign)-?in\b/i.test(write?.name ?? '');
-    for (const suspect of round.filter((one) => !reached.has(one) && !isSignIn(one))) {
+    for (const suspect of round.filter((one) => !reached.has(one) && !isSignIn(one.write))) {
       // Another held test may have broken it before its point.
       if (round.length > 1 && !this.retried.has(suspect)) this.queue.push(suspect);
       else this.notReached.push(suspect);
@@ -95,7 +97,7 @@ export class Screening {
   /** Once a suspect is guilty, those like it are tried too. */
   private followUp(): void {
     const causes = this.investigation.judge.findings.flatMap((finding) => finding.causes);
-    const guilty = new Set(causes.flatMap((cause) => (cause.is === 'before' ? [] : kindOf(cause.suspect))));
+    const guilty = new Set(causes.flatMap((cause) => ('suspect' in cause ? kindOf(cause.suspect) : [])));
     const alike = this.passedOver.filter((suspect) => guilty.has(kindOf(suspect)));
     this.passedOver = this.passedOver.filter((suspect) => !alike.includes(suspect));
     this.queue = [...this.queue, ...alike].sort((one, other) => other.rank - one.rank);

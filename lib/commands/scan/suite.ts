@@ -17,9 +17,13 @@ export type SuiteTest = {
   locks: string[];
   /** How many set-up projects lie in a chain before its project. Playwright finishes one phase before the next. */
   phase: number;
+  /** The projects that run whole before its own, at any depth. */
+  dependencies: string[];
 };
 
 export const EXCLUSIVE = '-exclusive-';
+/** With a project's name, the lock that stands for its `workers: 1`. */
+export const ONE_WORKER = 'one worker of ';
 
 /** A piece is what an experiment runs whole: a group in a scan, and a unit in a search for one test's culprit. */
 export class Suite {
@@ -39,12 +43,27 @@ export class Suite {
     return this.byId.get(id) ?? [];
   }
 
+  idsOf(id: string): string[] {
+    return this.testsOf(id).map((test) => test.id);
+  }
+
   test(id: string): SuiteTest {
     return this.testsOf(id)[0];
   }
 
   pieceOf(id: string): string {
     return this.test(id)[this.pieceKind];
+  }
+
+  readonly inOwnOrder = (one: string, other: string) => {
+    return this.tests.indexOf(this.test(one)) - this.tests.indexOf(this.test(other));
+  };
+
+  /** The pieces of these tests that come before the test's own, and that a plan could leave out. */
+  earlierAmong(ids: string[], { id, dependencies }: SuiteTest): string[] {
+    const pieces = unique(ids.map((other) => this.pieceOf(other)));
+    const earlier = pieces.slice(0, pieces.indexOf(this.pieceOf(id)));
+    return earlier.filter((piece) => !dependencies.includes(this.test(piece).project));
   }
 
   get pieces(): string[] {

@@ -3,10 +3,11 @@ import { type Cause, keyOf, planFor } from './causes';
 import type { Lab } from './lab';
 import { type Hold, holdWord, inOrder, type Plan } from './plan';
 import type { Outcome } from './runs/job';
-import { type SuiteTest, unique } from './suite';
+import { groupBy, type SuiteTest, unique } from './suite';
 
 /** How often a test runs in a row, to see whether it is flaky. */
 const SERIES = 5;
+const PLACES = { before: 'after', held: 'beside', inside: 'held beside', beside: 'timed with' };
 
 /** `failed` is undefined when the test did not run. */
 export type Result = { failed: boolean | undefined; outcome?: Outcome };
@@ -30,8 +31,7 @@ export class Trials {
   neededBy(pieces: string[]): string[] {
     const { suite } = this.lab;
     const needed = pieces.flatMap((piece) => this.needs.get(suite.pieceOf(piece)) ?? []);
-    const placeOf = (piece: string) => suite.tests.indexOf(suite.test(piece));
-    return unique(needed).sort((one, other) => placeOf(one) - placeOf(other));
+    return unique(needed).sort(suite.inOwnOrder);
   }
 
   resultsOf(victim: SuiteTest, causes: Cause[], pause?: Pause): Result[] {
@@ -46,15 +46,16 @@ export class Trials {
     return { ...plan, leastHoldMs: pause?.ms };
   }
 
-  async run(victims: SuiteTest[], causes: Cause[], pause?: Pause): Promise<void> {
+  async run(victims: SuiteTest[], causes: Cause[], pause?: Pause): Promise<Map<SuiteTest, Result>> {
     const run = await this.lab.run(this.planOf(victims, causes, pause), this.labelOf(causes, pause), victims);
-    for (const victim of victims) {
-      const result = {
-        failed: this.lab.failedIn(run, victim),
-        outcome: run.outcomes.find(({ test }) => test === victim.id),
-      };
+    const outcomeOf = ({ id }: SuiteTest) => run.outcomes.find(({ test }) => test === id);
+    const results = new Map(
+      victims.map((one) => [one, { failed: this.lab.failedIn(run, one), outcome: outcomeOf(one) }]),
+    );
+    for (const [victim, result] of results) {
       this.results.set(this.keyOf(victim, causes, pause), [...this.resultsOf(victim, causes, pause), result]);
     }
+    return results;
   }
 
   /** The latest result of this combination, after a first run if it has had none. */
@@ -78,15 +79,12 @@ export class Trials {
   }
 
   private labelOf(causes: Cause[], pause?: Pause): string {
-    const testsThatAre = (is: Cause['is']) => {
-      const pieces = causes.filter((cause) => cause.is === is).map(({ piece }) => piece);
-      return is === 'held' ? pieces.length : pieces.flatMap((piece) => this.lab.suite.testsOf(piece)).length;
-    };
-    const [earlier, held, inside] = [testsThatAre('before'), testsThatAre('held'), testsThatAre('inside')];
-    const parts = [];
-    if (earlier > 0) parts.push(`after ${count(earlier, 'other test')}`);
-    if (held > 0) parts.push(`beside ${count(held, 'held test')}`);
-    if (inside > 0) parts.push(`held beside ${count(inside, 'other test')}`);
+    const parts = groupBy(causes, ({ is }) => is).map((alike) => {
+      const tests = alike.flatMap(({ is, piece }) =>
+        this.lab.suite.testsOf(piece).slice(0, is === 'held' ? 1 : undefined),
+      );
+      return `${PLACES[alike[0].is]} ${count(tests.length, alike[0].is === 'held' ? 'held test' : 'other test')}`;
+    });
     if (pause) parts.push('held alone');
     return parts.join(', ') || 'alone';
   }

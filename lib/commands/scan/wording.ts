@@ -1,5 +1,8 @@
 import path from 'node:path';
+import { firstOf } from '../../errors/messages';
 import type { SuiteTest } from './suite';
+
+const MOST_NAMES = 10;
 
 export const fromRoot = (file: string) => path.relative('.', file).replaceAll('\\', '/');
 export const placeOf = (test: SuiteTest) => `${fromRoot(test.file)}:${test.line}`;
@@ -8,8 +11,9 @@ export function nameOf(test: SuiteTest): string {
   return [...(test.project ? [`[${test.project}]`] : []), placeOf(test), ...test.titles].join(' › ');
 }
 
-/** True for text that every shell passes on as it is, with no quotes. */
-export const isPlain = (text: string) => /^[\w./:=-]+$/.test(text);
+export function listed(heading: string, tests: SuiteTest[]): string {
+  return [heading, ...firstOf(tests.map(nameOf), MOST_NAMES)].join('\n  ');
+}
 
 export function duration(ms: number): string {
   return ms < 99_500 ? `${Math.round(ms / 1000)} s` : `${Math.round(ms / 60_000)} min`;

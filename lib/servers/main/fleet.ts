@@ -2,6 +2,7 @@
 import path from 'node:path';
 import type { FullConfig } from '@playwright/test';
 import { PlainError, warn } from '../../errors/messages';
+import { loadDriver } from '../../playwright/driver';
 import { isUiMode } from '../../settings/settings';
 import { oneAtATime } from '../../state/one-at-a-time';
 import { describeServer, given, type Plan, unexpected, withVariables } from '../plan';
@@ -46,7 +47,7 @@ export class Fleet implements ServerCalls {
     const { build, seed } = this.options;
     const first = this.member(0);
     await this.data.removeLeftovers();
-    if (build) {
+    if (build && !loadDriver().isBuilt) {
       const env = withVariables(this.plan.originals, () => ({ ...process.env }));
       await first.server.runToEnd('build', build, env);
     }

@@ -4,7 +4,7 @@ import { inTemporaryFolder } from '../../../playwright/cli';
 import type { Finding } from '../finding';
 import { Investigation } from '../investigation';
 import { Lab } from '../lab';
-import { configFileOf, configOption } from '../options';
+import { configFileOf } from '../options';
 import { inOrder } from '../plan';
 import { poolChoice, type PoolChoice } from '../pool-choice';
 import { Progress } from '../progress';
@@ -25,10 +25,19 @@ export async function culprit(args: string[]): Promise<void> {
   await inTemporaryFolder(async (folder) => {
     const pool = poolChoice(folder);
     // The web servers start for each run, which resets an application that keeps its data in memory.
-    const runner = new Runner(folder, { config, filters, reset, env: pool.env });
+    const runner = new Runner(folder, { config, filters, reset, args: [], env: pool.env });
     try {
       const { tests } = await runner.run('list', { workers: 1, args: shuffle ? [`--shuffle=${shuffle}`] : [] });
-      await new CulpritSearch(runner, pool, new Suite(tests, 'unit'), findTest(tests, request), request).run();
+      await new CulpritSearch(
+        runner,
+        pool,
+        new Suite(
+          tests.toSorted((one, other) => one.phase - other.phase),
+          'unit',
+        ),
+        findTest(tests, request),
+        request,
+      ).run();
     } finally {
       await runner.close();
     }
@@ -48,18 +57,20 @@ class CulpritSearch {
     private readonly request: Request,
   ) {
     this.progress = new Progress(runner);
-    const inBlock = suite.testsOf(victim.unit).map(({ id }) => id);
+    const inBlock = suite.idsOf(victim.unit);
     this.accounts = new AccountWatch(pool, inBlock, (label) => this.alone(label));
     this.lab = this.newLab();
   }
 
   async run(): Promise<void> {
     const { suite, victim } = this;
-    console.log(`${nameOf(victim)}\nTests that run before it: ${suite.tests.indexOf(suite.test(victim.unit))}\n`);
+    console.log(
+      `${nameOf(victim)}\nTests that run before it: ${suite.earlierAmong(suite.pieces, victim).flatMap((piece) => suite.testsOf(piece)).length}\n`,
+    );
     const answer = await this.searchOnCleanAccounts();
     if (typeof answer === 'string') throw new PlainError(`\n${EXPLANATIONS[answer]}`);
     console.log(`\n${describeCulprits(answer, suite)}\n\nTo see it fail, run this in ${process.cwd()}:`);
-    console.log(`  ${commandFor(answer.plan, this.lab, configOption(this.request.config))}`);
+    console.log(`  ${commandFor(answer.plan, this.lab, this.request)}`);
   }
 
   /** If pool accounts turn out to be dirty, searches again on new users, which every run gets clean. */
@@ -95,9 +106,8 @@ class CulpritSearch {
     const runWholeSuite = async () => {
       const args = shuffle ? [`--shuffle=${shuffle}`] : [];
       const label = `in the whole suite on ${workers} workers`;
-      const run = await this.watch(label, () => this.runner.run('all', { workers, args }));
-      this.lab.remember(run);
-      return run;
+      const only = this.suite.tests.map(({ id }) => id);
+      return this.lab.remember(await this.watch(label, () => this.runner.run('all', { workers, args, only })), label);
     };
     const investigation = new Investigation(this.lab, reset !== undefined);
     return hunt(investigation, this.victim, { runWholeSuite, poolSize: () => this.pool.usernames().length });
@@ -115,15 +125,13 @@ class CulpritSearch {
   private async watch(label: string, start: () => Promise<Run>): Promise<Run> {
     const run = await this.progress.show(label, start, (result) => this.resultOf(result));
     if (this.lab.failedIn(run, this.victim) === undefined) {
-      throw new PlainError(
-        [...run.errors, 'The test was skipped or never reached. Remove its skip, or fix what fails before it.'].join(
-          '\n',
-        ),
+      const failed = run.setUp.flatMap(({ test, outcome }) =>
+        outcome.status === 'failed' ? `${nameOf(test)}: ${outcome.error}` : [],
       );
+      const remedy = 'The test was skipped or never reached. Remove its skip, or fix what fails before it.';
+      throw new PlainError([...run.errors, ...failed, remedy].join('\n'));
     }
-    const block = this.suite.testsOf(this.victim.unit);
-    const ranAlone = run.tests.every(({ id }) => block.some((test) => test.id === id));
-    if (ranAlone) this.accounts.noteAlone(this.attemptOf(run));
+    if (run.tests.every(({ unit }) => unit === this.victim.unit)) this.accounts.noteAlone(this.attemptOf(run));
     else await this.accounts.checkWithOthers(this.attemptOf(run));
     return run;
   }

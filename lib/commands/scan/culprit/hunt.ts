@@ -22,7 +22,7 @@ export async function hunt(
   surroundings: Surroundings,
 ): Promise<Finding | NoCulprit> {
   const { lab, trials, judge } = investigation;
-  const earlier = lab.suite.pieces.slice(0, lab.suite.pieces.indexOf(victim.unit));
+  const earlier = lab.suite.earlierAmong(lab.suite.pieces, victim);
   const failsAlone = await trials.fails(victim, []);
   const answer = (otherwise: NoCulprit): Finding | NoCulprit => {
     const finding = judge.findingsOf(victim).at(0);
@@ -41,16 +41,23 @@ export async function hunt(
   }
   if (failsAlone || failsInOrder) {
     await (failsAlone ? investigation.findProviders(victim, earlier) : investigation.findBreakers(victim, earlier));
+    await judge.confirm();
     return answer('unsteady');
   }
 
   const whole = await surroundings.runWholeSuite();
   await findClash(investigation, victim, whole, surroundings.poolSize());
-  if (judge.findingsOf(victim).length > 0 || judge.isUnreliable(victim)) return answer('unsteady');
+  const isOpen = () => judge.findingsOf(victim).length === 0 && !judge.isUnreliable(victim);
+  const failsAmongNeighbours = async (run: Run) => {
+    if (isOpen()) await investigation.findNeighbours(victim, run);
+    await judge.confirm();
+    return isOpen() && lab.failedIn(run, victim);
+  };
+  const failsInSuite = async () => failsAmongNeighbours(await surroundings.runWholeSuite());
+  const keepsFailing = (await failsAmongNeighbours(whole)) && (await failsInSuite()) && (await failsInSuite());
+  if (!isOpen()) return answer('unsteady');
   if (lab.outcomesOf(victim.id, 'failed').length === 0) return 'never fails';
   if (await judge.isFlaky(victim)) return 'flaky';
-  const failsInSuite = async () => lab.failedIn(await surroundings.runWholeSuite(), victim);
-  const keepsFailing = lab.failedIn(whole, victim) && (await failsInSuite()) && (await failsInSuite());
   return answer(keepsFailing ? 'needs another worker' : 'unsteady');
 }
 

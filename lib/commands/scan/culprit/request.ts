@@ -1,8 +1,9 @@
 import path from 'node:path';
 import { parseArguments } from '../../arguments';
+import { shellWord } from '../../shell-word';
 import { COMMON_OPTIONS, readCommonOptions } from '../options';
 import type { SuiteTest } from '../suite';
-import { isPlain, nameOf } from '../wording';
+import { nameOf } from '../wording';
 
 const USAGE = `Usage: npx playwright-lanes culprit FILE:LINE [--shuffle SEED] [--workers N] [--project NAME] [--pick N]
                           [--reset COMMAND] [--config FILE]`;
@@ -15,7 +16,8 @@ export function readRequest(args: string[]) {
   const [, file, line] = /^(.+?):(\d+)(?::\d+)?$/.exec(positionals[0] ?? '') ?? [];
   if (!file || positionals.length > 1) throw new Error(`Pass one test, such as tests/search.spec.ts:12.\n${USAGE}`);
   const { shuffle, pick } = values;
-  if (shuffle !== undefined && !isPlain(shuffle)) throw new Error('--shuffle takes the seed that the run printed.');
+  if (shuffle !== undefined && shellWord(shuffle) !== shuffle)
+    throw new Error('--shuffle takes the seed that the run printed.');
   return { ...readCommonOptions(values), file, line: Number(line), shuffle, pick };
 }
 

@@ -31,7 +31,8 @@ export function findSuspects(suite: Suite, recording: Recording, shares: number[
     const afterRequests = suspectRequests(id, suite, recording).map(({ write, ...rest }) => {
       const nth = exchanges.filter(({ name }) => name === write.name).indexOf(write) + 1;
       const next = exchanges.slice(exchanges.indexOf(write) + 1).slice(0, NEXT_REQUESTS);
-      const isTight = next.some((later) => later === rest.undo || recording.writesOf(id).includes(later));
+      const isTight =
+        write.seems !== 'stream' && next.some((later) => later === rest.undo || recording.writesOf(id).includes(later));
       return { hold: holdAt({ request: hashOf(write.name), nth, isTight }), write, ...rest };
     });
     return [...afterRequests, ...timed];
@@ -42,13 +43,15 @@ export function findSuspects(suite: Suite, recording: Recording, shares: number[
 function suspectRequests(test: string, suite: Suite, recording: Recording) {
   const exchanges = recording.exchangesOf(test);
   const writes = recording.writesOf(test);
-  const piece = suite.testsOf(suite.pieceOf(test));
-  const inPiece = piece.flatMap(({ id }) => recording.writesOf(id));
+  const piece = suite.idsOf(suite.pieceOf(test));
+  const inPiece = recording.writesOf(...piece);
   // A piece that is held after its last request might as well have ended, and each order has tried that.
-  const isWatched = piece.every(({ id }) => !recording.isBlind(id));
-  const last = isWatched && piece.flatMap(({ id }) => recording.exchangesOf(id)).at(-1);
+  const isWatched = piece.every((id) => !recording.isBlind(id));
+  const last = isWatched && piece.flatMap((id) => recording.exchangesOf(id)).at(-1);
   return exchanges.flatMap((write, index): (Omit<Suspect, 'hold'> & { write: Exchange })[] => {
     if (write === last) return [];
+    // From here on, what other tests do can be pushed into its page.
+    if (write.seems === 'stream') return [{ write, rank: RANK.write }];
     if (!writes.includes(write)) {
       // Looks can deceive, and a request that few tests send may be a write too.
       if (recording.usersOf(write.name) > 2) return [];
@@ -57,9 +60,6 @@ function suspectRequests(test: string, suite: Suite, recording: Recording) {
         .find((later) => recording.areRelated(write, later) && flips(write, later));
       return [{ write, undo, rank: undo ? RANK.write : RANK.read }];
     }
-    const related = writes.filter((other) => recording.areRelated(write, other));
-    const isTheUndo = related.length > 1 && related.at(-1) === write;
-    if (isTheUndo) return [];
     const undo = inPiece.slice(inPiece.indexOf(write) + 1).find((later) => recording.areRelated(write, later));
     return [{ write, undo, rank: undo && !recording.isCommon(shapeOf(write)) ? RANK.undone : RANK.write }];
   });

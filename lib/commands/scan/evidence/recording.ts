@@ -1,4 +1,4 @@
-import { type Exchange, hashOf } from '../probe/protocol';
+import { type Exchange, hashOf, statusOf } from '../probe/protocol';
 import type { Outcome } from '../runs/job';
 import { unique } from '../suite';
 import type { Change } from './changes';
@@ -30,6 +30,8 @@ function segmentsOf(name: string): string[] {
 export function isPersonal({ name }: Pick<Exchange, 'name'>): boolean {
   return PERSONAL.test(name) && !/\b(admin|site|global|system)\b/i.test(name);
 }
+
+export const isSignIn = (exchange?: Exchange) => /\b(log|sign)-?in\b/i.test(exchange?.name ?? '');
 
 /** What each test sent and received in a run of the whole suite. It chooses experiments, and proves nothing. */
 export class Recording {
@@ -87,12 +89,18 @@ export class Recording {
   }
 
   /** A GET that brings back nothing to read is sent for its effect. */
-  writesOf(test: string): Exchange[] {
-    return this.exchangesOf(test).filter(({ seems, reply, name }) => {
-      if (seems === 'write') return true;
-      const status = Number(reply?.[0].split('=')[1]);
-      return status < 400 && !this.isCommon(name) && reply?.every((part) => ACKNOWLEDGEMENT.test(part));
-    });
+  writesOf(...tests: string[]): Exchange[] {
+    return tests
+      .flatMap((test) => this.exchangesOf(test))
+      .filter((exchange) => {
+        const { seems, reply, name } = exchange;
+        if (seems !== 'read') return seems === 'write';
+        return statusOf(exchange) < 400 && !this.isCommon(name) && reply?.every((part) => ACKNOWLEDGEMENT.test(part));
+      });
+  }
+
+  mayWrite(test: string): boolean {
+    return this.isBlind(test) || this.writesOf(test).length > 0;
   }
 
   /** How much of what this request sent turns up in these changes. */

@@ -1,46 +1,64 @@
-// --fix: writes the locks, says what is left, and tries the result.
+// --fix: writes the locks, says what is left, and how the result ran.
 import { readFileSync } from 'node:fs';
 import path from 'node:path';
 import { count } from '../../../errors/wording';
 import { formatFiles } from '../../editing/formatters';
+import type { Recording } from '../evidence/recording';
+import { SERVERS } from '../first-answer';
 import type { Report } from '../report';
 import type { Run } from '../runs/runner';
-import { type Suite, unique } from '../suite';
-import { duration, nameOf } from '../wording';
+import { EXCLUSIVE, groupBy, type Suite, type SuiteTest, unique } from '../suite';
+import { duration, listed, nameOf } from '../wording';
+import type { Lock } from './locks';
 import { type Edit, writeLocks } from './write-locks';
 
-const LEFT = {
-  clash: 'give each worker a user',
-  needs: 'remove the need for an earlier test',
-  'broken-by': 'undo the change',
-  flaky: 'repair the flaky tests',
-  failing: 'repair the failing tests',
-};
+/** With this share of its time in turns, a suite cannot even become twice as fast. */
+const MOSTLY = 0.5;
 
-export async function fix({ problems, locks }: Report, suite: Suite, baseline: Run, inParallel: () => Promise<Run>) {
+/** Returns what to print. */
+export async function fix(
+  { problems, locks }: Omit<Report, 'commandOf'>,
+  suite: Suite,
+  recording: Recording,
+): Promise<string> {
   const specs = unique([...locks.values()].flatMap(({ tests }) => tests.map(({ file }) => path.relative('.', file))));
   const originals = new Map(specs.map((name) => [name, readFileSync(name, 'utf8')]));
   const edits = writeLocks([...locks.values()], suite);
   const unformatted = await formatFiles(process.cwd(), specs, originals);
   const describe = ({ test, locks: names }: Edit) => `${nameOf(test)}: ${names.map((name) => `'${name}'`).join(', ')}`;
   const written = edits.filter(({ reason }) => reason === undefined);
-  console.log(
-    written.length === 0 ? '\nNo lock was written.' : ['\nWrote these locks:', ...written.map(describe)].join('\n  '),
-  );
-
+  const unlocked = problems.flatMap((problem, index) => (locks.has(problem) ? [] : index + 1));
   const left = [
     ...edits.flatMap((edit) => (edit.reason ? `Add the lock yourself, as ${edit.reason}: ${describe(edit)}` : [])),
-    ...problems.flatMap((problem, index) => (locks.has(problem) ? [] : `Problem ${index + 1}: ${LEFT[problem.kind]}.`)),
+    ...(unlocked.length > 0 ? [`What no lock can fix: problem ${unlocked.join(', ')}.`] : []),
     ...unformatted.map((tool) => `Format the changed specs, as ${tool} could not be run.`),
   ];
-  if (left.length > 0) console.log(['\nLeft to you:', ...left].join('\n  '));
+  const share = shareInTurns([...locks.values()], suite, recording);
+  const sections = [
+    written.length === 0 ? ['No lock was written.'] : ['Wrote these locks:', ...written.map(describe)],
+    left.length > 0 ? ['Left to you:', ...left] : [],
+    share > MOSTLY
+      ? [
+          `These locks leave little to run in parallel: tests that take ${Math.round(100 * share)}% of the time take turns.`,
+          `Consider ${SERVERS}.`,
+        ]
+      : [],
+  ];
+  return sections.flatMap((lines) => lines.join('\n  ') || []).join('\n\n');
+}
 
-  console.log();
-  const { outcomes, tests, ms } = await inParallel();
-  const failed = tests.filter((_, index) => outcomes[index].status === 'failed');
-  const times = `${duration(ms)} against ${duration(baseline.ms)}`;
-  const speedUp = `${(baseline.ms / ms).toFixed(1)} times as fast as on one worker (${times})`;
-  if (failed.length === 0) return console.log(`The suite passed in parallel, ${speedUp}.`);
-  const heading = `The suite ran ${speedUp}, and ${count(failed.length, 'test')} failed:`;
-  console.log([heading, ...failed.map(nameOf)].join('\n  '));
+/** The exclusive tests, and the longest queue at a named lock. */
+function shareInTurns(locks: Lock[], suite: Suite, recording: Recording): number {
+  const msOf = (tests: SuiteTest[]) => recording.durationOf(unique(tests.flatMap(({ group }) => suite.testsOf(group))));
+  const queues = groupBy(locks, ({ name }) => name).map((alike) => alike.flatMap(({ tests }) => tests));
+  const exclusive = locks.flatMap(({ name, tests }) => (name === EXCLUSIVE ? tests : []));
+  return Math.max(0, ...queues.map((tests) => msOf([...tests, ...exclusive]))) / msOf(suite.tests);
+}
+
+export function lastRunText({ outcomes, tests, setUp, notBegun, errors, ms }: Run, baseline: Run): string {
+  const all = [...tests.map((test, at) => ({ test, outcome: outcomes[at] })), ...setUp];
+  const failed = [...all.flatMap(({ test, outcome }) => (outcome.status === 'failed' ? test : [])), ...notBegun];
+  const speedUp = `${(baseline.ms / ms).toFixed(1)} times as fast as on one worker (${duration(ms)} against ${duration(baseline.ms)})`;
+  if (failed.length + errors.length === 0) return `The suite passed in parallel, ${speedUp}.`;
+  return listed(`The suite failed in parallel, where ${count(failed.length, 'test')} did not pass:`, failed);
 }

@@ -8,6 +8,8 @@ export type RawRequest = { method: string; url: string; params?: unknown; body?:
 /** Stands for a secret, and for a value that is new each time. */
 const ANY_VALUE = '*';
 const MOST_PARTS = 2000;
+/** A larger body is not looked into. */
+export const MOST_BYTES = 1e6;
 
 /** Fields that say what a request does, where one address serves many purposes. */
 const OPERATION = /^(operationName|operation|method|action|op|do|cmd|command|call|_method)$/i;
@@ -21,7 +23,9 @@ export function describeRequest({ method, url, params, body }: RawRequest): Exch
   const { pathname, search } = new URL(URL.canParse(url, base) ? url : '/', base);
   const segments = pathname.split('/');
   const ids = segments.filter((segment) => segment !== '' && !isPlainName(segment));
-  const fields = [search.slice(1), params, body].flatMap(fieldsOf);
+  const fields = [search.slice(1), params, typeof body === 'string' && body.length > MOST_BYTES ? '' : body].flatMap(
+    fieldsOf,
+  );
   if (ids.length > 0) fields.push([':id', ids.join('/')]);
   const graphql = /^\s*(?:(query|mutation)\b[^{]*)?\{\s*(\w+)/.exec(valueOf(fields, /^query$/) ?? '');
   const operation = [valueOf(fields, OPERATION), graphql?.[2]].find((text) => text && isPlainName(text));
@@ -56,20 +60,15 @@ function guess(method: string, operation: string | undefined, segments: string[]
   return /^(get|head|options)$/i.test(method) ? 'read' : 'write';
 }
 
-export function isText(contentType = ''): boolean {
-  return /^$|json|xml|^text\/(?!event-stream)/.test(contentType);
-}
-
-export function describeReply(status: number, text: string): string[] {
-  const isJson = /^\s*[[{]/.test(text);
-  const fields = isJson ? fieldsOf(text) : wordsOfText(text).map((word): [string, string] => ['', word]);
+/** `body` is undefined if it is too large. */
+export function describeReply(status: number, body: Buffer | string | undefined): string[] {
+  if (body === undefined || body.length > MOST_BYTES) return [`HTTP status=${status}`, 'size=large'];
+  const text = String(body);
+  const words = () => text.split(/[\s<>"'=,;()]+/, 10 * MOST_PARTS).filter(Boolean);
+  const fields = /^\s*[[{]/.test(text) ? fieldsOf(text) : words().map((word) => ['', word]);
   const steady = fields.filter(([field, value]) => !isSecretName(field, 'surely') && !isVolatile(value));
   const parts = new Set(steady.map(([field, value]) => `${field}=${hashOf(value.toLowerCase())}`));
   return [`HTTP status=${status}`, ...parts].slice(0, MOST_PARTS);
-}
-
-function wordsOfText(text: string): string[] {
-  return text.split(/[\s<>"'=,;()]+/).filter(Boolean);
 }
 
 export function accountsIn(headers: Record<string, string>): string[] {

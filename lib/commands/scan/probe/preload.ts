@@ -1,9 +1,9 @@
 // Preloaded into the workers of an experiment. A fixture would reach only the specs that import it.
 import { readFileSync } from 'node:fs';
+import { createRequire } from 'node:module';
 import { promiseHooks } from 'node:v8';
 import { isMainThread } from 'node:worker_threads';
 import type * as Playwright from '@playwright/test';
-import { projectRequire } from '../../../playwright/cli';
 import { watchBlindSpots } from './blind-spots';
 import { makeClockStoppable } from './clock';
 import { type Instruction, probeFiles, type ProbeSetup } from './protocol';
@@ -19,13 +19,16 @@ if (isMainThread && process.connected && process.env.LANES_PROBE) {
 }
 
 function watchTests(folder: string): void {
-  const instructions = JSON.parse(readFileSync(probeFiles(folder).instructions, 'utf8')) as Record<string, Instruction>;
+  const instructions = JSON.parse(readFileSync(probeFiles(folder).instructions, 'utf8')) as Partial<
+    Record<string, Instruction>
+  >;
   let latest: Playwright.TestInfo | undefined;
   let watched: WatchedTest | undefined;
   const current = () => watched;
 
   makeClockStoppable();
-  const playwright = projectRequire()('@playwright/test') as typeof Playwright;
+  // The worker's own script is part of the Playwright that the specs get.
+  const playwright = createRequire(process.argv[1])('playwright/test') as typeof Playwright;
   watchTraffic(playwright, current, watchBlindSpots(current));
 
   // Unlike a timer, this sees a test before its first hook or fixture, even if those never return to the event loop.
@@ -36,9 +39,9 @@ function watchTests(folder: string): void {
     watched?.end();
     watched = undefined;
     // A spec can ask for retries whatever the command line says. Only the first attempt counts.
-    if (!testInfo || testInfo.retry > 0 || !(testInfo.testId in instructions)) return;
+    if (!testInfo || testInfo.retry > 0) return;
     watched = new WatchedTest(folder, testInfo, instructions[testInfo.testId]);
-    watched.waitForStart();
+    if (watched.instruction) watched.waitForStart();
   });
 }
 

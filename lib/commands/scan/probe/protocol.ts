@@ -11,7 +11,7 @@ export type Instruction = { point?: Point; isTight: boolean };
 
 export function probeFiles(folder: string) {
   return {
-    /** Instructions by Playwright's test id. Tests that have none, such as those of set-up projects, are left alone. */
+    /** Instructions by Playwright's test id. Tests that have none, such as those of set-up projects, never wait. */
     instructions: path.join(folder, 'instructions.json'),
     /** A worker leaves `start.ID` or `hold.ID` here, and stands still until the reporter removes it. */
     waiting: path.join(folder, 'waiting'),
@@ -26,8 +26,8 @@ export function probeFiles(folder: string) {
 export type Exchange = {
   /** Such as `PUT /api/items/:id`, or `POST /graphql (RenameSite)`. */
   name: string;
-  /** Whether it changes something, as far as its looks say. Only an experiment can tell. */
-  seems: 'write' | 'read';
+  /** Whether it changes something, as far as its looks say. A stream lets the server push changes. */
+  seems: 'write' | 'read' | 'stream';
   /** The fields of its query and body. */
   sent: Record<string, string>;
   /** The words of its address, fields and values. */
@@ -38,10 +38,14 @@ export type Exchange = {
   accounts: string[];
 };
 
-export type BlindSpot = 'connection' | 'program' | 'websocket';
+export type BlindSpot = 'connection' | 'program' | 'websocket' | 'push';
 
 /** An exchange is noted when it is sent, and again with its reply. Only a worker is told a test's locks. */
 export type Note = { index: number; exchange: Exchange } | { blindSpot: BlindSpot } | { locks: string[] };
+
+export function statusOf({ reply }: Exchange): number {
+  return Number(reply?.[0].split('=')[1]);
+}
 
 /** FNV-1a: short, and quick enough for every word of every reply. */
 export function hashOf(text: string): string {

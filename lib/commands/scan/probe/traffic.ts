@@ -2,16 +2,16 @@
 // so HTTPS and other origins are nothing special.
 import type * as Playwright from '@playwright/test';
 import type { Accounted } from './blind-spots';
-import { accountsIn, describeReply, describeRequest, isText, type RawRequest } from './exchange';
+import { accountsIn, describeReply, describeRequest, MOST_BYTES, type RawRequest } from './exchange';
 import type { SentRequest, WatchedTest } from './watched-test';
 import { wrap } from './wrap';
 
 type Current = () => WatchedTest | undefined;
 type Headers = Record<string, string>;
 type Credentials = Pick<Playwright.BrowserContextOptions, 'extraHTTPHeaders' | 'httpCredentials'>;
-type Reply = { status: number; type?: string; text: () => Promise<string> };
+type Reply = { status: number; headers: Partial<Headers>; body: () => Promise<Buffer | string | undefined> };
 
-const STATIC = ['stylesheet', 'image', 'media', 'font', 'script', 'texttrack', 'manifest', 'eventsource'];
+const STATIC = ['stylesheet', 'image', 'media', 'font', 'script', 'texttrack', 'manifest'];
 
 export function watchTraffic(playwright: typeof Playwright, current: Current, accounted: Accounted): void {
   const watchContext = async (opening: Promise<Playwright.BrowserContext>, options?: Credentials) => {
@@ -57,22 +57,26 @@ async function watchPages(context: Playwright.BrowserContext, current: Current, 
     if (!test || STATIC.includes(request.resourceType()) || !request.url().startsWith('http')) return;
     const body = request.postData() ?? undefined;
     sent.set(request, test.sends(describeRequest({ method: request.method(), url: request.url(), body })));
-    if (sent.get(request)?.isPoint) void intercept();
+    // A page that listens goes on asking for what it is told of.
+    if (sent.get(request)?.isPoint && request.resourceType() !== 'eventsource') void intercept();
   });
   context.on('requestfailed', (request) => answered(sent.get(request)));
   context.on('response', (response) => {
     const request = sent.get(response.request());
     if (!request) return;
-    const reply = { status: response.status(), type: response.headers()['content-type'], text: () => response.text() };
-    void noteReply(request, reply, () => response.request().allHeaders());
+    const asked = response.request();
+    const body = async () => ((await asked.sizes()).responseBodySize > MOST_BYTES ? undefined : response.body());
+    void noteReply(request, { status: response.status(), headers: response.headers(), body }, () => asked.allHeaders());
     answered(request);
   });
-  context.on('page', (page) => {
-    page.on('websocket', (socket) => socket.on('framesent', () => current()?.noteBlindSpot('websocket')));
-  });
+  const watchSocket = (socket: Playwright.WebSocket) => {
+    socket.on('framesent', () => current()?.noteBlindSpot('websocket'));
+    answered(current()?.sends({ ...describeRequest({ method: 'WS', url: socket.url() }), seems: 'stream' }));
+  };
+  context.on('page', (page) => page.on('websocket', watchSocket));
   // Recording a video starts ffmpeg.
   wrap(context, 'newPage', (call) => accounted(call));
-  if (current()?.instruction.isTight) await intercept();
+  if (current()?.instruction?.isTight) await intercept();
 }
 
 function watchApi(
@@ -96,8 +100,8 @@ function watchApi(
       ...options.headers,
     });
     return follow(test, raw, accounted, call, (request, response) => {
-      const type = response.headers()['content-type'];
-      return noteReply(request, { status: response.status(), type, text: () => response.text() }, headers);
+      const reply = { status: response.status(), headers: response.headers(), body: () => response.body() };
+      return noteReply(request, reply, headers);
     });
   });
 }
@@ -110,9 +114,14 @@ function watchFetch(current: Current, accounted: Accounted): void {
     const raw = { method: options.method ?? given.method, url: given.url, body: options.body };
     const headers = () => Promise.resolve(Object.fromEntries(new Headers(options.headers ?? given.headers)));
     return follow(test, raw, accounted, call, (request, response) => {
-      const type = response.headers.get('content-type') ?? undefined;
-      // Not awaited: fetch() returns before the body has come, and that may be a stream with no end.
-      void noteReply(request, { status: response.status, type, text: () => response.clone().text() }, headers);
+      // The body is seen only if the test reads it. A second reader would keep a stream open that the test has cancelled.
+      const note = (body: string) => {
+        const reply = { status: response.status, headers: Object.fromEntries(response.headers) };
+        return noteReply(request, { ...reply, body: () => Promise.resolve(body) }, headers);
+      };
+      wrap(response, 'text', (call) => call().then((text) => note(text).then(() => text)));
+      wrap(response, 'json', async () => JSON.parse(await response.text()) as unknown);
+      return note('');
     });
   });
 }
@@ -137,12 +146,17 @@ async function follow<Response>(
 }
 
 async function noteReply(request: SentRequest, reply: Reply, headers: () => Promise<Headers>): Promise<void> {
-  const { status, type } = reply;
-  const hasText = isText(type) && status !== 204 && (status < 300 || status >= 400);
+  const {
+    status,
+    headers: { 'content-type': type = '', 'content-length': length },
+  } = reply;
+  if (type.startsWith('text/event-stream')) return request.note({ seems: 'stream' });
+  // A page's script need not read a refusal, and its body may then never come.
+  if (status === 429) return request.note({ reply: describeReply(status, '') });
+  const hasText = /^$|json|xml|^text\//.test(type) && status !== 204 && (status < 300 || status >= 400);
+  const reading = Number(length) > MOST_BYTES ? undefined : hasText ? reply.body() : '';
   // A page that has moved on, or has closed, no longer has these. The reply then stays unknown.
-  const [text, sentHeaders] = await Promise.allSettled([hasText ? reply.text() : '', headers()]);
-  request.noteReply(
-    text.status === 'fulfilled' ? describeReply(status, text.value) : undefined,
-    sentHeaders.status === 'fulfilled' ? accountsIn(sentHeaders.value) : [],
-  );
+  const [body, sentHeaders] = await Promise.allSettled([reading, headers()]);
+  const accounts = sentHeaders.status === 'fulfilled' ? accountsIn(sentHeaders.value) : [];
+  request.note({ reply: body.status === 'fulfilled' ? describeReply(status, body.value) : undefined, accounts });
 }

@@ -2,6 +2,7 @@ import { appendFileSync, existsSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
 import { setImmediate } from 'node:timers/promises';
 import type { TestInfo } from '@playwright/test';
+import { isAlive } from '../../../state/processes';
 import { standStillWhile } from './clock';
 import { type BlindSpot, type Exchange, hashOf, type Instruction, type Note, probeFiles } from './protocol';
 
@@ -13,7 +14,8 @@ export type SentRequest = {
   isPoint: boolean;
   /** Call it when the server has answered, or the request has failed. At the test's point, it holds the test. */
   answered(): Promise<void>;
-  noteReply(reply: string[] | undefined, accounts: string[]): void;
+  /** Adds to what has been noted of the exchange. */
+  note(more: Partial<Exchange>): void;
 };
 
 /** The test that this worker is running: notes what it sends, and holds it at its point. */
@@ -29,7 +31,7 @@ export class WatchedTest {
   constructor(
     folder: string,
     readonly testInfo: TestInfo,
-    readonly instruction: Instruction,
+    readonly instruction?: Instruction,
   ) {
     this.files = probeFiles(folder);
   }
@@ -37,7 +39,7 @@ export class WatchedTest {
   waitForStart(): void {
     this.write({ locks: this.testInfo.locks });
     this.wait('start');
-    const { point } = this.instruction;
+    const point = this.instruction?.point;
     if (point && 'ms' in point) this.timer = setInterval(() => this.holdIfDue(), LOOK_MS);
   }
 
@@ -47,10 +49,13 @@ export class WatchedTest {
 
   sends(exchange: Exchange): SentRequest {
     const index = this.sentCount++;
-    this.write({ index, exchange });
-    const noteReply: SentRequest['noteReply'] = (reply, accounts) =>
-      this.write({ index, exchange: { ...exchange, reply, accounts: [...exchange.accounts, ...accounts] } });
-    if (!this.reachesPoint(exchange)) return { isPoint: false, noteReply, answered: async () => {} };
+    const note: SentRequest['note'] = ({ accounts = [], ...more }) => {
+      Object.assign(exchange, more).accounts.push(...accounts);
+      if (exchange.seems === 'stream') this.noteBlindSpot('push');
+      this.write({ index, exchange });
+    };
+    note({});
+    if (!this.reachesPoint(exchange)) return { isPoint: false, note, answered: async () => {} };
 
     let release: (() => void) | undefined;
     this.holding = new Promise((resolve) => (release = resolve));
@@ -64,7 +69,7 @@ export class WatchedTest {
       await setImmediate();
       releaseOnce();
     };
-    return { isPoint: true, noteReply, answered };
+    return { isPoint: true, note, answered };
   }
 
   noteBlindSpot(blindSpot: BlindSpot): void {
@@ -75,7 +80,7 @@ export class WatchedTest {
   private reachesPoint({ name }: Exchange): boolean {
     const nth = (this.counts.get(name) ?? 0) + 1;
     this.counts.set(name, nth);
-    const { point } = this.instruction;
+    const point = this.instruction?.point;
     return point !== undefined && 'request' in point && point.request === hashOf(name) && point.nth === nth;
   }
 
@@ -94,13 +99,5 @@ export class WatchedTest {
 
   private write(note: Note): void {
     appendFileSync(this.files.notes(this.testInfo.testId), `${JSON.stringify(note)}\n`);
-  }
-}
-
-function isAlive(pid: number): boolean {
-  try {
-    return process.kill(pid, 0);
-  } catch {
-    return false;
   }
 }

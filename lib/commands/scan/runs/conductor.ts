@@ -15,7 +15,8 @@ const STUCK_MS = 1500;
 /** The same if no test is running, but some worker is not waiting either: it may be starting, or be idle for good. */
 const IDLE_MS = 60_000;
 
-type Options = { leastHoldMs: number; hasOneWorker: boolean; shouldStop: () => boolean };
+export type Pace = { leastHoldMs: number; starts: Map<TestCase, number> };
+type Options = Pace & { hasOneWorker: boolean; shouldStop: () => boolean };
 type Times = Pick<Outcome, 'began' | 'ended' | 'held'>;
 
 /** In Playwright's main process: lets each test start, and go on from its point, when the plan says so. */
@@ -36,6 +37,8 @@ export class Conductor {
   /** Set when a lock or a lack of accounts keeps back a test that the others wait for. The times then show it. */
   private hasGivenUp = false;
   private hasStopped = false;
+  /** When every test with a timed start stood ready. */
+  private readyAt?: number;
 
   constructor(
     private readonly steps: Step[],
@@ -107,6 +110,8 @@ export class Conductor {
     });
     const now = Date.now();
     for (const { test } of waiters.filter(({ isHeld }) => isHeld)) this.timesOf(test).held ??= { from: now, to: now };
+    const isReady = (test: TestCase) => this.done.has(test) || waiters.some((waiter) => waiter.test === test);
+    if (this.hasGivenUp || [...this.options.starts.keys()].every(isReady)) this.readyAt ??= now;
 
     for (const { test, step, name, isHeld } of waiters) {
       const times = this.timesOf(test);
@@ -114,6 +119,8 @@ export class Conductor {
         if (!this.mayGoOn(step, now - times.held.from, isStopping)) continue;
         times.held.to = now;
       } else {
+        const delay = isStopping ? undefined : this.options.starts.get(test);
+        if (delay !== undefined && now < (this.readyAt ?? Infinity) + delay) continue;
         if (!this.mayStart(step, isStopping)) continue;
         this.started.add(step);
         times.began = now;

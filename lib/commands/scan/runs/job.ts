@@ -1,5 +1,7 @@
 // What a command and the reporters in its Playwright processes tell each other.
+import { rmSync } from 'node:fs';
 import path from 'node:path';
+import { isAlive } from '../../../state/processes';
 import type { Plan } from '../plan';
 import type { BlindSpot, Exchange } from '../probe/protocol';
 import type { SuiteTest } from '../suite';
@@ -7,12 +9,23 @@ import type { SuiteTest } from '../suite';
 /** `all` leaves the suite as it is. `list` skips every test, which shows their order. */
 export type Selection = Plan | 'all' | 'list';
 
-export type Job = { plan: Selection; commandPid: number };
+/** With `only`, the other tests of a project that others depend on are taken for set-up. */
+export type Job = { plan: Selection; only?: string[] };
 
 /** A test's first attempt. Times are in milliseconds, on one clock. */
 export type Outcome = {
   test: string;
   status: 'passed' | 'failed' | 'skipped';
+  /** For a failure: the first line of its error, without secrets. */
+  error: string;
+  /** Why it was skipped: it is declared so, or called `test.skip` after looking at the application, or without. */
+  skip?: 'informed' | 'blind' | 'declared';
+  /** The request that was answered with 429. */
+  refused?: string;
+  /** The `parallelIndex` of its worker. */
+  worker: number;
+  /** The places of the hooks that ran with it. */
+  hooks: string;
   began: number;
   ended: number;
   bodyMs: number;
@@ -25,20 +38,44 @@ export type Outcome = {
   blindSpots: BlindSpot[];
 };
 
-/** Tests and outcomes are in the order in which they began. */
-export type RunReport = { tests: SuiteTest[]; outcomes: Outcome[]; errors: string[] };
+/** Tests and outcomes are in the order in which they began. Those of set-up and teardown projects are apart. */
+export type RunReport = {
+  tests: SuiteTest[];
+  outcomes: Outcome[];
+  notBegun: SuiteTest[];
+  setUp: { test: SuiteTest; outcome: Outcome }[];
+  errors: string[];
+};
 
 /** What the process that keeps the web servers running has learnt. */
-export type ServersReport = { env: Record<string, string>; addresses: string[] };
+export type ServersReport = {
+  env: Record<string, string>;
+  addresses: string[];
+  hasLateServers: boolean;
+  isPerWorker: boolean;
+};
 
 export function jobFiles(folder: string) {
   return {
     job: path.join(folder, 'job.json'),
     report: path.join(folder, 'report.json'),
+    /** A line that counts the tests, and then the id of each that has failed. */
     progress: path.join(folder, 'progress'),
     /** Written at Ctrl-C: the tests that have begun are to finish, and no other is to begin. */
     stop: path.join(folder, 'stop'),
-    /** The web servers run until this is removed. */
-    servers: path.join(folder, 'servers.json'),
+    /** Holds the process id of the latest run. */
+    pid: path.join(folder, 'pid'),
   };
+}
+
+export function isCommandKilled(): boolean {
+  const pid = Number(process.env.LANES_SCAN_PID);
+  return process.ppid !== pid || !isAlive(pid);
+}
+
+/** In a reporter: if the command is killed, the run ends in good order, and then removes these files of the command's. */
+export function outliveCommand(files: (string | undefined)[]): void {
+  for (const stream of [process.stdout, process.stderr]) stream.on('error', () => {});
+  const own = files.flatMap((file = '') => (/^\.?lanes-/.test(path.basename(file)) ? file : []));
+  process.on('exit', () => isCommandKilled() && own.forEach((file) => rmSync(file, { recursive: true, force: true })));
 }

@@ -12,7 +12,7 @@ export function layOut(plan: Plan, testOf: (piece: string) => SuiteTest): Layout
   for (const pieces of inTurn) {
     let stretch: string[] = [];
     for (const piece of pieces) {
-      if (!continues(stretch, piece, testOf)) {
+      if (plan.isApart || !continues(stretch, piece, testOf)) {
         layout.projects.push(testOf(piece).project);
         stretch = [];
       }

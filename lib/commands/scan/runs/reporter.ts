@@ -1,51 +1,53 @@
 import { existsSync, readFileSync, writeFileSync } from 'node:fs';
-import type {
-  FullConfig,
-  Reporter,
-  Suite,
-  TestCase,
-  TestError,
-  TestResult,
-  TestRun,
-  TestStep,
-} from '@playwright/test/reporter';
+import type * as Playwright from '@playwright/test/reporter';
+import type { TestCase, TestResult, TestStep } from '@playwright/test/reporter';
 import { readWords } from '../plan';
 import { groupBy, type SuiteTest, unique } from '../suite';
-import { Conductor } from './conductor';
-import { type Job, jobFiles, type RunReport } from './job';
-import { outcomeOf } from './outcome';
-import { listTests, select, type Step } from './selection';
+import { Conductor, type Pace } from './conductor';
+import { isCommandKilled, type Job, jobFiles, outliveCommand, type RunReport } from './job';
+import { firstLineOf, outcomeOf, resultOf } from './outcome';
+import { listTests, select, type Step, withoutSetUp } from './selection';
 
 /**
  * Carries out a plan: the one in the command's folder, or else the words after `--`. It chooses tests by id, because
  * `--test-list` and `--grep` cannot name every title exactly.
  */
-export default class PlanReporter implements Reporter {
+export default class PlanReporter implements Playwright.Reporter {
   private readonly files = process.env.LANES_SCAN_FOLDER ? jobFiles(process.env.LANES_SCAN_FOLDER) : undefined;
   private readonly job = this.files && (JSON.parse(readFileSync(this.files.job, 'utf8')) as Job);
   private readonly begun: TestCase[] = [];
   private readonly errors: string[] = [];
+  private readonly failed: string[] = [];
   private tests = new Map<TestCase, SuiteTest>();
+  private planned = new Set<TestCase>();
+  private declaredSkipped: TestCase[] = [];
   private steps: Step[] = [];
-  private leastHoldMs = 0;
+  private pace: Pace = { leastHoldMs: 0, starts: new Map() };
   private conductor?: Conductor;
   private ended = 0;
 
-  // eslint-disable-next-line @typescript-eslint/require-await -- Playwright's signature wants a promise.
-  async preprocess({ config, suite, testRun }: { config: FullConfig; suite: Suite; testRun: TestRun }) {
-    this.tests = listTests(config, suite, testRun);
-    const plan = this.job?.plan ?? readWords(config.argv.slice(config.argv.indexOf('--') + 1));
-    const isShuffled = config.argv.some((word) => word.startsWith('--shuffle'));
-    this.steps = select(plan, this.tests, testRun, isShuffled);
-    if (typeof plan === 'object') this.leastHoldMs = plan.leastHoldMs ?? 0;
+  constructor() {
+    if (this.files) writeFileSync(this.files.pid, String(process.pid));
   }
 
-  onBegin(config: FullConfig) {
-    const { files, job } = this;
-    // The command's process is not this one's parent any more if it has been killed.
-    const shouldStop = () => files !== undefined && (existsSync(files.stop) || process.ppid !== job?.commandPid);
-    const options = { leastHoldMs: this.leastHoldMs, hasOneWorker: config.workers === 1, shouldStop };
-    this.conductor = new Conductor(this.steps, options);
+  // eslint-disable-next-line @typescript-eslint/require-await -- Playwright's signature wants a promise.
+  async preprocess({ config, suite, testRun }: Parameters<Required<Playwright.Reporter>['preprocess']>[0]) {
+    const job = this.job ?? { plan: readWords(config.argv.slice(config.argv.indexOf('--') + 1)) };
+    const isShuffled = config.argv.some((word) => word.startsWith('--shuffle'));
+    this.tests = listTests(config, suite, testRun);
+    this.declaredSkipped = suite.allTests().filter(({ expectedStatus }) => expectedStatus === 'skipped');
+    this.steps = select(job.plan, withoutSetUp(this.tests, config, suite, job), testRun, isShuffled);
+    this.planned = new Set(this.steps.flatMap(({ tests }) => tests));
+    const { leastHoldMs = 0, starts = [] } = typeof job.plan === 'object' ? job.plan : {};
+    const casesOf = (id: string) => [...this.planned].filter((test) => this.tests.get(test)?.id === id);
+    const delays = starts.flatMap(({ test, ms }) => casesOf(test).map((one) => [one, ms] as const));
+    this.pace = { leastHoldMs, starts: new Map(delays) };
+    if (this.files) outliveCommand([config.configFile]);
+  }
+
+  onBegin(config: Playwright.FullConfig) {
+    const shouldStop = () => this.files !== undefined && (existsSync(this.files.stop) || isCommandKilled());
+    this.conductor = new Conductor(this.steps, { ...this.pace, hasOneWorker: config.workers === 1, shouldStop });
   }
 
   onTestBegin(test: TestCase, result: TestResult) {
@@ -67,33 +69,36 @@ export default class PlanReporter implements Reporter {
 
   onTestEnd(test: TestCase, result: TestResult) {
     this.conductor?.noteEnd(test);
-    if (!this.tests.has(test)) {
-      const hasFailed = !test.ok() && result.retry === test.retries && result.status !== 'interrupted';
-      if (hasFailed) this.errors.push(`This test of a set-up project failed: ${test.titlePath().slice(1).join(' › ')}`);
-    } else if (this.files && result.retry === 0) {
-      const { length } = this.steps.flatMap(({ tests }) => tests);
-      writeFileSync(this.files.progress, `${++this.ended} of ${length} tests done`);
-    }
+    if (!this.files || !this.planned.has(test) || result.retry > 0) return;
+    if (resultOf(test, result) === 'failed') this.failed.push(this.tests.get(test)?.id ?? '');
+    writeFileSync(
+      this.files.progress,
+      [`${++this.ended} of ${this.planned.size} tests done`, ...this.failed].join('\n'),
+    );
   }
 
-  /** Only the first line. The rest quotes source code or calls, which may hold a password. */
-  onError({ message = 'Playwright reported an error.', location }: TestError) {
-    this.errors.push(message.split('\n')[0] + (location ? ` (${location.file}:${location.line})` : ''));
+  onError({ message, location }: Playwright.TestError) {
+    this.errors.push(firstLineOf(message) + (location ? ` (${location.file}:${location.line})` : ''));
   }
 
   onEnd() {
-    const { conductor, files } = this;
-    const begun = this.begun.flatMap((test) => {
-      const known = this.tests.get(test);
-      return known && conductor ? { known, outcome: outcomeOf(test, known.id, conductor) } : [];
+    const { conductor, files, tests, planned } = this;
+    const begun = this.begun.flatMap((one) => {
+      const test = tests.get(one);
+      if (!test || !conductor) return [];
+      const outcome = outcomeOf(one, test.id, this.declaredSkipped.includes(one), conductor);
+      return { test, outcome, isOwn: planned.has(one) };
     });
-    for (const group of groupBy(begun, ({ known }) => known.group)) {
-      const locks = unique(group.flatMap(({ known, outcome }) => [...known.locks, ...outcome.locks]));
-      for (const { known } of group) known.locks = locks;
+    for (const group of groupBy(begun, ({ test }) => test.group)) {
+      const locks = unique(group.flatMap(({ test, outcome }) => [...test.locks, ...outcome.locks]));
+      for (const { test } of group) test.locks = locks;
     }
+    const own = begun.filter(({ isOwn }) => isOwn);
     const report: RunReport = {
-      tests: begun.map(({ known }) => known),
-      outcomes: begun.map(({ outcome }) => outcome),
+      tests: own.map(({ test }) => test),
+      outcomes: own.map(({ outcome }) => outcome),
+      notBegun: [...planned].flatMap((test) => (this.begun.includes(test) ? [] : (tests.get(test) ?? []))),
+      setUp: begun.filter(({ isOwn }) => !isOwn),
       errors: this.errors,
     };
     conductor?.close();

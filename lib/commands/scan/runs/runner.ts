@@ -3,17 +3,19 @@ import { once } from 'node:events';
 import { existsSync } from 'node:fs';
 import path from 'node:path';
 import { setTimeout } from 'node:timers/promises';
-import { withoutSecrets } from '../../../settings/secret-values';
 import { PlainError } from '../../../errors/messages';
 import { runPlaywright } from '../../../playwright/cli';
 import { readIfThere } from '../../../state/files';
+import { IS_WINDOWS, signalGroup } from '../../../state/processes';
 import { rmSync, writeFileSync } from '../../../state/retrying-fs';
 import { builtFile } from '../../built-file';
 import { DerivedConfig } from '../../derived-config';
 import { type ConfigChanges, withChanges } from './config-changes';
 import { type Job, jobFiles, type RunReport, type Selection, type ServersReport } from './job';
+import { firstLineOf } from './outcome';
 
 const LOOK_MS = 50;
+const RESET_MINUTES = 15;
 /** npm passes a signal on, so one Ctrl-C can come twice. */
 const ECHO_MS = 500;
 const SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
@@ -22,11 +24,22 @@ const SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
 export const RUN_ONCE = ['--retries=0', '--max-failures=0'];
 const QUIETLY = ['--repeat-each=1', '--global-timeout=0', '--trace=off', '--update-snapshots=none'];
 
-export type RunnerOptions = { config: string; filters: string[]; reset?: string; env?: Record<string, string> };
-export type RunOptions = { workers: number; projects?: string[]; args?: string[] };
+/** `filters` choose projects, and `args` are for every run that has tests. */
+export type RunnerOptions = {
+  config: string;
+  filters: string[];
+  args: string[];
+  reset?: string;
+  env: Record<string, string>;
+};
+/** `projects` are the copies that a plan needs. */
+export type RunOptions = Pick<Job, 'only'> & {
+  workers: number;
+  projects?: string[];
+  filters?: string[];
+  args?: string[];
+};
 export type Run = RunReport & { ms: number };
-
-export class Interrupted extends Error {}
 
 /**
  * Starts the Playwright processes of one search. They get process groups of their own, so that Ctrl-C does not cut a
@@ -37,7 +50,7 @@ export class Runner {
   private readonly config;
   private readonly abandon = new AbortController();
   private stoppedAt?: number;
-  private servers?: { env: Record<string, string>; exited: Promise<unknown> };
+  private servers?: ServersReport & { stop: () => Promise<unknown> };
 
   constructor(
     private readonly folder: string,
@@ -48,67 +61,78 @@ export class Runner {
     for (const signal of SIGNALS) process.on(signal, this.onSignal);
   }
 
-  get progress(): string {
-    return readIfThere(this.files.progress) ?? '';
+  get progress(): { text: string; failed: string[] } {
+    const [text, ...failed] = (readIfThere(this.files.progress) ?? '').split('\n');
+    return { text, failed };
   }
 
-  /** From now on, the config's web servers are not started for each run. Returns the addresses under test. */
-  async startServers(): Promise<string[]> {
-    const args = [`--reporter=dot,${builtFile('scan-servers.cjs')}`, '--pass-with-no-tests', '--no-deps', '^$'];
-    const exited = this.playwright(args, { without: ['globalSetup', 'globalTeardown'] });
-    this.servers = { env: {}, exited };
-    while (!existsSync(this.files.servers)) {
-      const failure = await Promise.race([exited, setTimeout(LOOK_MS)]);
-      this.throwIfStopped();
-      if (failure) throw couldNotRun(errorLines(failure.output));
-    }
-    const { env, addresses } = JSON.parse(readIfThere(this.files.servers) ?? '') as ServersReport;
-    this.servers.env = env;
-    return addresses;
+  /** From now on, the config's web servers are not started for each run. */
+  async startServers(): Promise<ServersReport> {
+    return (this.servers = await this.keepServers('servers.json'));
   }
 
-  async run(plan: Selection, { workers, projects, args = [] }: RunOptions): Promise<Run> {
+  async run(plan: Selection, { workers, projects, filters, only, args = [] }: RunOptions): Promise<Run> {
     this.throwIfStopped();
     for (const file of [this.files.report, this.files.progress]) rmSync(file, { force: true });
     if (plan !== 'list') await this.reset();
     this.throwIfStopped();
-    const job: Job = { plan, commandPid: process.pid };
-    writeFileSync(this.files.job, JSON.stringify(job));
+    writeFileSync(this.files.job, JSON.stringify({ plan, only } satisfies Job));
 
     const started = Date.now();
     const own = [`--workers=${workers}`, `--reporter=${builtFile('scan-reporter.cjs')}`, ...RUN_ONCE, ...QUIETLY];
-    const { output } = await this.playwright([...own, ...args], {
-      without: this.servers ? ['webServer'] : [],
-      projects,
-    });
+    const chosen = projects ? [] : (filters ?? this.options.filters);
+    const more = [...(plan === 'list' ? ['--no-deps'] : []), ...args, ...this.options.args];
+    const { output } = await this.playwright([...chosen, ...own, ...more], { projects });
     this.throwIfStopped();
     const text = readIfThere(this.files.report);
     if (text === undefined) throw couldNotRun(errorLines(output));
     const report = JSON.parse(text) as RunReport;
-    if (report.outcomes.length === 0) throw couldNotRun(report.errors);
+    if (report.outcomes.length + report.setUp.length === 0) throw couldNotRun(report.errors);
     return { ...report, ms: Date.now() - started };
   }
 
   /** Neither the command nor its output is shown, since a database's address often has its password in it. */
   async reset(): Promise<void> {
     if (this.options.reset === undefined) return;
-    const env = { ...process.env, ...this.servers?.env };
-    const own = { detached: true, windowsHide: true, signal: this.abandon.signal };
-    const child = spawn(this.options.reset, { shell: true, stdio: 'ignore', env, ...own });
-    await once(child, 'close').catch(() => this.throwIfStopped());
+    const late = this.servers?.hasLateServers ? await this.keepServers('late-servers.json') : undefined;
+    const env = { ...process.env, ...this.servers?.env, ...late?.env };
+    const child = spawn(this.options.reset, {
+      shell: true,
+      stdio: 'ignore',
+      env,
+      detached: !IS_WINDOWS,
+      windowsHide: true,
+    });
+    const ended = once(child, 'close', {
+      signal: AbortSignal.any([this.abandon.signal, AbortSignal.timeout(RESET_MINUTES * 60_000)]),
+    });
+    await ended.catch(() => signalGroup(child, 'SIGKILL'));
+    await late?.stop();
     if (child.exitCode === 0) return;
-    throw new PlainError(
-      `The --reset command failed with ${child.signalCode ?? `exit code ${child.exitCode}`}. ` +
-        `Run it in ${process.cwd()} to see why.`,
-    );
+    this.throwIfStopped();
+    const ending = child.signalCode ?? (child.exitCode && `exit code ${child.exitCode}`);
+    const what = ending ? `failed with ${ending}` : `timed out after ${RESET_MINUTES} min`;
+    throw new PlainError(`The --reset command ${what}. Run it in ${process.cwd()} to see why.`);
   }
 
   async close(): Promise<void> {
-    if (existsSync(this.files.servers)) rmSync(this.files.servers);
-    else this.abandon.abort();
-    await this.servers?.exited;
+    await this.servers?.stop();
     this.config.remove();
     for (const signal of SIGNALS) process.off(signal, this.onSignal);
+  }
+
+  private async keepServers(name: string) {
+    const file = path.join(this.folder, name);
+    const args = [...this.options.filters, `--reporter=dot,${builtFile('scan-servers.cjs')}`, '--pass-with-no-tests'];
+    const exited = this.playwright(args, { isEmpty: true }, { LANES_SCAN_SERVERS: file });
+    while (!existsSync(file)) {
+      const failure = await Promise.race([exited, setTimeout(LOOK_MS)]);
+      if (this.stoppedAt !== undefined) this.abandon.abort();
+      if (failure) this.throwIfStopped();
+      if (failure) throw couldNotRun(errorLines(failure.output));
+    }
+    const stop = () => (rmSync(file, { force: true }), exited);
+    return { ...(JSON.parse(readIfThere(file) ?? '') as ServersReport), stop };
   }
 
   private readonly onSignal = () => {
@@ -122,25 +146,27 @@ export class Runner {
   };
 
   private throwIfStopped(): void {
-    if (this.stoppedAt !== undefined) throw new Interrupted('Interrupted.');
+    if (this.stoppedAt !== undefined) throw new PlainError('Interrupted.');
   }
 
-  private playwright(args: string[], changes: ConfigChanges) {
-    const { filters, env } = this.options;
+  private playwright(args: string[], changes: Partial<ConfigChanges>, more?: Record<string, string>) {
+    const config = this.config.env({ ...changes, hasServers: this.servers !== undefined });
+    const own = { LANES_SCAN_FOLDER: this.folder, LANES_SCAN_PID: String(process.pid) };
     // An output folder of its own keeps the traces of the failure that is being looked into.
     const places = [`--config=${this.config.file}`, `--output=${path.join(this.folder, 'output')}`];
-    return runPlaywright(['test', ...places, ...filters, ...args], {
-      env: { ...this.servers?.env, ...env, ...this.config.env(changes), LANES_SCAN_FOLDER: this.folder },
+    return runPlaywright(['test', ...places, ...args], {
+      env: { ...this.servers?.env, ...this.options.env, ...config, ...own, ...more },
       interrupt: this.abandon.signal,
+      folder: path.dirname(this.config.file),
     });
   }
 }
 
 function errorLines(output: string): string[] {
-  return output.match(/^.*Error\b.*$/gm)?.slice(0, 3) ?? [];
+  return (output.match(/^.*Error\b.*$/gm) ?? []).slice(0, 3).map((line) => firstLineOf(line));
 }
 
 function couldNotRun(errors: string[]): PlainError {
   const remedy = 'Playwright did not start any test. Run "npx playwright test" to see more, and fix that first.';
-  return new PlainError(withoutSecrets([...errors, remedy].join('\n')));
+  return new PlainError([...errors, remedy].join('\n'));
 }

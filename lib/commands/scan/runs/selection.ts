@@ -3,30 +3,49 @@ import { createHash } from 'node:crypto';
 import type { FullConfig, Suite, TestCase, TestRun } from '@playwright/test/reporter';
 import { changeableProjects, groupTests } from '../../../reporter/sharding/groups';
 import { piecesOf, type Point } from '../plan';
-import { groupBy, type SuiteTest, unique } from '../suite';
-import type { Selection } from './job';
+import { groupBy, ONE_WORKER, type SuiteTest, unique } from '../suite';
+import type { Job, Selection } from './job';
 import { layOut } from './project-copies';
 
 /** One piece of the plan. */
 export type Step = { stage: 'before' | 'held' | 'during'; tests: TestCase[]; hold?: { test: TestCase; point: Point } };
 
-/** All tests but those of set-up projects. */
 export function listTests(config: FullConfig, root: Suite, testRun: TestRun): Map<TestCase, SuiteTest> {
   const listed = new Map<TestCase, SuiteTest>();
-  for (const project of changeableProjects(config, root)) {
+  for (const project of root.suites) {
     const units = groupTests(project, (suite) => testRun.mode(suite) === 'serial');
     const unitOf = new Map(units.flatMap((tests) => tests.map((test) => [test, `u${idOf(tests[0])}`])));
-    const locks = project.project()?.workers === 1 ? [`project ${project.title}`] : [];
-    const phase = phaseOf(project.title, config);
+    const locks = project.project()?.workers === 1 ? [ONE_WORKER + project.title] : [];
+    const chains = chainsBefore(project.title, config);
+    const place = { phase: Math.max(...chains.map(({ length }) => length)), dependencies: unique(chains.flat()) };
     for (const tests of groupTests(project, (suite) => testRun.mode(suite) !== 'parallel')) {
       for (const test of tests) {
         const ids = { id: `t${idOf(test)}`, unit: unitOf.get(test) ?? '', group: `g${idOf(tests[0])}` };
         const titles = test.titlePath().slice(3);
-        listed.set(test, { ...ids, project: project.title, ...test.location, titles, locks, phase });
+        listed.set(test, { ...ids, project: project.title, ...test.location, titles, locks, ...place });
       }
     }
   }
   return listed;
+}
+
+/**
+ * Leaves out the set-up. A project may be depended on only so that another runs last, so a run of the whole suite takes
+ * its tests for the suite's own, if they are selected and have others to run beside.
+ */
+export function withoutSetUp(listed: Map<TestCase, SuiteTest>, config: FullConfig, root: Suite, { plan, only }: Job) {
+  const changeable = changeableProjects(config, root).map(({ title }) => title);
+  const teardowns = config.projects.map(({ teardown }) => teardown);
+  const rest = [...listed].filter(([, { project }]) => typeof plan === 'object' || !teardowns.includes(project));
+  const isSelected = ({ id, project }: SuiteTest) =>
+    config.filteredProjects.some(({ name }) => name === project) && (only?.includes(id) ?? true);
+  const hasCompany = ({ phase, group }: SuiteTest) =>
+    rest.some(([, other]) => other.phase === phase && other.group !== group);
+  return new Map(
+    rest.filter(
+      ([, test]) => changeable.includes(test.project) || (plan === 'all' && isSelected(test) && hasCompany(test)),
+    ),
+  );
 }
 
 /** Playwright's own id differs between the copies of a project. */
@@ -35,9 +54,9 @@ function idOf(test: TestCase): string {
   return createHash('sha256').update(path).digest('hex').slice(0, 9);
 }
 
-function phaseOf(name: string, config: FullConfig): number {
+function chainsBefore(name: string, config: FullConfig): string[][] {
   const dependencies = config.projects.find((project) => project.name === name)?.dependencies ?? [];
-  return Math.max(0, ...dependencies.map((dependency) => phaseOf(dependency, config) + 1));
+  return [[], ...dependencies.flatMap((one) => chainsBefore(one, config).map((chain) => [...chain, one]))];
 }
 
 export function select(
@@ -47,11 +66,8 @@ export function select(
   isShuffled: boolean,
 ): Step[] {
   const all = [...listed];
-  if (plan === 'list') {
-    for (const [test] of all) testRun.skip(test);
-    return [];
-  }
-  if (plan === 'all') {
+  if (plan === 'list') for (const [test] of all) testRun.skip(test);
+  if (typeof plan === 'string') {
     const groups = groupBy(all, ([, { group }]) => group);
     return groups.map((members) => ({ stage: 'during', tests: members.map(([test]) => test) }));
   }

@@ -1,17 +1,18 @@
 import { existsSync } from 'node:fs';
+import path from 'node:path';
 import { setTimeout } from 'node:timers/promises';
 import type { FullConfig, Reporter } from '@playwright/test/reporter';
 import { publicUrl } from '../../../errors/messages';
 import { baseUrlOf } from '../../../settings/run-environment';
-import { writePrivate } from '../../../state/files';
+import { readIfThere, writePrivate } from '../../../state/files';
+import { isAlive } from '../../../state/processes';
 import { unique } from '../suite';
-import { jobFiles, type ServersReport } from './job';
+import { isCommandKilled, jobFiles, outliveCommand, type ServersReport } from './job';
 
 const LOOK_MS = 100;
 
-/** Keeps a run of no tests from ending, and with it the config's web servers, for as long as the command needs them. */
+/** Keeps a run of no tests from ending, and with it the config's web servers, until the command removes its report. */
 export default class ServersReporter implements Reporter {
-  private readonly commandPid = process.ppid;
   /** The config has been loaded by now, and no server has started. */
   private readonly envBefore: NodeJS.ProcessEnv = { ...process.env, PLAYWRIGHT_TEST_BASE_URL: undefined };
 
@@ -22,12 +23,19 @@ export default class ServersReporter implements Reporter {
     });
     const configured = config.filteredProjects.flatMap((project) => baseUrlOf(project) ?? []);
     const captured = added.flatMap(([, value]) => (/^https?:/.test(value) && URL.canParse(value) ? value : []));
-    const addresses = unique((configured.length > 0 ? configured : captured).map(publicUrl));
-    const report: ServersReport = { env: Object.fromEntries(added), addresses };
+    const report: ServersReport = {
+      env: Object.fromEntries(added),
+      addresses: unique((configured.length > 0 ? configured : captured).map(publicUrl)),
+      hasLateServers: config.metadata.hasLateServers === true,
+      isPerWorker: process.env.LANES_SERVERS !== undefined,
+    };
 
-    const { servers } = jobFiles(process.env.LANES_SCAN_FOLDER ?? '');
-    writePrivate(servers, JSON.stringify(report));
-    while (existsSync(servers) && process.ppid === this.commandPid) await setTimeout(LOOK_MS);
+    const file = process.env.LANES_SCAN_SERVERS ?? '';
+    outliveCommand([config.configFile, path.dirname(file)]);
+    writePrivate(file, JSON.stringify(report));
+    // Without the command, a run still needs the servers for its held tests to undo their changes.
+    const isNeeded = () => !isCommandKilled() || isAlive(Number(readIfThere(jobFiles(path.dirname(file)).pid)));
+    while (existsSync(file) && isNeeded()) await setTimeout(LOOK_MS);
   }
 
   printsToStdio() {

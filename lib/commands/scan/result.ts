@@ -1,0 +1,112 @@
+// The end of a scan. Every failure is in a finding, and the suite is cleared only if nothing is missing.
+import { count } from '../../errors/wording';
+import { writeFileSync } from '../../state/retrying-fs';
+import type { ScanOptions } from './command';
+import { type Finding, findingAlone } from './finding';
+import { fix, lastRunText } from './fix/fix';
+import { chooseLocks } from './fix/locks';
+import type { Investigation } from './investigation';
+import type { Entry } from './lab';
+import { limitsOf } from './limits';
+import { problemsOf } from './problems';
+import { reportJson, reportText, testJson } from './report';
+import { commandFor } from './reproduce';
+import type { Run } from './runs/runner';
+import type { Screening } from './screening';
+import { groupBy, unique } from './suite';
+import { duration, listed } from './wording';
+
+export class Result {
+  /** The runs of the whole suite: on one worker, on several, and after --fix. */
+  readonly wholeRuns: Run[];
+  screening?: Screening;
+  stopReason?: string;
+  /** The first answer has made a search pointless. */
+  isCutShort = false;
+  private readonly fixTexts: string[] = [];
+
+  constructor(
+    private readonly investigation: Investigation,
+    baseline: Run,
+    private readonly options: ScanOptions,
+    private readonly started: number,
+  ) {
+    this.wholeRuns = [baseline];
+  }
+
+  async fix(inParallel: () => Promise<Run>): Promise<void> {
+    const { lab, recording } = this.investigation;
+    this.fixTexts.push(await fix(this.report(), lab.suite, recording));
+    if (this.isCutShort) return;
+    this.wholeRuns.push(await inParallel());
+    this.fixTexts.push(lastRunText(this.wholeRuns[2], this.wholeRuns[0]));
+  }
+
+  /** Returns the exit code. */
+  print(): number {
+    const { lab, judge } = this.investigation;
+    const { stopReason, isCutShort, options } = this;
+    const report = { ...this.report(), commandOf: ({ plan }: Finding) => commandFor(plan, lab, options) };
+    const { length } = report.problems;
+    const limits = limitsOf(this.investigation, this.wholeRuns, this.screening);
+    const isClear = length === 0 && stopReason === undefined && !limits.some(({ isGap }) => isGap);
+
+    if (stopReason !== undefined) console.log(`\n${stopReason} The scan is not complete.`);
+    if (isCutShort) console.log('A search for locks cannot help, so the scan ends here. --thorough searches anyway.');
+    const found = `Found ${length > 0 ? count(length, 'problem') : isClear ? 'no problem' : 'nothing'}${stopReason ? ' so far' : ''}`;
+    const named = unique(limits.flatMap(({ tests }) => tests)).length;
+    const buts = [
+      ...(length === 0 && !isClear ? [', but cannot clear the suite'] : []),
+      ...(named > 0 ? [`. ${count(named, 'test')} could not be fully checked`] : []),
+    ];
+    console.log(
+      `\n${found} in ${count(lab.suite.tests.length, 'test')}, in ${duration(Date.now() - this.started)}${buts.join('')}.`,
+    );
+    for (const { text, tests } of isCutShort ? [] : limits) console.log(listed(text, tests));
+    if (length > 0) console.log(`\n${reportText(report)}`);
+    if (judge.confirmed.size > 0 && options.reset)
+      console.log('\nRun your --reset command before each "See it" command.');
+    for (const text of this.fixTexts) console.log(`\n${text}`);
+    if (options.json) {
+      const notes = limits.map(({ text, tests }) => ({ text, tests: tests.map(testJson) }));
+      const content = { version: 1, findings: reportJson(report), limits: notes, complete: !stopReason && !isCutShort };
+      writeFileSync(options.json, `${JSON.stringify(content, null, 2)}\n`);
+    }
+    if (isClear) return 0;
+    return length > 0 && stopReason === undefined ? 1 : 2;
+  }
+
+  private report() {
+    const { lab, judge, recording } = this.investigation;
+    const proved = judge.findings.filter((finding) => judge.confirmed.has(finding));
+    const open = lab.failures.filter((failure) => !this.isCovered(failure, proved));
+    const unexplained = groupBy(open, ({ test }) => test.id).map((failures) => this.unexplained(failures));
+    const problems = problemsOf([...proved, ...unexplained], lab.suite, recording);
+    const msOf = (group: string) => recording.durationOf(lab.suite.testsOf(group));
+    return { problems, locks: chooseLocks(problems, this.options.workers, msOf) };
+  }
+
+  /** Experiments on a finding make its test fail on purpose. In a run of the whole suite, its cause must have been there. */
+  private isCovered({ test, outcome }: Entry, proved: Finding[]): boolean {
+    const own = proved.filter((finding) => finding.test.id === test.id);
+    const whole = this.wholeRuns.slice(1).find(({ outcomes }) => outcomes.includes(outcome));
+    if (own.length === 0 || !whole) return own.length > 0;
+    return own.some(({ others }) => others.length === 0) || this.investigation.isAccountedFor(whole, test);
+  }
+
+  private unexplained(failures: Entry[]): Finding {
+    const { lab, judge } = this.investigation;
+    const {
+      test: seen,
+      outcome,
+      label,
+      plan,
+      isSetUp,
+    } = failures.find(({ outcome }) => outcome.refused) ?? failures[0];
+    const test = lab.suite.testsOf(seen.id).at(0) ?? seen;
+    const otherwise = this.stopReason === undefined && !this.isCutShort ? 'not repeated' : 'not searched';
+    const doubt = outcome.refused ? 'rate limit' : isSetUp ? 'set-up' : (judge.doubts.get(test) ?? otherwise);
+    const refusal = outcome.refused ? ` (${outcome.refused} was answered with 429)` : '';
+    return findingAlone('unexplained', test, { plan, doubt, error: `When run ${label}: ${outcome.error}${refusal}` });
+  }
+}
