@@ -6,7 +6,15 @@ import { type Options, repository, run, scratchFolder } from './processes';
 
 type Named = { title: string };
 export type ScanJson = {
-  findings: { kind: string; test: Named; others: Named[]; shared?: string; fix: string; lock?: string; command: string }[];
+  findings: {
+    kind: string;
+    test: Named;
+    others: Named[];
+    shared?: string;
+    fix: string;
+    lock?: string;
+    command: string;
+  }[];
   limits: { text: string; tests: Named[] }[];
   complete: boolean;
 };

@@ -52,7 +52,17 @@ test('whatever the tests do to each other, the answer fails and has no unit to s
 /** Searches for the culprit of the last of nine tests. `fails` gets the numbers of those that ran before it. */
 async function answerFor(fails: (earlier: number[]) => boolean, canReset = false) {
   const tests = sixty.slice(0, 9).map((n) => {
-    return { id: `t${n}`, unit: `u${n}`, group: `g${n}`, project: '', file: 'a', titles: [], locks: [], phase: 0, dependencies: [] };
+    return {
+      id: `t${n}`,
+      unit: `u${n}`,
+      group: `g${n}`,
+      project: '',
+      file: 'a',
+      titles: [],
+      locks: [],
+      phase: 0,
+      dependencies: [],
+    };
   });
   const suite = new Suite(tests, 'unit');
   const run = async (plan) => {

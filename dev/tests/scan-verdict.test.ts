@@ -35,7 +35,9 @@ test('the first answer does not wait for a parallel run that hangs', full, async
   writeFileSync(path.join(root, 'go'), '');
   const { code, output } = await running;
 
-  expect(output).toMatch(/Found 1 problem in 2 tests.*unexplained: 1 test.*› fails\n +When run on 4 workers: Error: expect/s);
+  expect(output).toMatch(
+    /Found 1 problem in 2 tests.*unexplained: 1 test.*› fails\n +When run on 4 workers: Error: expect/s,
+  );
   expect(code).toBe(1);
 });
 
@@ -67,16 +69,20 @@ test('a notice that is pushed into a page is a clash, and the listeners are name
   expect(limits.find(({ text }) => text.includes('server-sent events'))?.tests).toHaveLength(2);
 });
 
-test('a test that skips itself in another order needs a test, and one that always does is not cleared', full, async () => {
-  const root = coupledProject('skips');
-  const whole = await scan(root, RESET);
-  expect(whole.summary, whole.output).toEqual(['needs: opens the first item ← fills the list']);
-  expect(whole.output).toMatch(/Found 1 problem.*\nNot run: these are skipped:\n.*is not written yet/);
+test(
+  'a test that skips itself in another order needs a test, and one that always does is not cleared',
+  full,
+  async () => {
+    const root = coupledProject('skips');
+    const whole = await scan(root, RESET);
+    expect(whole.summary, whole.output).toEqual(['needs: opens the first item ← fills the list']);
+    expect(whole.output).toMatch(/Found 1 problem.*\nNot run: these are skipped:\n.*is not written yet/);
 
-  const { code, output } = await scan(root, ['b-reads']);
-  expect(output).toMatch(/Found nothing in 2 tests.*cannot clear.*\n.*skipped themselves.*\n.*opens the first item/);
-  expect(code).toBe(2);
-});
+    const { code, output } = await scan(root, ['b-reads']);
+    expect(output).toMatch(/Found nothing in 2 tests.*cannot clear.*\n.*skipped themselves.*\n.*opens the first item/);
+    expect(code).toBe(2);
+  },
+);
 
 test('a rate limit is named, and nothing else is blamed', full, async () => {
   const { code, output, findings } = await scan(coupledProject('limited'), [], { MOST_SIGN_INS: '2' });

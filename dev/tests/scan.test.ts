@@ -21,7 +21,7 @@ test('finds a clash that lasts milliseconds, shows it, and ends it with a lock',
   expect(summary, output).toEqual(['clash: shows dollars ← switches the currency']);
   expect(code).toBe(1);
   expect(findings[0].test).toMatchObject({ file: 'shop/a-storefront.spec.ts', line: 6, project: '' });
-  expect(output).toMatch(/^Scanning http:\/\/127\.0\.0\.1:\d+.*\n.*first run.*\n[^]*About .* to go/);
+  expect(output).toMatch(/^Scanning http:\/\/127\.0\.0\.1:\d+.*\n.*first answer.*\n[^]*Remedy: [^]*About .* to go/);
   expect(output).toContain('PUT /api/shop/settings changed what GET /api/shop/price returned (currency)');
   expect(output).toMatch(/The suite passed in parallel, [\d.]+ times as fast/);
   expect(read(root, 'shop/b-admin.spec.ts')).toContain("  'switches the currency',\n  { lock: 'shop-settings' },\n");
@@ -149,7 +149,11 @@ test('a test with a connection of its own is held by the clock, and named as uns
 test('a page runs undisturbed up to its point, and a test that fails from a hold blames nobody', full, async () => {
   const { output, summary, findings } = await scan(coupledProject('touchy'));
 
-  expect(summary, output).toEqual(['clash: shows dollars ← saves a currency and reloads', 'unexplained: sees a message that soon goes away']);
+  expect(summary, output).toEqual([
+    'clash: shows dollars ← saves a currency and reloads',
+    'unexplained: saves a currency and reloads',
+    'unexplained: sees a message that soon goes away',
+  ]);
   expect(findings[1].fix).toContain('Being held was enough');
   expect(output).toContain('"sees a message that soon goes away" held alone: 1 failed');
 });

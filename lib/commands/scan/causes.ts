@@ -21,10 +21,6 @@ export type Cause = {
   | { is: 'beside'; test: string; victim: string; ms: number }
 );
 
-export function before(pieces: string[]): Cause[] {
-  return pieces.map((piece, position) => ({ is: 'before', piece, position }));
-}
-
 export function keyOf(causes: Cause[]): string {
   const keys = causes.map((one) => `${one.piece} ${'suspect' in one ? holdWord(one.suspect.hold) : one.is}`);
   return keys.sort().join();
@@ -56,7 +52,10 @@ export function planFor(victims: string[], causes: Cause[], needed: string[], ow
 export function writesOf(cause: Cause, suite: Suite, recording: Recording): { test: string; write: Exchange }[] {
   if (cause.is === 'held') {
     const { hold, write } = cause.suspect;
-    return write ? [{ test: hold.test, write }] : [];
+    const sent = recording.exchangesOf(hold.test);
+    // After a read, the change in place is more likely that of the write before it.
+    const latest = write && recording.writesOf(hold.test).findLast((one) => sent.indexOf(one) <= sent.indexOf(write));
+    return write ? [{ test: hold.test, write: latest ?? write }] : [];
   }
   return suite.testsOf(cause.piece).flatMap(({ id }) => {
     const writes = recording.writesOf(id);

@@ -25,6 +25,7 @@ export type Finding = {
   /** The changes that every failure had. */
   changes: Change[];
   shared: Shared;
+  isConfirmed?: boolean;
   /** For the kinds that name no other test. */
   error?: string;
   doubt?: Doubt;

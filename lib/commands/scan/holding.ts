@@ -1,12 +1,11 @@
 // The runs of a screening: suspects are held with their changes in place, and other tests run in the meantime.
 import { count } from '../../errors/wording';
-import { type Cause, keyOf } from './causes';
 import { changesIn } from './evidence/changes';
 import type { Suspect } from './evidence/points';
-import type { Failure, Investigation } from './investigation';
+import { type Failure, heldFailure } from './failure';
+import type { Investigation } from './investigation';
 import type { Plan } from './plan';
-import type { Outcome } from './runs/job';
-import type { Run } from './runs/runner';
+import { outcomeIn } from './runs/runner';
 import { groupBy, type SuiteTest } from './suite';
 
 /** Collects what the runs of one round have shown. With a `focus`, only that test's failures count. */
@@ -43,7 +42,8 @@ export class Holding {
     const label = `holding ${count(suspects.length, 'test')} ${running > 0 ? `beside ${running} more` : 'in turn'}`;
     const run = await lab.run(plan, label, this.focus ? [this.focus] : []);
 
-    const firstRelease = Math.min(...suspects.map((suspect) => windowOf(suspect, run)?.to ?? Infinity));
+    const windowOf = ({ hold }: Suspect) => outcomeIn(run, hold.test)?.held;
+    const firstRelease = Math.min(...suspects.map((suspect) => windowOf(suspect)?.to ?? Infinity));
     const wasCutShort = run.outcomes.some(
       ({ test, ended }) => plan.during.includes(this.suite.pieceOf(test)) && ended > firstRelease,
     );
@@ -53,12 +53,12 @@ export class Holding {
       await this.hold(suspects.slice(0, half), probes);
       return this.hold(suspects.slice(half), probes);
     }
-    for (const suspect of suspects) if (windowOf(suspect, run) && !wasCutShort) this.reached.add(suspect);
+    for (const suspect of suspects) if (windowOf(suspect) && !wasCutShort) this.reached.add(suspect);
     for (const outcome of run.outcomes) {
       const usual = lab.outcomesOf(outcome.test, 'passed').filter((other) => other !== outcome);
       for (const { exchange } of changesIn(outcome, usual.slice(0, 2))) this.changed.add(exchange.name);
       if (outcome.status !== 'failed' || (this.focus && this.focus.id !== outcome.test)) continue;
-      this.failures.push({ outcome, run, causes: this.causesOf(outcome, run, suspects) });
+      this.failures.push(heldFailure(this.investigation, outcome, run, suspects));
     }
   }
 
@@ -74,30 +74,4 @@ export class Holding {
     const writers = rest.filter((piece) => writesOf(piece).some(({ name }) => !recording.isCommon(name)));
     return { before, held, during: [...rest.filter((piece) => !writers.includes(piece)), ...writers] };
   }
-
-  /** The pieces that were held while the test ran, that ran while it was held, or that had ended before. */
-  private causesOf(failure: Outcome, run: Run, suspects: Suspect[]): Cause[] {
-    const { recording } = this.investigation;
-    const ownPiece = this.suite.pieceOf(failure.test);
-    const own = suspects.find(({ hold }) => hold.piece === ownPiece);
-    const ownWindow = own && windowOf(own, run);
-    const causes = run.outcomes.flatMap((other, position): Cause[] => {
-      const piece = this.suite.pieceOf(other.test);
-      const suspect = suspects.find(({ hold }) => hold.test === other.test);
-      if (piece === ownPiece) return [];
-      if (own && ownWindow && other.began >= ownWindow.from && other.began < ownWindow.to) {
-        return [{ is: 'inside', piece, position, suspect: own }];
-      }
-      if (suspect && other.held && other.held.from <= failure.ended) return [{ is: 'held', piece, position, suspect }];
-      const isHeld = suspects.some(({ hold }) => hold.piece === piece);
-      return recording.mayWrite(other.test) && !isHeld && other.began < failure.ended
-        ? [{ is: 'before', piece, position }]
-        : [];
-    });
-    return groupBy(causes, (cause) => keyOf([cause])).map(([first]) => first);
-  }
-}
-
-function windowOf({ hold }: Suspect, { outcomes }: Run): Outcome['held'] {
-  return outcomes.find(({ test }) => test === hold.test)?.held;
 }

@@ -1,27 +1,22 @@
-import { type Cause, ownHoldIn } from './causes';
+import { type Cause, keyOf, ownHoldIn } from './causes';
 import type { Recording } from './evidence/recording';
 import { attribute, commonChanges, type Doubt, type Finding, findingAlone, type Kind } from './finding';
 import type { Lab } from './lab';
 import { chanceOf, narrow } from './search';
-import { type SuiteTest, unique } from './suite';
-import type { Pause, Result, Trials } from './trials';
+import { firstOfEach, type SuiteTest, unique } from './suite';
+import type { Pause, Trials } from './trials';
 
 /** The most that chance may explain a finding, by what the recording shows of it. */
 const DOUBT = { linked: 0.02, unlinked: 0.003, unseen: 0.0003 };
 /** Less of it is allowed for a test that also fails elsewhere. */
 const FAILS_ELSEWHERE = 0.2;
 
-/** Findings that one experiment suggests. They have the same causes. */
-type Claim = { findings: Finding[]; kind: Kind; causes: Cause[] };
-
 /** Decides what counts as a finding. Each needs repeated experiments, and a control that runs after them. */
 export class Judge {
   /** With those that are not confirmed yet, which guide the search meanwhile. */
   findings: Finding[] = [];
-  readonly confirmed = new Set<Finding>();
   readonly doubts = new Map<SuiteTest, Doubt>();
   onConfirmed?: (finding: Finding) => void;
-  private claims: Claim[] = [];
   private readonly steady = new Set<SuiteTest>();
 
   constructor(
@@ -46,21 +41,20 @@ export class Judge {
     const isOrder = found.every(({ is }) => is === 'before');
     const causes = isOrder && victims.length === 1 ? await this.inUnits(victims[0], found, isNeeded) : found;
     const kind = !isOrder ? 'clash' : isNeeded ? 'needs' : 'broken-by';
-    const findings = victims.map((victim) => this.describe(victim, kind, causes));
-    this.findings.push(...findings);
-    this.claims.push({ findings, kind, causes });
+    this.findings.push(...victims.map((victim) => this.describe(victim, kind, causes)));
   }
 
-  /** Each claim has had an experiment of its own, so the repeats that rule out chance can share their runs. */
+  /** Each finding has had an experiment of its own, so the repeats that rule out chance can share their runs. */
   async confirm(): Promise<void> {
-    while (this.claims.length > 0) {
-      const batch: Claim[] = [];
-      for (const claim of this.claims) if (batch.every((other) => this.fit(claim, other))) batch.push(claim);
-      this.claims = this.claims.filter((claim) => !batch.includes(claim));
+    while (this.findings.some(({ isConfirmed }) => !isConfirmed)) {
+      const batch: Finding[] = [];
+      for (const one of this.findings)
+        if (!one.isConfirmed && batch.every((other) => this.fit(one, other))) batch.push(one);
+      const isMixed = unique(batch.map(({ causes }) => keyOf(causes))).length > 1;
       for (const finding of await this.repeat(batch)) {
-        const isDisturbed = batch.length > 1 && !(await this.isFlaky(finding.test));
-        if (isDisturbed && (await this.repeat([{ ...finding, findings: [finding] }])).length === 0) continue;
-        await this.withdraw(finding);
+        // Another finding's causes may have been in the way.
+        if (isMixed && !(await this.isFlaky(finding.test))) await this.repeat([finding]);
+        if (!finding.isConfirmed) await this.withdraw(finding);
       }
     }
     for (const { kind, test, causes } of this.findings) if (kind === 'needs') this.trials.noteNeeds(test, causes);
@@ -101,79 +95,69 @@ export class Judge {
   }
 
   private accept(finding: Finding): void {
-    this.confirmed.add(finding);
+    finding.isConfirmed = true;
     this.doubts.delete(finding.test);
     this.onConfirmed?.(finding);
   }
 
-  private fit(one: Claim, other: Claim): boolean {
-    const waysOf = ({ causes }: Claim) => causes.map(({ is }) => is);
-    const piecesOf = ({ findings, causes }: Claim) => [
-      ...findings.map(({ test }) => test.id),
-      ...causes.map(({ piece }) => piece),
-    ];
-    const ways = unique([one, other].flatMap(waysOf)).join();
-    const areApart = piecesOf(one).every((own) => piecesOf(other).every((its) => this.lab.suite.canOverlap(own, its)));
-    return (ways === 'before' || ways === 'held') && areApart;
+  private fit(one: Finding, other: Finding): boolean {
+    const way = unique([...one.causes, ...other.causes].map(({ is }) => is)).join();
+    if (way === 'held' && keyOf(one.causes) === keyOf(other.causes)) return true;
+    const idsOf = ({ test, causes }: Finding) => [test.id, ...causes.map(({ piece }) => piece)];
+    const areApart = idsOf(one).every((own) => idsOf(other).every((its) => this.lab.suite.canOverlap(own, its)));
+    return (way === 'before' || way === 'held') && areApart;
   }
 
   /** The experiment and its control take turns, at least once each. Returns the findings that they refute. */
-  private async repeat(batch: Claim[]): Promise<Finding[]> {
-    const refuted: Finding[] = [];
-    let open = batch.flatMap(({ findings }) => findings).filter((finding) => this.findings.includes(finding));
-    const failuresOf = ({ kind, test, causes }: Finding) => this.trials.resultsOf(test, kind === 'needs' ? [] : causes);
-    const earlier = new Map(open.map((finding) => [finding, failuresOf(finding).length]));
-    for (let turn = 0; open.length > 0; turn++) {
+  private async repeat(batch: Finding[]): Promise<Finding[]> {
+    const failures = new Map(batch.map((finding) => [finding, this.failuresOf(finding).length]));
+    for (let open = batch, turn = 0; open.length > 0; turn++) {
       const isControl = turn % 2 === 1;
-      const causes = unique(open.flatMap((finding) => finding.causes));
-      const victims = open.map(({ test }) => test);
-      const results = await (isControl
-        ? this.trials.run(victims, controlOf(causes), this.pauseOf(open[0]))
-        : this.trials.run(victims, causes));
+      const causes = firstOfEach(
+        open.flatMap((finding) => finding.causes),
+        (cause) => keyOf([cause]),
+      );
+      const [placed, pause] = isControl ? [controlOf(causes), this.pauseOf(open[0])] : [causes];
+      const results = await this.trials.run(
+        open.map(({ test }) => test),
+        placed,
+        pause,
+      );
       open = open.filter((finding) => {
         const { kind, test, causes } = finding;
-        const isAsClaimed = results.get(test)?.failed === (isControl === (kind === 'needs'));
-        const failures = (earlier.get(finding) ?? 0) + Math.floor((turn + (kind === 'needs' ? 1 : 2)) / 2);
+        const { failed } = results.get(test) ?? {};
+        if (failed !== (isControl === (kind === 'needs'))) return false;
+        failures.set(finding, (failures.get(finding) ?? 0) + Number(failed));
         Object.assign(finding, this.describe(test, kind, causes));
-        if (!isAsClaimed) refuted.push(finding);
-        else if (turn === 0 || this.mayBeChance(finding, failures)) return true;
-        else this.accept(finding);
-        return false;
+        if (turn > 0 && !this.mayBeChance(finding, failures.get(finding))) this.accept(finding);
+        return !finding.isConfirmed;
       });
     }
-    return refuted;
+    return batch.filter(({ isConfirmed }) => !isConfirmed);
+  }
+
+  private failuresOf({ kind, test, causes }: Pick<Finding, 'kind' | 'test' | 'causes'>) {
+    return this.trials.resultsOf(test, kind === 'needs' ? [] : causes).flatMap(({ outcome }) => outcome ?? []);
   }
 
   private async withdraw(finding: Finding): Promise<void> {
     const { test, causes } = finding;
     this.findings = this.findings.filter((other) => other !== finding);
     const control = controlOf(causes);
-    const results = [
-      ...this.trials.resultsOf(test, causes),
-      ...this.trials.resultsOf(test, control, this.pauseOf(finding)),
-    ];
-    const failsAfterToo = control.length > 0 && !this.isUnreliable(test) && results.every(({ failed }) => failed);
-    if (failsAfterToo && (await this.trials.fails(test, control))) await this.propose([test], control);
+    const failsAfterToo = control.length > 0 && this.trials.resultsOf(test, causes).every(({ failed }) => failed);
+    if (failsAfterToo && !this.isUnreliable(test) && (await this.trials.fails(test, control)))
+      await this.propose([test], control);
     else await this.giveUp(test);
   }
 
-  private describe(victim: SuiteTest, kind: Kind, causes: Cause[]): Finding {
-    const failingCauses = kind === 'needs' ? [] : causes;
-    const failures = outcomesOf(this.trials.resultsOf(victim, failingCauses));
-    const changes = commonChanges(failures, this.lab.outcomesOf(victim.id, 'passed'));
-    const plan = this.trials.planOf([victim], failingCauses);
-    const sorted = causes.toSorted((one, other) => one.position - other.position);
-    return {
-      kind,
-      test: victim,
-      causes: sorted,
-      plan,
-      changes,
-      ...attribute(sorted, changes, this.lab.suite, this.recording()),
-    };
+  private describe(test: SuiteTest, kind: Kind, given: Cause[]): Finding {
+    const causes = given.toSorted((one, other) => one.position - other.position);
+    const changes = commonChanges(this.failuresOf({ kind, test, causes }), this.lab.outcomesOf(test.id, 'passed'));
+    const plan = this.trials.planOf([test], kind === 'needs' ? [] : causes);
+    return { kind, test, causes, plan, changes, ...attribute(causes, changes, this.lab.suite, this.recording()) };
   }
 
-  private mayBeChance({ test, shared: { isLinked, change } }: Finding, inExperiments: number): boolean {
+  private mayBeChance({ test, shared: { isLinked, change } }: Finding, inExperiments = 0): boolean {
     const passes = Math.max(this.lab.outcomesOf(test.id, 'passed').length, 1);
     // With the failure that raised the suspicion.
     const failures = inExperiments + 1;
@@ -183,9 +167,9 @@ export class Judge {
   }
 
   /** Being held can itself fail a test, say one that expects a message which soon goes away. */
-  private pauseOf({ test, causes }: Finding): Pause | undefined {
-    const hold = ownHoldIn(causes);
-    const times = outcomesOf(this.trials.resultsOf(test, causes)).map(({ held }) => (held ? held.to - held.from : 0));
+  private pauseOf(finding: Finding): Pause | undefined {
+    const hold = ownHoldIn(finding.causes);
+    const times = this.failuresOf(finding).map(({ held }) => (held ? held.to - held.from : 0));
     return hold && { hold, ms: Math.max(0, ...times) };
   }
 
@@ -193,11 +177,7 @@ export class Judge {
   private async inUnits(victim: SuiteTest, causes: Cause[], isNeeded: boolean): Promise<Cause[]> {
     const units = causes.flatMap(({ piece, position }) => {
       const pieces = unique(this.lab.suite.testsOf(piece).map(({ unit }) => unit));
-      return pieces.map((unit, index): Cause => ({
-        is: 'before',
-        piece: unit,
-        position: position + index / pieces.length,
-      }));
+      return pieces.map((piece, at): Cause => ({ is: 'before', piece, position: position + at / pieces.length }));
     });
     if (units.length === causes.length) return causes;
     return narrow(units, async (some) => (await this.trials.fails(victim, some)) === !isNeeded);
@@ -208,8 +188,4 @@ export class Judge {
 function controlOf(causes: Cause[]): Cause[] {
   if (causes.every(({ is }) => is === 'before')) return [];
   return causes.map(({ piece, position }) => ({ is: 'before', piece, position }));
-}
-
-function outcomesOf(results: Result[]) {
-  return results.flatMap(({ outcome }) => outcome ?? []);
 }

@@ -2,7 +2,7 @@ import { PlainError } from '../../errors/messages';
 import { isSequence, piecesOf, type Plan } from './plan';
 import type { Outcome } from './runs/job';
 import { layOut } from './runs/project-copies';
-import type { Run, Runner } from './runs/runner';
+import { outcomeIn, type Run, type Runner } from './runs/runner';
 import { type Suite, type SuiteTest, unique } from './suite';
 import { nameOf } from './wording';
 
@@ -78,7 +78,7 @@ export class Lab {
 
   /** The part of a run that used the same server as this test. */
   sharedWith(run: Run, victim: SuiteTest): Run {
-    const own = run.outcomes.find(({ test }) => test === victim.id);
+    const own = outcomeIn(run, victim.id);
     return {
       ...run,
       outcomes: run.outcomes.filter(({ worker }) => !this.options.isPerWorker || worker === own?.worker),

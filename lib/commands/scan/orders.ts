@@ -1,8 +1,10 @@
-// The suite in its own order and in reverse, which puts every pair both ways round.
+// Failures in runs of the whole suite. Its own order and the reverse put every pair both ways round.
+import { changesIn } from './evidence/changes';
 import { Recording } from './evidence/recording';
+import { inOrderFailure, parallelFailure } from './failure';
 import type { Investigation } from './investigation';
 import { inOrder } from './plan';
-import type { Run } from './runs/runner';
+import { outcomeIn, type Run } from './runs/runner';
 import { groupBy, type SuiteTest, unique } from './suite';
 
 export async function scanOrders(investigation: Investigation, baseline: Run, parallel: Run): Promise<void> {
@@ -13,13 +15,7 @@ export async function scanOrders(investigation: Investigation, baseline: Run, pa
   for (const pieces of phases) reversed.push(await lab.run(inOrder(pieces.toReversed()), 'in reverse order'));
   // With a server for each worker, a parallel run is only some more orders.
   const runs = [baseline, ...reversed, ...(lab.options.isPerWorker ? [parallel] : [])];
-  const statusIn = (run: Run, victim: SuiteTest) => run.outcomes.find(({ test }) => test === victim.id)?.status;
-  const earlierIn = (run: Run, victim: SuiteTest) => {
-    return suite.earlierAmong(
-      lab.sharedWith(run, victim).outcomes.map(({ test }) => test),
-      victim,
-    );
-  };
+  const statusIn = (run: Run, { id }: SuiteTest) => outcomeIn(run, id)?.status;
 
   // With no reset, a test may fail only because the suite has now run several times.
   const again = new Map<number, Run>();
@@ -35,19 +31,40 @@ export async function scanOrders(investigation: Investigation, baseline: Run, pa
       runs.find((run) => statusIn(run, victim) === status),
     );
     if (!failedIn) continue;
-    if (!(await trials.fails(victim, []))) {
-      await investigation.findBreakers(victim, earlierIn(failedIn, victim));
-    } else if (!passedIn) {
-      if (await judge.isFlaky(victim)) continue;
-      if (statusIn(parallel, victim) !== 'passed') judge.addAlone(victim, 'failing');
-    } else if (!judge.canReset && (await failsInItsOwnOrder(victim))) {
+    const failsAlone = await trials.fails(victim, []);
+    if (failsAlone && !passedIn) {
+      if (!(await judge.isFlaky(victim)) && statusIn(parallel, victim) !== 'passed') judge.addAlone(victim, 'failing');
+    } else if (failsAlone && !judge.canReset && (await failsInItsOwnOrder(victim))) {
       await judge.giveUp(victim);
     } else {
-      await investigation.findProviders(victim, earlierIn(passedIn, victim));
+      await investigation.explain(
+        ...inOrderFailure(investigation, victim, failedIn, failsAlone ? passedIn : undefined),
+      );
     }
   }
   await judge.confirm();
   if (!lab.options.isPerWorker) await recordWithAllHooks(investigation, baseline, reversed);
+}
+
+/** For a failure on several workers that no finding accounts for: replays the timing of the tests around it. */
+export async function replay(
+  investigation: Investigation,
+  victim: SuiteTest,
+  parallel: Run,
+  baseline: Run,
+): Promise<void> {
+  const { trials, judge, lab, recording } = investigation;
+  const failure = parallelFailure(investigation, victim, parallel);
+  if (!failure || judge.isUnreliable(victim) || investigation.findingsFor(failure).length > 0) return;
+  // If no reply has changed, the cause may be load, for which any neighbour would be blamed.
+  const hasTrace = changesIn(failure.outcome, lab.outcomesOf(victim.id, 'passed')).length > 0;
+  const causes = failure.causes.filter(
+    ({ piece }) => hasTrace && lab.suite.idsOf(piece).some((id) => recording.mayWrite(id)),
+  );
+  if (!(await trials.fails(victim, []))) await investigation.explain({ ...failure, causes });
+  else if (judge.canReset) await investigation.explain(...inOrderFailure(investigation, victim, parallel, baseline));
+  else await judge.giveUp(victim);
+  await judge.confirm();
 }
 
 /** One worker runs `beforeAll` with the first of its tests, and `afterAll` with the last. Several run them with any. */

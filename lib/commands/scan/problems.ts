@@ -1,7 +1,7 @@
 // Findings with one cause, taken together.
 import { isPersonal, type Recording } from './evidence/recording';
 import type { Finding, Kind } from './finding';
-import { groupBy, type Suite, type SuiteTest, unique } from './suite';
+import { firstOfEach, type Suite, type SuiteTest, unique } from './suite';
 
 export type Problem = {
   kind: Kind;
@@ -25,8 +25,8 @@ export function problemsOf(all: Finding[], suite: Suite, recording: Recording): 
   });
 
   // Two points of one test can break the same victim.
-  const distinct = groupBy(all, ({ kind, test, others }) => [kind, test.id, ...others.map(({ id }) => id)].join());
-  const problems = byCause(distinct.map(([first]) => first)).map((findings) => {
+  const distinct = firstOfEach(all, ({ kind, test, others }) => [kind, test.id, ...others.map(({ id }) => id)].join());
+  const problems = byCause(distinct).map((findings) => {
     return problemOf(findings, accountIn(findings, recording));
   });
   const throughAccount = problems.filter(({ account }) => account === 'cause').flatMap(({ findings }) => findings);

@@ -2,6 +2,7 @@
 import { count } from '../../errors/wording';
 import { writeFileSync } from '../../state/retrying-fs';
 import type { ScanOptions } from './command';
+import { isPresent, parallelFailure } from './failure';
 import { type Finding, findingAlone } from './finding';
 import { fix, lastRunText } from './fix/fix';
 import { chooseLocks } from './fix/locks';
@@ -64,7 +65,7 @@ export class Result {
     );
     for (const { text, tests } of isCutShort ? [] : limits) console.log(listed(text, tests));
     if (length > 0) console.log(`\n${reportText(report)}`);
-    if (judge.confirmed.size > 0 && options.reset)
+    if (judge.findings.length > 0 && options.reset)
       console.log('\nRun your --reset command before each "See it" command.');
     for (const text of this.fixTexts) console.log(`\n${text}`);
     if (options.json) {
@@ -78,7 +79,7 @@ export class Result {
 
   private report() {
     const { lab, judge, recording } = this.investigation;
-    const proved = judge.findings.filter((finding) => judge.confirmed.has(finding));
+    const proved = judge.findings.filter(({ isConfirmed }) => isConfirmed);
     const open = lab.failures.filter((failure) => !this.isCovered(failure, proved));
     const unexplained = groupBy(open, ({ test }) => test.id).map((failures) => this.unexplained(failures));
     const problems = problemsOf([...proved, ...unexplained], lab.suite, recording);
@@ -90,8 +91,8 @@ export class Result {
   private isCovered({ test, outcome }: Entry, proved: Finding[]): boolean {
     const own = proved.filter((finding) => finding.test.id === test.id);
     const whole = this.wholeRuns.slice(1).find(({ outcomes }) => outcomes.includes(outcome));
-    if (own.length === 0 || !whole) return own.length > 0;
-    return own.some(({ others }) => others.length === 0) || this.investigation.isAccountedFor(whole, test);
+    const failure = whole && own.length > 0 && parallelFailure(this.investigation, test, whole);
+    return own.some((finding) => !failure || isPresent(finding, failure));
   }
 
   private unexplained(failures: Entry[]): Finding {

@@ -7,7 +7,7 @@ import { Recording } from './evidence/recording';
 import { firstAnswer, resetIn } from './first-answer';
 import { Investigation } from './investigation';
 import { Lab } from './lab';
-import { scanOrders } from './orders';
+import { replay, scanOrders } from './orders';
 import { Progress } from './progress';
 import { Result } from './result';
 import type { Run, Runner } from './runs/runner';
@@ -107,8 +107,7 @@ export class Scan {
     await result.screening.screen(suspects());
 
     const deadline = Date.now() + searchMs;
-    for (const test of failed) if (Date.now() < deadline) await investigation.findNeighbours(test, parallel);
-    await judge.confirm();
+    for (const test of failed) if (Date.now() < deadline) await replay(investigation, test, parallel, baseline);
     // Some have failed only in experiments on others.
     for (const { test } of lab.failures.filter(({ isSetUp }) => !isSetUp)) {
       if (Date.now() < deadline && judge.findingsOf(test).length === 0) await judge.giveUp(lab.suite.test(test.id));

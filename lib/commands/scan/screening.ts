@@ -4,7 +4,7 @@ import { isSignIn } from './evidence/recording';
 import { cover, kindOf, nextRound, sample } from './evidence/rounds';
 import { Holding } from './holding';
 import type { Investigation } from './investigation';
-import { type SuiteTest, unique } from './suite';
+import type { SuiteTest } from './suite';
 
 /** Each held test keeps a worker, and perhaps a browser. */
 export const MOST_HELD = 24;
@@ -82,9 +82,7 @@ export class Screening {
     // Each held test has run inside the holds of those before it. The other way round covers the other pairs.
     if (second.length > 0 || (round.length > 1 && !this.options.focus)) await holding.run(round.toReversed(), second);
 
-    const victims = unique(failures.map(({ outcome }) => this.suite.test(outcome.test)));
-    for (const failure of failures) await this.investigation.guessClash(failure, victims);
-    for (const failure of failures) await this.investigation.findOtherClashes(failure, victims);
+    await this.investigation.explain(...failures);
     // A sign-in whose session has been saved is not sent again.
     for (const suspect of round.filter((one) => !reached.has(one) && !isSignIn(one.write))) {
       // Another held test may have broken it before its point.

@@ -92,3 +92,7 @@ export function groupBy<Value>(values: Value[], keyOf: (value: Value) => string)
   }
   return [...groups.values()];
 }
+
+export function firstOfEach<Value>(values: Value[], keyOf: (value: Value) => string): Value[] {
+  return groupBy(values, keyOf).map(([first]) => first);
+}

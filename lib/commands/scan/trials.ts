@@ -3,6 +3,7 @@ import { type Cause, keyOf, planFor } from './causes';
 import type { Lab } from './lab';
 import { type Hold, holdWord, inOrder, type Plan } from './plan';
 import type { Outcome } from './runs/job';
+import { outcomeIn, type Run } from './runs/runner';
 import { groupBy, type SuiteTest, unique } from './suite';
 
 /** How often a test runs in a row, to see whether it is flaky. */
@@ -10,7 +11,7 @@ const SERIES = 5;
 const PLACES = { before: 'after', held: 'beside', inside: 'held beside', beside: 'timed with' };
 
 /** `failed` is undefined when the test did not run. */
-export type Result = { failed: boolean | undefined; outcome?: Outcome };
+export type Result = { failed: boolean | undefined; outcome?: Outcome; run: Run };
 
 /** For the control of a clash in which the test itself was held: the same hold, with nothing inside it. */
 export type Pause = { hold: Hold; ms: number };
@@ -48,20 +49,20 @@ export class Trials {
 
   async run(victims: SuiteTest[], causes: Cause[], pause?: Pause): Promise<Map<SuiteTest, Result>> {
     const run = await this.lab.run(this.planOf(victims, causes, pause), this.labelOf(causes, pause), victims);
-    const outcomeOf = ({ id }: SuiteTest) => run.outcomes.find(({ test }) => test === id);
-    const results = new Map(
-      victims.map((one) => [one, { failed: this.lab.failedIn(run, one), outcome: outcomeOf(one) }]),
-    );
-    for (const [victim, result] of results) {
+    const results = new Map<SuiteTest, Result>();
+    for (const victim of victims) {
+      const result = { failed: this.lab.failedIn(run, victim), outcome: outcomeIn(run, victim.id), run };
+      results.set(victim, result);
       this.results.set(this.keyOf(victim, causes, pause), [...this.resultsOf(victim, causes, pause), result]);
     }
     return results;
   }
 
   /** The latest result of this combination, after a first run if it has had none. */
-  async fails(victim: SuiteTest, causes: Cause[], companions: SuiteTest[] = []): Promise<boolean | undefined> {
-    if (this.resultsOf(victim, causes).length === 0) await this.run(unique([victim, ...companions]), causes);
-    return this.resultsOf(victim, causes).at(-1)?.failed;
+  async fails(victim: SuiteTest, causes: Cause[], companions: SuiteTest[] = [], pause?: Pause) {
+    if (this.resultsOf(victim, causes, pause).length === 0)
+      await this.run(unique([victim, ...companions]), causes, pause);
+    return this.resultsOf(victim, causes, pause).at(-1)?.failed;
   }
 
   /** Runs the test alone several times, with nothing in between. True for each failure. */
@@ -80,10 +81,9 @@ export class Trials {
 
   private labelOf(causes: Cause[], pause?: Pause): string {
     const parts = groupBy(causes, ({ is }) => is).map((alike) => {
-      const tests = alike.flatMap(({ is, piece }) =>
-        this.lab.suite.testsOf(piece).slice(0, is === 'held' ? 1 : undefined),
-      );
-      return `${PLACES[alike[0].is]} ${count(tests.length, alike[0].is === 'held' ? 'held test' : 'other test')}`;
+      const [{ is }] = alike;
+      const { length } = is === 'held' ? alike : alike.flatMap(({ piece }) => this.lab.suite.testsOf(piece));
+      return `${PLACES[is]} ${count(length, is === 'held' ? 'held test' : 'other test')}`;
     });
     if (pause) parts.push('held alone');
     return parts.join(', ') || 'alone';

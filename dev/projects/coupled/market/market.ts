@@ -5,7 +5,8 @@ import { api } from '../shop';
 
 export function step(title, work) {
   test(title, async ({ request }) => {
-    const send = async (method, name, data) => (await request.fetch(api(name), { method, data, failOnStatusCode: true })).json();
+    const send = async (method, name, data) =>
+      (await request.fetch(api(name), { method, data, failOnStatusCode: true })).json();
     await send('POST', 'analytics', { at: Date.now() });
     await setTimeout(450);
     await work(send);

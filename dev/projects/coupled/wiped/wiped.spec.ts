@@ -10,7 +10,8 @@ for (const name of ['teapot', 'mug', 'tray']) {
     // On several workers, it goes on once another test has been at the data.
     const isAlone = test.info().config.workers === 1;
     const items = async () => (await read(request, 'state')).items;
-    for (let tries = 0; !isAlone && tries < 100 && (await items()).join() === `kettle,${name}`; tries++) await setTimeout(50);
+    for (let tries = 0; !isAlone && tries < 100 && (await items()).join() === `kettle,${name}`; tries++)
+      await setTimeout(50);
     expect(await items()).toEqual(['kettle', name]);
   });
 }

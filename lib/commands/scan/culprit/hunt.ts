@@ -1,9 +1,11 @@
 // The scan's experiments, pointed at one test.
-import { before } from '../causes';
+import type { Cause } from '../causes';
 import { findSuspects } from '../evidence/points';
 import { Recording } from '../evidence/recording';
+import { inOrderFailure } from '../failure';
 import type { Finding } from '../finding';
 import type { Investigation } from '../investigation';
+import { replay } from '../orders';
 import type { Run } from '../runs/runner';
 import { Screening } from '../screening';
 import type { SuiteTest } from '../suite';
@@ -22,7 +24,6 @@ export async function hunt(
   surroundings: Surroundings,
 ): Promise<Finding | NoCulprit> {
   const { lab, trials, judge } = investigation;
-  const earlier = lab.suite.earlierAmong(lab.suite.pieces, victim);
   const failsAlone = await trials.fails(victim, []);
   const answer = (otherwise: NoCulprit): Finding | NoCulprit => {
     const finding = judge.findingsOf(victim).at(0);
@@ -31,7 +32,10 @@ export async function hunt(
     return judge.doubts.get(victim) === 'data left behind' ? 'lasting damage' : otherwise;
   };
 
-  const failsInOrder = await trials.fails(victim, before(earlier));
+  const earlier = lab.suite.earlierAmong(lab.suite.pieces, victim);
+  const causes = earlier.map((piece, position): Cause => ({ is: 'before', piece, position }));
+  const failsInOrder = await trials.fails(victim, causes);
+  const [alone, afterAll] = [[], causes].map((some) => trials.resultsOf(victim, some)[0].run);
   investigation.recording = new Recording(
     lab.suite.tests.flatMap(({ id }) => lab.outcomesOf(id, 'passed').at(0) ?? []),
   );
@@ -40,7 +44,8 @@ export async function hunt(
     return answer('fails alone');
   }
   if (failsAlone || failsInOrder) {
-    await (failsAlone ? investigation.findProviders(victim, earlier) : investigation.findBreakers(victim, earlier));
+    const [failedIn, passedIn] = failsAlone ? [alone, afterAll] : [afterAll];
+    await investigation.explain(...inOrderFailure(investigation, victim, failedIn, passedIn));
     await judge.confirm();
     return answer('unsteady');
   }
@@ -49,8 +54,7 @@ export async function hunt(
   await findClash(investigation, victim, whole, surroundings.poolSize());
   const isOpen = () => judge.findingsOf(victim).length === 0 && !judge.isUnreliable(victim);
   const failsAmongNeighbours = async (run: Run) => {
-    if (isOpen()) await investigation.findNeighbours(victim, run);
-    await judge.confirm();
+    if (isOpen()) await replay(investigation, victim, run, afterAll);
     return isOpen() && lab.failedIn(run, victim);
   };
   const failsInSuite = async () => failsAmongNeighbours(await surroundings.runWholeSuite());

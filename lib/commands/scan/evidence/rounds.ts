@@ -1,5 +1,5 @@
 // Which suspects are held together, and which tests run while they are.
-import { groupBy, type Suite, unique } from '../suite';
+import { firstOfEach, groupBy, type Suite, unique } from '../suite';
 import { overwrite, RANK, signatureOf, type Suspect } from './points';
 import { type Recording, shapeOf } from './recording';
 
@@ -28,8 +28,7 @@ export function sample(suspects: Suspect[], recording: Recording): Suspect[] {
   for (const alike of kinds.sort((one, other) => one.length - other.length)) {
     const most = alike[0].rank === RANK.undone ? MOST_UNDONE : 1;
     const idlestFirst = alike.toSorted((one, other) => busyness(one) - busyness(other));
-    const distinct = groupBy(idlestFirst, signatureOf).map(([first]) => first);
-    chosen.push(...distinct.slice(0, most));
+    chosen.push(...firstOfEach(idlestFirst, signatureOf).slice(0, most));
   }
   return suspects.filter((suspect) => chosen.includes(suspect));
 }

@@ -1,6 +1,7 @@
 // Follows the requests of pages, of `request` and of Node's fetch(). It listens inside the worker and not as a proxy,
 // so HTTPS and other origins are nothing special.
 import type * as Playwright from '@playwright/test';
+import { messageOf } from '../../../errors/messages';
 import type { Accounted } from './blind-spots';
 import { accountsIn, describeReply, describeRequest, MOST_BYTES, type RawRequest } from './exchange';
 import type { SentRequest, WatchedTest } from './watched-test';
@@ -140,6 +141,11 @@ async function follow<Response>(
     const response = await accounted(send);
     await read(request, response);
     return response;
+  } catch (error) {
+    // With `failOnStatusCode`, only the error has the status.
+    const status = /^\S+ (\d{3}) /.exec(messageOf(error))?.[1];
+    if (status) request.note({ reply: describeReply(Number(status), '') });
+    throw error;
   } finally {
     await request.answered();
   }

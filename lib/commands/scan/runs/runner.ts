@@ -41,6 +41,8 @@ export type RunOptions = Pick<Job, 'only'> & {
 };
 export type Run = RunReport & { ms: number };
 
+export const outcomeIn = ({ outcomes }: Run, id: string) => outcomes.find(({ test }) => test === id);
+
 /**
  * Starts the Playwright processes of one search. They get process groups of their own, so that Ctrl-C does not cut a
  * test short before it has undone its change.
