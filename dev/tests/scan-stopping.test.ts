@@ -61,7 +61,7 @@ test('Ctrl-C lets a held test undo its change, and prints the findings so far', 
 
   expect(code, output).toBe(2);
   expect(output).toMatch(
-    /Interrupted\. The scan is not complete\..*Found \d problems? so far.*needs: 1 test fails unless/s,
+    /Interrupted\.\nThe scan is not complete\..*Found \d problems? so far.*needs: 1 test fails unless/s,
   );
   expect(summaryOf(readScan(root))).toEqual(['needs: applies the coupon ← creates a coupon']);
   expect(readScan(root).complete).toBe(false);

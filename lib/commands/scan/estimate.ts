@@ -1,6 +1,6 @@
 // How long a scan will take, from its first runs.
 import { count } from '../../errors/wording';
-import { RANK, type Suspect } from './evidence/points';
+import type { Suspect } from './evidence/points';
 import { nextRound, sample } from './evidence/rounds';
 import type { Investigation } from './investigation';
 import type { Run } from './runs/runner';
@@ -10,28 +10,25 @@ import { duration } from './wording';
 /** Its own experiments, and its share of those that confirm several findings. Each has two tests or so. */
 const RUNS_PER_FINDING = 4;
 
-/** `screeningMs` is the most that the rounds may take. */
-export function estimate(
-  { lab, recording }: Investigation,
-  [baseline, parallel]: Run[],
-  suspects: Suspect[],
-  screeningMs: number,
-) {
+export function estimate({ lab, recording }: Investigation, runs: Run[], suspects: Suspect[], mostMs: number): string {
   const { suite } = lab;
+  const [baseline, parallel] = runs;
   const testsMs = recording.durationOf(suite.tests);
   const startMs = baseline.ms - testsMs;
   let roundsMs = 0;
-  for (let queue = sample(suspects, recording); queue.length > 0 && roundsMs < screeningMs;) {
+  for (let queue = sample(suspects, recording); queue.length > 0 && roundsMs < mostMs;) {
     const round = nextRound(queue, MOST_HELD, suite, recording);
     queue = queue.filter((suspect) => !round.includes(suspect));
     const heldMs = recording.durationOf(round.flatMap(({ hold }) => suite.testsOf(hold.piece)));
+    const probesMs = Math.min(parallel.ms, roundsMs === 0 ? QUICK_MS : QUICK_MS / 4);
     // Several tests are held twice, the second time in reverse.
-    roundsMs +=
-      Math.min(round.length, 2) * (startMs + heldMs) + Math.min(parallel.ms, roundsMs ? QUICK_MS / 4 : QUICK_MS);
+    roundsMs += Math.min(round.length, 2) * (startMs + heldMs) + probesMs;
   }
-  // Each failure so far, and each change that a test takes care to undo, is likely to give a finding.
-  const undone = suspects.filter(({ rank }) => rank === RANK.undone).map(({ hold }) => hold.test);
-  const findings = new Set([...lab.failures.map(({ test }) => test.id), ...undone]).size;
+  // A failure is likely to give a finding. So is a write that hardly any other test sends, in a small part of a suite.
+  const writers = suite.tests.filter(({ id }) =>
+    recording.writesOf(id).some(({ name }) => recording.usersOf(name) < 2),
+  );
+  const findings = Math.max(lab.failures.length, Math.min(writers.length, Math.ceil(suite.tests.length / 6)));
   const findingMs = RUNS_PER_FINDING * (startMs + (2 * testsMs) / suite.tests.length);
   const total = duration(baseline.ms + roundsMs + findings * findingMs);
   return `About ${total} to go, with a guess of ${count(findings, 'finding')}. Each takes about ${duration(findingMs)}.`;

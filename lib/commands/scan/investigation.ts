@@ -89,13 +89,12 @@ export class Investigation {
     const present = this.findingsFor(failure);
     const symptoms = present.flatMap(({ changes }) => symptomsOf(changes));
     const hasNewSymptom = symptomsOf(this.changesIn(failure)).some((symptom) => !symptoms.includes(symptom));
-    const stoppedEarly = failure.outcome.exchanges.length < recording.exchangesOf(failure.victim.id).length;
     const written = present.map(({ shared }) => shared.write?.name);
     const kept = this.rank(failure).filter(({ cause, isLikely, isLinked }) => {
       if (present.length === 0 || (hasNewSymptom && !failure.isInOrder)) return true;
       if (this.trials.resultsOf(failure.victim, [cause]).some(({ failed }) => !failed)) return false;
       const isAlike = writesOf(cause, lab.suite, recording).some(({ write }) => written.includes(write.name));
-      return isAlike || isLinked || (cause.is === 'held' && (isLikely || stoppedEarly));
+      return isAlike || (cause.is === 'held' ? isLikely : isLinked && cause.is !== 'before');
     });
     return kept.map(({ cause }) => cause);
   }

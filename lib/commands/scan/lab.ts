@@ -33,12 +33,10 @@ export class Lab {
 
   async run(plan: Plan, label: string, victims: SuiteTest[] = []): Promise<Run> {
     const run = this.remember(await this.options.around(label, victims, () => this.carryOut(plan)), label, plan);
-    const failedSetUp = run.setUp.find(({ outcome }) => outcome.status === 'failed');
     // A limit that refuses the very first test is left from earlier runs, so no further result could be trusted.
-    const first = failedSetUp?.outcome ?? run.outcomes.at(0);
-    if (first?.refused && first.status === 'failed') throw new PlainError(rateLimit(first.refused));
-    if (run.outcomes.length > 0) return run;
-    throw new PlainError(`No test could run, as ${failedSetUp ? nameOf(failedSetUp.test) : 'the set-up'} failed.`);
+    const [{ refused, status }] = checkSetUp(run).outcomes;
+    if (refused && status === 'failed') throw new PlainError(rateLimit(refused));
+    return run;
   }
 
   remember(run: Run, label: string, plan?: Plan): Run {
@@ -117,4 +115,12 @@ export class Lab {
 
 export function rateLimit(request: string): string {
   return `The server answered ${request} with 429 Too Many Requests. Raise or turn off that rate limit for tests.`;
+}
+
+export function checkSetUp(run: Run): Run {
+  if (run.outcomes.length > 0) return run;
+  const failures = run.setUp.flatMap(({ test, outcome: { status, refused, error } }) => {
+    return status === 'failed' ? `${nameOf(test)}: ${refused ? rateLimit(refused) : error}` : [];
+  });
+  throw new PlainError(['No test could run, as the set-up failed:', ...failures, ...run.errors].join('\n  '));
 }

@@ -4,6 +4,7 @@ import { Recording } from './evidence/recording';
 import { inOrderFailure, parallelFailure } from './failure';
 import type { Investigation } from './investigation';
 import { inOrder } from './plan';
+import type { Outcome } from './runs/job';
 import { outcomeIn, type Run } from './runs/runner';
 import { groupBy, type SuiteTest, unique } from './suite';
 
@@ -37,9 +38,8 @@ export async function scanOrders(investigation: Investigation, baseline: Run, pa
     } else if (failsAlone && !judge.canReset && (await failsInItsOwnOrder(victim))) {
       await judge.giveUp(victim);
     } else {
-      await investigation.explain(
-        ...inOrderFailure(investigation, victim, failedIn, failsAlone ? passedIn : undefined),
-      );
+      const failures = inOrderFailure(investigation, victim, failedIn, failsAlone ? passedIn : undefined);
+      await investigation.explain(...failures);
     }
   }
   await judge.confirm();
@@ -47,12 +47,7 @@ export async function scanOrders(investigation: Investigation, baseline: Run, pa
 }
 
 /** For a failure on several workers that no finding accounts for: replays the timing of the tests around it. */
-export async function replay(
-  investigation: Investigation,
-  victim: SuiteTest,
-  parallel: Run,
-  baseline: Run,
-): Promise<void> {
+export async function replay(investigation: Investigation, victim: SuiteTest, parallel: Run, baseline: Run) {
   const { trials, judge, lab, recording } = investigation;
   const failure = parallelFailure(investigation, victim, parallel);
   if (!failure || judge.isUnreliable(victim) || investigation.findingsFor(failure).length > 0) return;
@@ -69,19 +64,16 @@ export async function replay(
 
 /** One worker runs `beforeAll` with the first of its tests, and `afterAll` with the last. Several run them with any. */
 async function recordWithAllHooks(investigation: Investigation, baseline: Run, reversed: Run[]): Promise<void> {
-  const { lab, trials, recording } = investigation;
-  const moved = reversed
-    .flatMap(({ outcomes }) => outcomes)
-    .filter(({ test, status, hooks }) => {
-      return status === 'passed' && recording.of(test)?.status === 'passed' && recording.of(test)?.hooks !== hooks;
-    });
-  const files = moved.map(({ test }) => lab.suite.test(test).file);
+  const { lab, trials } = investigation;
+  const hasOtherHooks = ({ test, status, hooks }: Outcome) =>
+    status === 'passed' && lab.outcomesOf(test, 'passed')[0].hooks !== hooks;
+  const files = reversed
+    .flatMap(({ outcomes }) => outcomes.filter(hasOtherHooks))
+    .map(({ test }) => lab.suite.test(test).file);
   const pieces = lab.suite.pieces.filter((piece) => files.includes(lab.suite.test(piece).file));
   if (pieces.length === 0) return;
   const plan = { ...inOrder(unique([...trials.neededBy(pieces), ...pieces])), isApart: true };
   const { outcomes } = await lab.run(plan, 'each with its own beforeAll and afterAll');
-  const apart = outcomes.filter(({ status }) => status === 'passed');
-  investigation.recording = new Recording(
-    baseline.outcomes.map((old) => apart.find(({ test }) => test === old.test) ?? old),
-  );
+  const better = (old: Outcome) => outcomes.find(({ test, status }) => test === old.test && status === 'passed') ?? old;
+  investigation.recording = new Recording(baseline.outcomes.map(better));
 }

@@ -54,12 +54,9 @@ function haveOneCause(one: Finding, other: Finding): boolean {
   return one.kind === 'clash' && isSameWrite && [one.test, ...one.others].some((test) => theirs.includes(test));
 }
 
-/** Tests that the engine gives users to never share one. */
 function accountIn(findings: Finding[], recording: Recording): Problem['account'] {
   const sharesOne = ({ kind, test, others }: Finding) =>
-    kind === 'clash' &&
-    recording.of(test.id)?.usernames.length === 0 &&
-    others.every((other) => recording.shareAnAccount(test.id, other.id));
+    kind === 'clash' && others.every((other) => recording.shareAnAccount(test.id, other.id));
   if (!findings.every(sharesOne)) return undefined;
   const isOwnData = ({ shared: { write, change } }: Finding) => isPersonal(write ?? change?.exchange ?? { name: '' });
   return findings.every(isOwnData) ? 'cause' : 'perhaps';

@@ -36,8 +36,7 @@ export class Result {
   }
 
   async fix(inParallel: () => Promise<Run>): Promise<void> {
-    const { lab, recording } = this.investigation;
-    this.fixTexts.push(await fix(this.report(), lab.suite, recording));
+    this.fixTexts.push(await fix(this.report(), this.investigation));
     if (this.isCutShort) return;
     this.wholeRuns.push(await inParallel());
     this.fixTexts.push(lastRunText(this.wholeRuns[2], this.wholeRuns[0]));
@@ -52,21 +51,17 @@ export class Result {
     const limits = limitsOf(this.investigation, this.wholeRuns, this.screening);
     const isClear = length === 0 && stopReason === undefined && !limits.some(({ isGap }) => isGap);
 
-    if (stopReason !== undefined) console.log(`\n${stopReason} The scan is not complete.`);
+    if (stopReason !== undefined) console.log(`\n${stopReason}\nThe scan is not complete.`);
     if (isCutShort) console.log('A search for locks cannot help, so the scan ends here. --thorough searches anyway.');
-    const found = `Found ${length > 0 ? count(length, 'problem') : isClear ? 'no problem' : 'nothing'}${stopReason ? ' so far' : ''}`;
+    const found = length > 0 ? count(length, 'problem') : isClear ? 'no problem' : 'nothing';
+    const scope = `${count(lab.suite.tests.length, 'test')}, in ${duration(Date.now() - this.started)}`;
     const named = unique(limits.flatMap(({ tests }) => tests)).length;
-    const buts = [
-      ...(length === 0 && !isClear ? [', but cannot clear the suite'] : []),
-      ...(named > 0 ? [`. ${count(named, 'test')} could not be fully checked`] : []),
-    ];
-    console.log(
-      `\n${found} in ${count(lab.suite.tests.length, 'test')}, in ${duration(Date.now() - this.started)}${buts.join('')}.`,
-    );
-    for (const { text, tests } of isCutShort ? [] : limits) console.log(listed(text, tests));
+    const but = length === 0 && !isClear ? ', but cannot clear the suite' : '';
+    const unchecked = named > 0 ? ` ${count(named, 'test')} could not be fully checked.` : '';
+    console.log(`\nFound ${found}${stopReason ? ' so far' : ''} in ${scope}${but}.${unchecked}`);
+    for (const { text, tests } of limits) console.log(listed(text, tests));
     if (length > 0) console.log(`\n${reportText(report)}`);
-    if (judge.findings.length > 0 && options.reset)
-      console.log('\nRun your --reset command before each "See it" command.');
+    if (judge.findings.length > 0 && options.reset) console.log('\nRun your --reset command before each "See it".');
     for (const text of this.fixTexts) console.log(`\n${text}`);
     if (options.json) {
       const notes = limits.map(({ text, tests }) => ({ text, tests: tests.map(testJson) }));
@@ -97,14 +92,9 @@ export class Result {
 
   private unexplained(failures: Entry[]): Finding {
     const { lab, judge } = this.investigation;
-    const {
-      test: seen,
-      outcome,
-      label,
-      plan,
-      isSetUp,
-    } = failures.find(({ outcome }) => outcome.refused) ?? failures[0];
-    const test = lab.suite.testsOf(seen.id).at(0) ?? seen;
+    const failure = failures.find(({ outcome }) => outcome.refused) ?? failures[0];
+    const { outcome, label, plan, isSetUp } = failure;
+    const test = lab.suite.testsOf(outcome.test).at(0) ?? failure.test;
     const otherwise = this.stopReason === undefined && !this.isCutShort ? 'not repeated' : 'not searched';
     const doubt = outcome.refused ? 'rate limit' : isSetUp ? 'set-up' : (judge.doubts.get(test) ?? otherwise);
     const refusal = outcome.refused ? ` (${outcome.refused} was answered with 429)` : '';

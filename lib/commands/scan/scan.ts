@@ -6,7 +6,7 @@ import { findSuspects } from './evidence/points';
 import { Recording } from './evidence/recording';
 import { firstAnswer, resetIn } from './first-answer';
 import { Investigation } from './investigation';
-import { Lab } from './lab';
+import { checkSetUp, Lab } from './lab';
 import { replay, scanOrders } from './orders';
 import { Progress } from './progress';
 import { Result } from './result';
@@ -60,11 +60,10 @@ export class Scan {
   private investigationOf(baseline: Run, isPerWorker: boolean): Investigation {
     const { workers, reset } = this.options;
     const lab = new Lab(new Suite(baseline.tests, 'group'), this.runner, { workers, isPerWorker, around: this.show });
-    lab.remember(baseline, 'on one worker');
+    lab.remember(checkSetUp(baseline), 'on one worker');
     if (!baseline.outcomes.some(({ status }) => status === 'passed')) {
-      const failures = lab.failures.slice(0, 3).map(({ test, outcome }) => `${nameOf(test)}\n    ${outcome.error}`);
       const advice = 'No test passed on one worker. Check that the application is running, with "npx playwright test".';
-      throw new PlainError([advice, ...failures, ...lab.errors].join('\n  '));
+      throw new PlainError([advice, ...lab.failures.slice(0, 1).map(({ outcome }) => outcome.error)].join('\n  '));
     }
     if (new Set(baseline.tests.map(({ id }) => id)).size < baseline.tests.length) {
       throw new PlainError('Two projects have the same name, so their tests cannot be told apart. Rename one of them.');
@@ -83,11 +82,7 @@ export class Scan {
     const parallel = await this.answerFirst(investigation, baseline);
     result.wholeRuns.push(parallel);
     const failed = lab.suite.tests.filter((test) => lab.failedIn(parallel, test) && !lab.failedIn(baseline, test));
-    result.isCutShort =
-      !isThorough &&
-      !lab.options.isPerWorker &&
-      failed.length > 0 &&
-      resetIn(lab, investigation.recording) !== undefined;
+    result.isCutShort = !isThorough && failed.length > 0 && resetIn(investigation) !== undefined;
     if (result.isCutShort) return;
 
     const shares = isThorough ? [0.5, 0.15, 0.85] : [0.5];
@@ -98,12 +93,8 @@ export class Scan {
 
     const tells = (test: SuiteTest) => lab.outcomesOf(test.id, 'passed').length > 0 && !judge.isUnreliable(test);
     const probes = lab.suite.pieces.filter((piece) => lab.suite.testsOf(piece).some(tells));
-    result.screening = new Screening(investigation, {
-      probes,
-      isThorough,
-      deadline: Date.now() + searchMs,
-      poolSize: this.poolSize(),
-    });
+    const limits = { isThorough, deadline: Date.now() + searchMs, poolSize: this.poolSize() };
+    result.screening = new Screening(investigation, { probes, ...limits });
     await result.screening.screen(suspects());
 
     const deadline = Date.now() + searchMs;
@@ -115,15 +106,13 @@ export class Scan {
   }
 
   /** Failures can make the parallel run the longer one. The answer then comes once before its end. */
-  private async answerFirst({ lab, recording }: Investigation, baseline: Run): Promise<Run> {
+  private async answerFirst(investigation: Investigation, baseline: Run): Promise<Run> {
+    const answer = (failed: string[], isOver: boolean) => console.log(firstAnswer(investigation, failed, isOver));
     const waitMs = Math.max(this.started + 2 * baseline.ms - Date.now(), LEAST_WAIT_MS);
-    const timer = setTimeout(
-      () => console.log(firstAnswer(lab, recording, this.runner.progress.failed, false)),
-      waitMs,
-    );
-    const run = await this.inParallel(lab).finally(() => clearTimeout(timer));
+    const timer = setTimeout(() => answer(this.runner.progress.failed, false), waitMs);
+    const run = checkSetUp(await this.inParallel(investigation.lab).finally(() => clearTimeout(timer)));
     const failed = run.outcomes.flatMap(({ test, status }) => (status === 'failed' ? test : []));
-    console.log(firstAnswer(lab, recording, failed, true));
+    answer(failed, true);
     return run;
   }
 

@@ -16,5 +16,5 @@ export function listed(heading: string, tests: SuiteTest[]): string {
 }
 
 export function duration(ms: number): string {
-  return ms < 99_500 ? `${Math.round(ms / 1000)} s` : `${Math.round(ms / 60_000)} min`;
+  return ms < 300_000 ? `${Math.round(ms / 1000)} s` : `${Math.round(ms / 60_000)} min`;
 }

@@ -3,7 +3,7 @@ import { PlainError } from '../../../errors/messages';
 import { inTemporaryFolder } from '../../../playwright/cli';
 import type { Finding } from '../finding';
 import { Investigation } from '../investigation';
-import { Lab } from '../lab';
+import { checkSetUp, Lab } from '../lab';
 import { configFileOf } from '../options';
 import { inOrder } from '../plan';
 import { poolChoice, type PoolChoice } from '../pool-choice';
@@ -124,12 +124,9 @@ class CulpritSearch {
 
   private async watch(label: string, start: () => Promise<Run>): Promise<Run> {
     const run = await this.progress.show(label, start, (result) => this.resultOf(result));
-    if (this.lab.failedIn(run, this.victim) === undefined) {
-      const failed = run.setUp.flatMap(({ test, outcome }) =>
-        outcome.status === 'failed' ? `${nameOf(test)}: ${outcome.error}` : [],
-      );
+    if (this.lab.failedIn(checkSetUp(run), this.victim) === undefined) {
       const remedy = 'The test was skipped or never reached. Remove its skip, or fix what fails before it.';
-      throw new PlainError([...run.errors, ...failed, remedy].join('\n'));
+      throw new PlainError([...run.errors, remedy].join('\n'));
     }
     if (run.tests.every(({ unit }) => unit === this.victim.unit)) this.accounts.noteAlone(this.attemptOf(run));
     else await this.accounts.checkWithOthers(this.attemptOf(run));

@@ -117,9 +117,10 @@ export class Recording {
     return Math.max(0, ...scores) * (this.isCommon(shapeOf(write)) ? 0.2 : 1);
   }
 
+  /** Tests that the engine gives users to never do. */
   shareAnAccount(one: string, other: string): boolean {
     const accountsOf = (test: string) => this.exchangesOf(test).flatMap(({ accounts }) => accounts);
     const theirs = new Set(accountsOf(other));
-    return accountsOf(one).some((account) => theirs.has(account));
+    return this.of(one)?.usernames.length === 0 && accountsOf(one).some((account) => theirs.has(account));
   }
 }

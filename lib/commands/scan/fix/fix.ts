@@ -3,27 +3,20 @@ import { readFileSync } from 'node:fs';
 import path from 'node:path';
 import { count } from '../../../errors/wording';
 import { formatFiles } from '../../editing/formatters';
-import type { Recording } from '../evidence/recording';
 import { SERVERS } from '../first-answer';
+import type { Investigation } from '../investigation';
 import type { Report } from '../report';
 import type { Run } from '../runs/runner';
-import { EXCLUSIVE, groupBy, type Suite, type SuiteTest, unique } from '../suite';
+import { EXCLUSIVE, type SuiteTest, unique } from '../suite';
 import { duration, listed, nameOf } from '../wording';
 import type { Lock } from './locks';
 import { type Edit, writeLocks } from './write-locks';
 
-/** With this share of its time in turns, a suite cannot even become twice as fast. */
-const MOSTLY = 0.5;
-
 /** Returns what to print. */
-export async function fix(
-  { problems, locks }: Omit<Report, 'commandOf'>,
-  suite: Suite,
-  recording: Recording,
-): Promise<string> {
+export async function fix({ problems, locks }: Omit<Report, 'commandOf'>, investigation: Investigation) {
   const specs = unique([...locks.values()].flatMap(({ tests }) => tests.map(({ file }) => path.relative('.', file))));
   const originals = new Map(specs.map((name) => [name, readFileSync(name, 'utf8')]));
-  const edits = writeLocks([...locks.values()], suite);
+  const edits = writeLocks([...locks.values()], investigation.lab.suite);
   const unformatted = await formatFiles(process.cwd(), specs, originals);
   const describe = ({ test, locks: names }: Edit) => `${nameOf(test)}: ${names.map((name) => `'${name}'`).join(', ')}`;
   const written = edits.filter(({ reason }) => reason === undefined);
@@ -33,26 +26,21 @@ export async function fix(
     ...(unlocked.length > 0 ? [`What no lock can fix: problem ${unlocked.join(', ')}.`] : []),
     ...unformatted.map((tool) => `Format the changed specs, as ${tool} could not be run.`),
   ];
-  const share = shareInTurns([...locks.values()], suite, recording);
-  const sections = [
-    written.length === 0 ? ['No lock was written.'] : ['Wrote these locks:', ...written.map(describe)],
-    left.length > 0 ? ['Left to you:', ...left] : [],
-    share > MOSTLY
-      ? [
-          `These locks leave little to run in parallel: tests that take ${Math.round(100 * share)}% of the time take turns.`,
-          `Consider ${SERVERS}.`,
-        ]
-      : [],
-  ];
-  return sections.flatMap((lines) => lines.join('\n  ') || []).join('\n\n');
+  const sections = [written.length === 0 ? ['No lock was written.'] : ['Wrote these locks:', ...written.map(describe)]];
+  if (left.length > 0) sections.push(['Left to you:', ...left]);
+  const percent = percentInTurns([...locks.values()], investigation);
+  const warning = `These locks leave little to run in parallel: ${percent}% of the time goes to tests that take turns.`;
+  if (percent > 50) sections.push([warning, `Consider ${SERVERS}.`]);
+  return sections.map((lines) => lines.join('\n  ')).join('\n\n');
 }
 
 /** The exclusive tests, and the longest queue at a named lock. */
-function shareInTurns(locks: Lock[], suite: Suite, recording: Recording): number {
+function percentInTurns(locks: Lock[], { lab: { suite }, recording }: Investigation): number {
   const msOf = (tests: SuiteTest[]) => recording.durationOf(unique(tests.flatMap(({ group }) => suite.testsOf(group))));
-  const queues = groupBy(locks, ({ name }) => name).map((alike) => alike.flatMap(({ tests }) => tests));
   const exclusive = locks.flatMap(({ name, tests }) => (name === EXCLUSIVE ? tests : []));
-  return Math.max(0, ...queues.map((tests) => msOf([...tests, ...exclusive]))) / msOf(suite.tests);
+  return Math.round(
+    (100 * Math.max(0, ...locks.map(({ tests }) => msOf([...tests, ...exclusive])))) / msOf(suite.tests),
+  );
 }
 
 export function lastRunText({ outcomes, tests, setUp, notBegun, errors, ms }: Run, baseline: Run): string {
