@@ -4,6 +4,7 @@ import path from 'node:path';
 import { expect, test } from '@playwright/test';
 import { until } from '../harness/lab';
 import { scratchFolder } from '../harness/processes';
+import { write } from '../harness/scaffolding';
 import { coupledProject, readScan, RESET, scan, startScan, summaryOf } from '../harness/scan';
 import { isAlive } from '../harness/servers';
 
@@ -83,6 +84,14 @@ test('a mistaken command line exits with 2, and names the remedy', async () => {
     expect(await scan(root, [argument])).toMatchObject({ code: 2, output: expect.stringContaining(remedy) });
   }
   expect(await scan(scratchFolder('empty'))).toMatchObject({ code: 2, output: expect.stringContaining('config') });
+});
+
+test('--help prints on an old Playwright, and a scan says to upgrade it', async () => {
+  const root = coupledProject('shop');
+  write(root, { 'node_modules/playwright/package.json': { name: 'playwright', version: '1.40.0' } });
+  expect(await scan(root, ['--help'])).toMatchObject({ code: 0, output: expect.stringContaining('--thorough') });
+  expect(await scan(root)).toMatchObject({ code: 2, output: expect.stringContaining('but 1.40.0 is installed') });
+  expect(leftovers(root)).toEqual([]);
 });
 
 test('a suite that cannot run exits with 2, and no error shows a secret', { tag: '@full' }, async () => {

@@ -15,7 +15,7 @@ const full = { tag: '@full' };
 test('a suite that restores its data is told to use servers after two runs', async () => {
   const { code, output, findings } = await scan(coupledProject('wiped'), ['--fix']);
 
-  expect(output).toMatch(/First answer\. \d tests? passed on one worker, and failed on 4 workers:\n {2}wiped\//);
+  expect(output).toMatch(/First answer\. \d tests? passed on one worker, and failed on 4 workers.*:\n {2}wiped\//);
   expect(output).toMatch(/Remedy: a server for each worker.*reset the data with POST \/api\/wiped\/db\/restore/);
   expect(output).not.toMatch(/Run 3|no problem/);
   expect(findings[0]).toMatchObject({ kind: 'unexplained', others: [], error: expect.stringContaining('toEqual') });
@@ -53,6 +53,28 @@ test('a failure in the last run of --fix is a finding', full, async () => {
   expect({ code, summary }, output).toEqual({ code: 1, summary: ['unexplained: passes twice'] });
   expect(output).toContain('The suite failed in parallel');
 });
+
+test(
+  'a suite is not cleared after an error outside its tests, with one order only, or with test.only',
+  full,
+  async () => {
+    const root = coupledProject('limited');
+    const start = "import { test } from '@playwright/test';";
+    write(root, {
+      'limited/single.spec.ts': `${start} test.describe.configure({ mode: 'default' }); test('a', () => {}); test('b', () => {});`,
+      'limited/focused.spec.ts': `${start} test.only('a', () => {}); test('b', () => {});`,
+      'limited/untidy.spec.ts': `${start} test.extend({ db: [async ({}, use) => { await use(); throw new Error('Still open.'); },
+      { scope: 'worker', auto: true }] })('a', () => {});`,
+    });
+    const reasons = { single: '--fully-parallel', focused: '.only', untidy: 'outside its tests: Error: Still open.' };
+    for (const [file, reason] of Object.entries(reasons)) {
+      const { code, output } = await scan(root, [file]);
+      expect(output).toContain(reason);
+      expect(output).not.toContain('no problem');
+      expect(code).toBe(2);
+    }
+  },
+);
 
 test('a second write is not taken for an undo', full, async () => {
   const { output, summary } = await scan(coupledProject('lists'));
@@ -97,12 +119,12 @@ test('a change that the server undoes by itself is found among the tests that ov
   const root = coupledProject('recess');
   const [{ output, summary, findings }, culprit] = await Promise.all([
     scan(root),
-    run(process.execPath, [engineCommand, 'culprit', 'recess.spec.ts:12'], { cwd: coupledProject('recess') }),
+    run(process.execPath, [engineCommand, 'culprit', 'recess.spec.ts:11'], { cwd: coupledProject('recess') }),
   ]);
 
-  expect(summary, output).toEqual(['clash: takes an order ← closes for two seconds']);
+  expect(summary, output).toEqual(['clash: takes an order ← closes for a while']);
   expect((await paste(root, findings[0].command)).output).toMatch(/1 failed\n.* takes an order/);
-  expect(culprit.output).toMatch(/fails at the same time as:\n.*closes for two seconds/);
+  expect(culprit.output).toMatch(/fails at the same time as:\n.*closes for a while/);
 });
 
 test('every test that shares beforeAll and afterAll gets the lock', full, async () => {

@@ -59,7 +59,7 @@ const routes = {
   'GET help': () => ({ topics: ['returns'] }),
   'PUT list': (shop, body) => ((shop.list = body.items), { saved: true }),
   'GET list': (shop) => ({ items: shop.list }),
-  'POST recess': (shop) => ((shop.opensAt = Date.now() + 2000), { ok: true }),
+  'POST recess': (shop) => ((shop.opensAt = Date.now() + 4000), { ok: true }),
   'POST notices': (_, body) => (listeners.forEach((tell) => tell(body.text)), { ok: true }),
   'POST db/restore': (shop) => (Object.assign(shop, newShop(shop.name)), { ok: true }),
   'POST vouchers': (shop) => (shop.voucher ? 409 : (shop.voucher = { number: 7 })),

@@ -1,6 +1,7 @@
 // What a finding means in the application's terms, and the edit that ends it.
 import { count } from '../../errors/wording';
 import type { Doubt, Finding } from './finding';
+import { SERVERS } from './first-answer';
 import type { Lock } from './fix/locks';
 import { statusOf } from './probe/protocol';
 import type { Problem } from './problems';
@@ -14,6 +15,7 @@ const DOUBTS: Record<Doubt, string> = {
   held: 'Being held was enough, so they may only be short of time. Check that they wait for what they expect.',
   'rate limit': 'Raise or turn off the rate limit for tests, and scan again.',
   'set-up': 'These are set-up or teardown. Make them pass every time that the suite runs, and scan again.',
+  resets: `Start with ${SERVERS}. Then scan again.`,
   'not searched': 'The scan ended before it had searched for their causes.',
 };
 

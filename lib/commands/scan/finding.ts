@@ -10,7 +10,7 @@ import { type Suite, type SuiteTest, unique } from './suite';
 export type Kind = 'clash' | 'needs' | 'broken-by' | 'flaky' | 'failing' | 'unexplained';
 
 /** Why a failure has no cause. */
-export type Doubt = 'not repeated' | 'data left behind' | 'held' | 'rate limit' | 'set-up' | 'not searched';
+export type Doubt = 'not repeated' | 'data left behind' | 'held' | 'rate limit' | 'set-up' | 'not searched' | 'resets';
 
 /** Either side is missing if the recording does not show it. */
 export type Shared = { write?: Exchange; change?: Change; isLinked: boolean };

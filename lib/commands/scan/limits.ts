@@ -12,8 +12,7 @@ export type Limit = { text: string; tests: SuiteTest[]; isGap?: boolean };
 const BLIND_SPOTS: Record<BlindSpot, string> = {
   connection: 'use a connection of their own, such as to a database',
   program: 'run another program',
-  websocket: 'send WebSocket messages',
-  push: 'listen to a WebSocket or to server-sent events',
+  stream: 'use a WebSocket or server-sent events',
 };
 
 const NOTES = {

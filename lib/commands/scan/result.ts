@@ -95,7 +95,7 @@ export class Result {
     const failure = failures.find(({ outcome }) => outcome.refused) ?? failures[0];
     const { outcome, label, plan, isSetUp } = failure;
     const test = lab.suite.testsOf(outcome.test).at(0) ?? failure.test;
-    const otherwise = this.stopReason === undefined && !this.isCutShort ? 'not repeated' : 'not searched';
+    const otherwise = this.isCutShort ? 'resets' : this.stopReason ? 'not searched' : 'not repeated';
     const doubt = outcome.refused ? 'rate limit' : isSetUp ? 'set-up' : (judge.doubts.get(test) ?? otherwise);
     const refusal = outcome.refused ? ` (${outcome.refused} was answered with 429)` : '';
     return findingAlone('unexplained', test, { plan, doubt, error: `When run ${label}: ${outcome.error}${refusal}` });

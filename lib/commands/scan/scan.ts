@@ -107,7 +107,11 @@ export class Scan {
 
   /** Failures can make the parallel run the longer one. The answer then comes once before its end. */
   private async answerFirst(investigation: Investigation, baseline: Run): Promise<Run> {
-    const answer = (failed: string[], isOver: boolean) => console.log(firstAnswer(investigation, failed, isOver));
+    let said = '';
+    const answer = (failed: string[], isOver: boolean) => {
+      const text = firstAnswer(investigation, failed, isOver);
+      if (text !== said.replace(' so far', '')) console.log((said = text));
+    };
     const waitMs = Math.max(this.started + 2 * baseline.ms - Date.now(), LEAST_WAIT_MS);
     const timer = setTimeout(() => answer(this.runner.progress.failed, false), waitMs);
     const run = checkSetUp(await this.inParallel(investigation.lab).finally(() => clearTimeout(timer)));

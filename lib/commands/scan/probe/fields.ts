@@ -32,7 +32,7 @@ function leavesOf(value: unknown, name: string): Field[] {
 
 /** Is it words that a programmer chose, such as `site-settings`, `v2` or `doku.php`? Only these are ever printed. */
 export function isPlainName(text: string): boolean {
-  if (/^v\d\d?$/.test(text)) return true;
+  if (/^(v\d\d?|_*e2e_*)$/.test(text)) return true;
   if (!/^[a-z_][a-z_.[\]-]{0,47}$/i.test(text)) return false;
   // Random letters make very long words, or very short ones where their case changes.
   const words = splitWords(text);

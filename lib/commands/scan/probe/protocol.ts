@@ -38,7 +38,7 @@ export type Exchange = {
   accounts: string[];
 };
 
-export type BlindSpot = 'connection' | 'program' | 'websocket' | 'push';
+export type BlindSpot = 'connection' | 'program' | 'stream';
 
 /** An exchange is noted when it is sent, and again with its reply. Only a worker is told a test's locks. */
 export type Note = { index: number; exchange: Exchange } | { blindSpot: BlindSpot } | { locks: string[] };

@@ -71,7 +71,8 @@ async function watchPages(context: Playwright.BrowserContext, current: Current, 
     answered(request);
   });
   const watchSocket = (socket: Playwright.WebSocket) => {
-    socket.on('framesent', () => current()?.noteBlindSpot('websocket'));
+    // A page may outlive the test that opened it.
+    socket.on('framesent', () => current()?.noteBlindSpot('stream'));
     answered(current()?.sends({ ...describeRequest({ method: 'WS', url: socket.url() }), seems: 'stream' }));
   };
   context.on('page', (page) => page.on('websocket', watchSocket));

@@ -51,7 +51,7 @@ export class WatchedTest {
     const index = this.sentCount++;
     const note: SentRequest['note'] = ({ accounts = [], ...more }) => {
       Object.assign(exchange, more).accounts.push(...accounts);
-      if (exchange.seems === 'stream') this.noteBlindSpot('push');
+      if (exchange.seems === 'stream') this.noteBlindSpot('stream');
       this.write({ index, exchange });
     };
     note({});
