@@ -13,7 +13,7 @@ import { Suite } from '../../lib/commands/scan/suite';
 function investigationOf(sends: (n: number) => string[], { locks = [], isPerWorker = false } = {}) {
   const tests = [...Array(12).keys()].map((n) => {
     const ids = { id: `t${n}`, unit: `u${n}`, group: `g${n}` };
-    return { ...ids, file: `${n % 3}.spec.ts`, line: n, titles: [`test ${n}`], locks, phase: 0 };
+    return { ...ids, file: `${n % 3}.spec.ts`, line: n, titles: [`test ${n}`], locks, phase: 0, dependencies: [] };
   });
   const outcomes = tests.map(({ id }, n) => {
     const requests = sends(n).map((line) => describeRequest({ method: line.split(' ')[0], url: line.split(' ')[1] }));
@@ -41,10 +41,26 @@ test('the first answer names the remedy that fits', () => {
   expect(remedy(2, shops)).toMatch(/^probably a few locks/);
   expect(remedy(1, () => ['POST /password/reset'])).not.toMatch(/^a server/);
   expect(remedy(1, (n) => (n === 0 ? ['POST /trash/restore'] : []))).toMatch(/^probably a few locks/);
+  expect(remedy(1, () => ['POST /seed'])).toMatch(/^probably a few locks/);
   expect(remedy(0, shops)).toMatch(/^nothing, as it seems to be parallel already/);
   expect(remedy(0, shops, { isOver: false })).toMatch(/^not known yet/);
   expect(remedy(0, shops, { locks: ['site'] })).toMatch(/^not known, as no two tests can run side by side/);
   expect(remedy(4, restores, { isPerWorker: true })).toMatch(/^each worker has a server already/);
+});
+
+test('a 429 that a test also gets when it passes is no rate limit, and a set-up may skip work that is done', () => {
+  const { lab } = investigationOf(() => []);
+  const [limiter, setUp] = lab.suite.tests;
+  Object.assign(setUp, { project: 'setup' });
+  Object.assign(limiter, { dependencies: ['setup'] });
+  const remember = (test, outcome) => lab.remember({ tests: [test], outcomes: [outcome], setUp: [], errors: [] }, '');
+  for (const status of ['passed', 'failed']) remember(limiter, { status, refused: 'POST /login' });
+  remember(setUp, { status: 'passed' });
+  remember(setUp, { status: 'skipped', skip: 'blind' });
+  expect(lab.failures).toMatchObject([{ test: limiter, outcome: { refused: undefined } }]);
+
+  expect(remember({ id: 'never reached' }, { status: 'failed' }).outcomes).toEqual([]);
+  expect(lab.failures).toHaveLength(2);
 });
 
 test('an error is shown without what may be a secret', () => {
@@ -53,6 +69,7 @@ test('an error is shown without what may be a secret', () => {
     'page.goto: net::ERR_FAILED at http://ana:pw@shop/in?code=abc':
       'page.goto: net::ERR_FAILED at http://***@shop/in***',
     'Refused {"password": "Hunter Two"}': 'Refused {"password":***',
+    'Error: Command failed: mysql -uroot -pHunter': 'Error: Command failed: mysql ***',
     'No session for Bearer abc.def': 'No session for Bearer ***',
     'No link /reset/9f8e7d6c5b4a39281706': 'No link /reset/***',
   };

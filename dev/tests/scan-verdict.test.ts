@@ -76,6 +76,23 @@ test(
   },
 );
 
+test('tests that Playwright keeps behind others, for their beforeAll, are reversed too', full, async () => {
+  const root = coupledProject('limited');
+  write(root, {
+    'limited/behind.spec.ts': `import { expect, test } from '@playwright/test';
+      import { api, read } from '../shop';
+      test('greets', async ({ request }) => expect((await read(request, 'greeting')).text).toBe('Hello'));
+      test.describe('later', () => {
+        test.beforeAll(() => {});
+        test('translates', ({ request }) => request.put(api('locale'), { data: { language: 'de' } }));
+      });`,
+    'limited/another.spec.ts': "import { test } from '@playwright/test'; test('runs last in reverse', () => {});",
+  });
+  const { output, summary } = await scan(root, ['behind', 'another', ...RESET]);
+  expect(output).toMatch(/in reverse order, each on a new worker: 1 passed, 1 failed/);
+  expect(summary, output).toEqual(['broken-by: greets ← translates']);
+});
+
 test('a second write is not taken for an undo', full, async () => {
   const { output, summary } = await scan(coupledProject('lists'));
   expect(summary, output).toEqual(['clash: saves a list twice ← saves a list once']);

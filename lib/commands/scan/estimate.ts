@@ -26,7 +26,7 @@ export function estimate({ lab, recording }: Investigation, runs: Run[], suspect
   }
   // A failure is likely to give a finding. So is a write that hardly any other test sends, in a small part of a suite.
   const writers = suite.tests.filter(({ id }) =>
-    recording.writesOf(id).some(({ name }) => recording.usersOf(name) < 2),
+    recording.writesOf(id).some(({ name }) => recording.usersOf(name) < 3),
   );
   const findings = Math.max(lab.failures.length, Math.min(writers.length, Math.ceil(suite.tests.length / 6)));
   const findingMs = RUNS_PER_FINDING * (startMs + (2 * testsMs) / suite.tests.length);

@@ -8,8 +8,7 @@ import type { Exchange } from './probe/protocol';
 import { type SuiteTest, unique } from './suite';
 import { listed } from './wording';
 
-const RESETS =
-  /\b(reset|restore|truncate|wipe|(re)?seed|flush|purge|clean(up)?|(clear|delete|drop) (all|db|data\w*))\b/;
+const RESETS = /\b(reset|restore|truncate|wipe|reseed|flush|purge|(clear|delete|drop) (all|db|data\w*))\b/;
 /** Each test that fails has at least one other to take turns with. */
 const TOO_MANY = 1 / 3;
 

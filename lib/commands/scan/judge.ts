@@ -105,7 +105,8 @@ export class Judge {
     if (way === 'held' && keyOf(one.causes) === keyOf(other.causes)) return true;
     const idsOf = ({ test, causes }: Finding) => [test.id, ...causes.map(({ piece }) => piece)];
     const areApart = idsOf(one).every((own) => idsOf(other).every((its) => this.lab.suite.canOverlap(own, its)));
-    return (way === 'before' || way === 'held') && areApart;
+    const harms = ({ causes }: Finding, { test }: Finding) => this.trials.resultsOf(test, causes).at(0)?.failed;
+    return (way === 'before' || way === 'held') && areApart && !harms(one, other) && !harms(other, one);
   }
 
   /** The experiment and its control take turns, at least once each. Returns the findings that they refute. */

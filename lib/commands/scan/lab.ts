@@ -44,15 +44,19 @@ export class Lab {
     for (const entry of [...own, ...run.setUp.map((one) => ({ ...one, isSetUp: true }))]) {
       const entries = [...(this.history.get(entry.test.id) ?? []), { ...entry, label, plan }];
       this.history.set(entry.test.id, entries);
+      const isDependedOn = this.suite.tests.some(({ dependencies }) => dependencies.includes(entry.test.project));
       const passes = entries.filter(({ outcome }) => outcome.status === 'passed');
       for (const { outcome, isSetUp } of passes.length > 0 ? entries : []) {
         // A test that can pass has been let down if it skips itself. A set-up may only have found its work done.
-        if (outcome.skip && !isSetUp) outcome.status = 'failed';
-        if (passes.some((pass) => pass.outcome.refused === outcome.refused)) outcome.refused = undefined;
+        if (outcome.skip && !isSetUp && !(isDependedOn && outcome.skip === 'blind')) outcome.status = 'failed';
+        const isUsual = passes.some((pass) => pass.outcome.refused === outcome.refused);
+        if (outcome.status === 'failed' && isUsual) outcome.refused = undefined;
       }
     }
     for (const error of run.errors) this.errors.add(error);
-    return run;
+    // A test that the first run never reached can only be reported.
+    const known = own.filter(({ test }) => this.suite.testsOf(test.id).length > 0);
+    return { ...run, tests: known.map(({ test }) => test), outcomes: known.map(({ outcome }) => outcome) };
   }
 
   get failures(): Entry[] {
@@ -109,6 +113,7 @@ export class Lab {
     const last = piecesOf(plan).slice(-1);
     const endsAsPlanned = suite.idsOf(last[0]).includes(run.outcomes.at(-1)?.test ?? '');
     if (!isSequence(plan) || endsAsPlanned || run.notBegun.length > 0) return run;
+    this.remember(run, 'in a changed order', plan);
     return this.carryOut({ before: plan.before.slice(0, -1), held: [], during: last });
   }
 }

@@ -17,11 +17,12 @@ const BLIND_SPOTS: Record<BlindSpot, string> = {
 
 const NOTES = {
   cancelled: 'Not run every time, as a test or project before these failed:',
-  informed: 'Not run: these skipped themselves after a request. Give them their data, or filter them out:',
+  informed: 'Not run: these skipped themselves after a request. Give them their data, or skip them earlier:',
   setUp: 'Not reordered: these are taken for set-up or teardown:',
   silent: 'Not seen: these send no request, so whatever they share is in files or memory',
   notReached: 'Not tried: these could not be held beside others, as their requests vary or accounts ran out:',
   ordered: 'Not tried: separating the tests of an ordered file, as Playwright does not either. --fully-parallel does.',
+  onePiece: 'The tests are one file or serial block, so they have no other order and never run side by side.',
   passedOver:
     'Not tried: holding tests after reads, after writes like those that were tried, or once time ran out. --thorough does.',
   noReset:
@@ -43,8 +44,7 @@ export function limitsOf({ lab, judge, recording }: Investigation, wholeRuns: Ru
   const isInTurn = (test: SuiteTest) => test.locks.some((lock) => lock.startsWith(ONE_WORKER));
   const [{ notBegun, setUp }] = wholeRuns;
   const setUps = setUp.map(({ test }) => test);
-  const hasSiblings = (test: SuiteTest) =>
-    setUps.some(({ project, group }) => project === test.project && group !== test.group);
+  const hasSiblings = (test: SuiteTest) => setUps.some((other) => other !== test && other.project === test.project);
 
   for (const error of lab.errors) inGeneral(`A run had an error outside its tests: ${error}`, true);
   const all = [...suite.tests, ...notBegun];
@@ -64,8 +64,7 @@ export function limitsOf({ lab, judge, recording }: Investigation, wholeRuns: Ru
   about(NOTES.notReached, ({ id }) => screening?.notReached.some(({ hold }) => hold.test === id));
   if (!judge.canReset) inGeneral(NOTES.noReset);
   if (screening?.passedOver.length) inGeneral(NOTES.passedOver);
-  // A single file has no other order.
-  if (suite.tests.some(({ group, unit }) => suite.test(group).unit !== unit))
-    inGeneral(NOTES.ordered, suite.pieces.length === 1);
+  if (suite.tests.some(({ group, unit }) => suite.test(group).unit !== unit)) inGeneral(NOTES.ordered);
+  if (suite.pieces.length === 1 && suite.tests.length > 1) inGeneral(NOTES.onePiece, true);
   return limits;
 }

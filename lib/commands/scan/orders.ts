@@ -4,7 +4,6 @@ import { Recording } from './evidence/recording';
 import { inOrderFailure, parallelFailure } from './failure';
 import type { Investigation } from './investigation';
 import { inOrder } from './plan';
-import type { Outcome } from './runs/job';
 import { outcomeIn, type Run } from './runs/runner';
 import { groupBy, type SuiteTest, unique } from './suite';
 
@@ -13,7 +12,7 @@ export async function scanOrders(investigation: Investigation, baseline: Run, pa
   const { suite } = lab;
   const phases = groupBy(suite.pieces, (piece) => String(suite.test(piece).phase)).filter(({ length }) => length > 1);
   const reversed: Run[] = [];
-  for (const pieces of phases) reversed.push(await lab.run(inOrder(pieces.toReversed()), 'in reverse order'));
+  for (const pieces of phases) reversed.push(...(await reverse(investigation, pieces.toReversed())));
   // With a server for each worker, a parallel run is only some more orders.
   const runs = [baseline, ...reversed, ...(lab.options.isPerWorker ? [parallel] : [])];
   const statusIn = (run: Run, { id }: SuiteTest) => outcomeIn(run, id)?.status;
@@ -43,7 +42,6 @@ export async function scanOrders(investigation: Investigation, baseline: Run, pa
     }
   }
   await judge.confirm();
-  if (!lab.options.isPerWorker) await recordWithAllHooks(investigation, baseline, reversed);
 }
 
 /** For a failure on several workers that no finding accounts for: replays the timing of the tests around it. */
@@ -62,18 +60,24 @@ export async function replay(investigation: Investigation, victim: SuiteTest, pa
   await judge.confirm();
 }
 
-/** One worker runs `beforeAll` with the first of its tests, and `afterAll` with the last. Several run them with any. */
-async function recordWithAllHooks(investigation: Investigation, baseline: Run, reversed: Run[]): Promise<void> {
-  const { lab, trials } = investigation;
-  const hasOtherHooks = ({ test, status, hooks }: Outcome) =>
-    status === 'passed' && lab.outcomesOf(test, 'passed')[0].hooks !== hooks;
-  const files = reversed
-    .flatMap(({ outcomes }) => outcomes.filter(hasOtherHooks))
-    .map(({ test }) => lab.suite.test(test).file);
-  const pieces = lab.suite.pieces.filter((piece) => files.includes(lab.suite.test(piece).file));
-  if (pieces.length === 0) return;
-  const plan = { ...inOrder(unique([...trials.neededBy(pieces), ...pieces])), isApart: true };
-  const { outcomes } = await lab.run(plan, 'each with its own beforeAll and afterAll');
-  const better = (old: Outcome) => outcomes.find(({ test, status }) => test === old.test && status === 'passed') ?? old;
-  investigation.recording = new Recording(baseline.outcomes.map(better));
+/**
+ * A worker keeps tests with the same hooks or options together, whatever the plan. It also runs `beforeAll` only with
+ * the first of its tests, where several workers run it with any. Such tests run once more, each on a new worker.
+ */
+async function reverse(investigation: Investigation, pieces: string[]): Promise<Run[]> {
+  const { lab, recording } = investigation;
+  const { suite } = lab;
+  const run = await lab.run(inOrder(pieces), 'in reverse order');
+  const hooksMoved = run.outcomes.filter(({ test, status, hooks }) => {
+    return status === 'passed' && lab.outcomesOf(test, 'passed')[0].hooks !== hooks;
+  });
+  const files = hooksMoved.map(({ test }) => suite.test(test).file);
+  const ran = unique(run.tests.map(({ group }) => group));
+  const again = pieces.filter((piece, at) => ran[at] !== piece || files.includes(suite.test(piece).file));
+  if (again.length === 0) return [run];
+
+  const apart = await lab.run({ ...inOrder(again), isApart: true }, 'in reverse order, each on a new worker');
+  const passed = apart.outcomes.filter(({ status }) => status === 'passed');
+  investigation.recording = new Recording([...suite.tests.flatMap(({ id }) => recording.of(id) ?? []), ...passed]);
+  return [run, apart];
 }

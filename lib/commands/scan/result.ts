@@ -63,13 +63,13 @@ export class Result {
     if (length > 0) console.log(`\n${reportText(report)}`);
     if (judge.findings.length > 0 && options.reset) console.log('\nRun your --reset command before each "See it".');
     for (const text of this.fixTexts) console.log(`\n${text}`);
+    const code = isClear ? 0 : length > 0 && stopReason === undefined ? 1 : 2;
     if (options.json) {
       const notes = limits.map(({ text, tests }) => ({ text, tests: tests.map(testJson) }));
-      const content = { version: 1, findings: reportJson(report), limits: notes, complete: !stopReason && !isCutShort };
+      const content = { version: 1, findings: reportJson(report), limits: notes, complete: code < 2 && !isCutShort };
       writeFileSync(options.json, `${JSON.stringify(content, null, 2)}\n`);
     }
-    if (isClear) return 0;
-    return length > 0 && stopReason === undefined ? 1 : 2;
+    return code;
   }
 
   private report() {

@@ -100,8 +100,8 @@ export class Scan {
     const deadline = Date.now() + searchMs;
     for (const test of failed) if (Date.now() < deadline) await replay(investigation, test, parallel, baseline);
     // Some have failed only in experiments on others.
-    for (const { test } of lab.failures.filter(({ isSetUp }) => !isSetUp)) {
-      if (Date.now() < deadline && judge.findingsOf(test).length === 0) await judge.giveUp(lab.suite.test(test.id));
+    for (const test of lab.suite.tests.filter(({ id }) => lab.outcomesOf(id, 'failed').length > 0)) {
+      if (Date.now() < deadline && judge.findingsOf(test).length === 0) await judge.giveUp(test);
     }
   }
 

@@ -41,8 +41,10 @@ export class Recording {
   /** How many names each part of a path is in. */
   private readonly names = new Map<string, number>();
 
-  constructor(outcomes: Outcome[]) {
-    this.byTest = new Map(outcomes.map((outcome) => [outcome.test, outcome]));
+  /** A test's later outcome replaces its earlier one. */
+  constructor(all: Outcome[]) {
+    this.byTest = new Map(all.map((outcome) => [outcome.test, outcome]));
+    const outcomes = [...this.byTest.values()];
     for (const { exchanges } of outcomes) {
       const keys = exchanges.flatMap((exchange) => [exchange.name, shapeOf(exchange), ...exchange.words]);
       for (const key of new Set(keys)) this.users.set(key, this.usersOf(key) + 1);

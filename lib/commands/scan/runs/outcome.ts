@@ -43,7 +43,10 @@ export function resultOf({ expectedStatus }: TestCase, { status }: TestResult): 
 export function firstLineOf(message = 'Playwright reported an error.'): string {
   return withoutSecrets(message.split('\n')[0])
     .replace(/(?<=\/\S*)[?#]\S+|(?=[\w-]*\d)(?=[\d_-]*[a-z])[\w-]{16,}/gi, '***')
-    .replace(/(?<=(passw\w*|pwd|secret|token|key|authorization|cookie)["']?\s*[:=]|bearer ).*/i, '***')
+    .replace(
+      /(?<=(passw\w*|pwd|secret|token|key|authorization|cookie)["']?\s*[:=]|bearer |command failed: \S+ ).*/i,
+      '***',
+    )
     .slice(0, 300);
 }
 
