@@ -135,6 +135,14 @@ export class PeopleServer {
       if (csrf) setCookie(c, 'csrftoken', randomUUID());
       return isForm ? c.redirect('/') : c.body(null, 204);
     });
+    // The first sign-in with a phone number makes the account, and each one sets its name.
+    app.post('/api/phone-login', async (c) => {
+      const { phone, name } = await c.req.json<{ phone: string; name: string }>();
+      const known = this.users.get(phone) ?? { id: randomUUID(), password: '', email: '', role: 'customer' };
+      this.users.set(phone, { ...known, username: name });
+      setCookie(c, 'sid', issue(phone), { httpOnly: true });
+      return c.body(null, 204);
+    });
     app.post('/api/sign-in-links', async (c) => {
       const { email } = await c.req.json<Person>();
       const user = [...this.users.values()].find((one) => one.email === email);
@@ -179,10 +187,10 @@ export class PeopleServer {
     });
     app.on('DELETE', ['/api/users/:key', '/api/tenants/:tenant/users/:key'], (c) => {
       const key = c.req.param('key');
-      const user = [...this.users.values()].find(({ id, username, email }) =>
+      const entry = [...this.users].find(([, { id, username, email }]) =>
         [id, username, email].some((one) => one === key),
       );
-      return found(c, user && this.users.delete(user.username));
+      return found(c, entry && this.users.delete(entry[0]));
     });
     app.put('/api/tenants/:tenant', (c) => found(c, true));
     app.get('/api/tenants/:tenant/users', (c) =>

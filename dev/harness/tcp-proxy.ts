@@ -9,6 +9,8 @@ export class TcpProxy {
   readonly serverNames: (string | false | null)[] = [];
   /** How late the answers on new connections are. */
   delayMs = 0;
+  /** The error with which it answers HELLO itself. If that is empty, it hangs up. */
+  helloRefusal?: string;
   private readonly server: Server;
   private readonly links = new Set<{ client: Socket; upstream: Socket }>();
 
@@ -59,7 +61,17 @@ export class TcpProxy {
     const upstream = connect(this.target, '127.0.0.1');
     this.links.add({ client, upstream });
     for (const socket of [client, upstream]) socket.on('error', () => {});
-    const { delayMs } = this;
+    const { delayMs, helloRefusal } = this;
+    if (helloRefusal !== undefined) {
+      upstream.pipe(client);
+      return void client.on('data', (chunk: Buffer) => {
+        const text = chunk.toString();
+        const rest = text.replace(/^\*\d+\r\n\$5\r\nhello\r\n(\$\d+\r\n.*\r\n)*/i, '');
+        if (rest !== text && !helloRefusal) return client.destroy();
+        if (rest !== text) client.write(`${helloRefusal}\r\n`);
+        upstream.write(rest);
+      });
+    }
     if (delayMs === 0) return void client.pipe(upstream).pipe(client);
     client.pipe(upstream).on('data', (chunk: Buffer) => setTimeout(() => client.write(chunk), delayMs));
   }

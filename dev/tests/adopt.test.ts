@@ -80,18 +80,18 @@ test('only the steps that apply to the project are printed', { tag: '@full' }, a
     const { output } = await scaffold(project, '.', ...(from ? ['--from', from] : []));
     expect([...new Set(output.match(optional))], output).toEqual(steps);
     expect(output).toMatch(
-      /'.\/fixtures\/global-setup.ts'.*Fill in signIn in fixtures\/app.ts.*ACCOUNTS_FILE.*npx playwright-lanes doctor/s,
+      /'.\/fixtures\/global-setup.ts'.*Fill in signIn in fixtures\/app.ts.*ACCOUNTS_FILE.*npx --no-install playwright-lanes doctor/s,
     );
   }
 });
 
 test("the commands that are printed are those of the project's package manager", async ({ outside }) => {
   const cases = [
-    [{ 'package-lock.json': '' }, 'npm install', 'npx'],
+    [{ 'package-lock.json': '' }, 'npm install', 'npx --no-install'],
     [{ '../pnpm-lock.yaml': '' }, 'pnpm install', 'pnpm exec'],
     [{ 'yarn.lock': '' }, 'yarn install', 'yarn'],
     [{ 'package.json': { packageManager: 'yarn@4.1.0', devDependencies } }, 'yarn install', 'yarn'],
-    [{ 'bun.lock': '' }, 'bun install', 'bunx'],
+    [{ 'bun.lock': '' }, 'bun install', 'bun run'],
   ];
   for (const [index, [files, install, exec]] of cases.entries()) {
     const project = existing(path.join(outside, String(index), 'app'), files);
@@ -146,7 +146,9 @@ for (const type of ['module', 'commonjs']) {
       renameSync(path.join(project, 'merged.spec.ts'), path.join(project, 'specs/merged.spec.ts'));
       const env = { BASE_URL: server.url, ACCOUNTS: server.pool(1) };
       expect(await succeed(project, 'npm test -- -g old|selected', env)).toContain('2 passed');
-      expect(await succeed(project, 'npx playwright-lanes accounts', env)).toContain('Accounts in the pool: 1');
+      expect(await succeed(project, 'npx --no-install playwright-lanes accounts', env)).toContain(
+        'Accounts in the pool: 1',
+      );
     },
   );
 }

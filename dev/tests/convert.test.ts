@@ -1,11 +1,11 @@
 // Suites that --convert has edited: they run, and pass their own checks.
 import { execFileSync } from 'node:child_process';
-import { appendFileSync, cpSync, readdirSync, renameSync } from 'node:fs';
+import { appendFileSync, cpSync, readdirSync, renameSync, rmSync } from 'node:fs';
 import path from 'node:path';
 import { expect } from '@playwright/test';
 import { commitAll } from '../harness/conversion';
 import { expectPassed, filesIn, fullOnly } from '../harness/lab';
-import { playwrightTest, repository, scratchFolder } from '../harness/processes';
+import { playwrightTest, repository, run, scratchFolder } from '../harness/processes';
 import { installTool, read, scaffold, snapshot, succeed, test, write } from '../harness/scaffolding';
 
 const devDependencies = { '@playwright/test': '^1.66.1' };
@@ -62,6 +62,33 @@ for (const [title, kind] of Object.entries(kinds)) {
     },
   );
 }
+
+test('a config in a folder of its own: each refusal gives the command, and the printed ones work', async ({
+  server,
+}) => {
+  const cwd = oneAccountSuite(scratchFolder('convert'));
+  const config = read(cwd, 'playwright.config.js').replace("testDir: 'tests'", "testDir: '../tests'");
+  rmSync(path.join(cwd, 'playwright.config.js'));
+  commitAll(write(cwd, { 'config/playwright.config.js': config }));
+  const option = '--config config/playwright.config.js';
+  for (const args of [['.'], ['.', '--convert'], ['config', '--convert']]) {
+    expect(await scaffold(cwd, ...args)).toEqual({ code: 1, output: expect.stringContaining(option) });
+  }
+  expect((await scaffold(cwd, '.', '--config', 'none.ts')).output).toContain('There is no config at');
+
+  const { output } = await scaffold(cwd, '.', '--convert', ...option.split(' '));
+  expect(output).toMatch(/Removed:\n +tests\/auth.setup.js\n/);
+  expect(output).toContain('in config/accounts.csv, and set ACCOUNTS_FILE=accounts.csv in config/.env');
+  expect(output).not.toContain('Left to you');
+  fillInAdapter(cwd, 'fixtures/app.js');
+  write(cwd, { 'config/.env': 'ACCOUNTS_FILE=accounts.json', 'config/accounts.json': server.pool(3, 1) });
+  const env = { BASE_URL: server.url };
+  const printed = (word) => new RegExp(`npx .* ${word} .*`).exec(output)[0];
+  expect(await succeed(cwd, `${printed('doctor')} --api-only`, env)).toContain('Accounts: 4');
+  expect(await succeed(cwd, printed('test'), env)).toContain('5 passed');
+  expect(new Set(server.works.map(({ account }) => account)).size).toBe(3);
+  expect((await run('npx', ['playwright-lanes', 'accounts'], { cwd })).output).toContain('pass --config FILE');
+});
 
 test("a JavaScript suite's types come from JSDoc", { tag: '@full' }, async () => {
   const cwd = oneAccountSuite(scratchFolder('convert'));

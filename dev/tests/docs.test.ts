@@ -1,3 +1,4 @@
+import { execFileSync } from 'node:child_process';
 import { cpSync, mkdirSync, readdirSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
 import { expect } from '@playwright/test';
@@ -65,4 +66,13 @@ test("each row of the table for other runners' users does what it says", { tag: 
   expect(server.overlaps(keptApart)).toEqual([]);
   expect(server.works.slice(0, 4).map(kind)).toEqual(Array(4).fill('heavy'));
   expect(server.overlaps((a, b) => kind(a) === 'heavy' && kind(b) === 'heavy')).toHaveLength(2);
+});
+
+test("no command in the manual or the source could fetch a stranger's package of our name", () => {
+  const sources = execFileSync('git', ['ls-files', 'lib', 'fixtures', '.github'], {
+    cwd: repository,
+    encoding: 'utf8',
+  });
+  const fetching = /\b(npx|bunx|dlx|npm exec|npm create)( --yes| -y)? (create-)?playwright-lanes/;
+  expect([...pages, ...sources.trim().split('\n')].filter((name) => fetching.test(readPage(name)))).toEqual([]);
 });

@@ -11,6 +11,8 @@ import { write } from '../harness/scaffolding';
 const full = { tag: '@full' };
 const samePeople = (role, cause) =>
   new RegExp(`^FAIL ${role}: two users are different people: ${cause}.* Make signIn in fixtures/app.ts`);
+const cannotTell = (role) =>
+  new RegExp(`^warn ${role}: two users are different people: The doctor cannot tell.*Make isSignedIn`);
 const both = (finding) => [finding('customer'), finding('admin')];
 
 const SAME_SIGN_IN = 'signIn sent the same name and password';
@@ -19,7 +21,11 @@ const SAME_SIGN_IN = 'signIn sent the same name and password';
 const MISTAKES = {
   'ids in a variable,one role': [/^FAIL customer: deleteUser works from the record alone: .*Return the id.*from user/],
   'fixed account,any user': both((role) => samePeople(role, 'signIn uses nothing of user')),
-  'fixed admin,nameless probe,no await': [/^warn resetUser awaits its requests/, samePeople('admin', SAME_SIGN_IN)],
+  'fixed admin,nameless probe,no await': [
+    cannotTell('customer'),
+    /^warn resetUser awaits its requests/,
+    samePeople('admin', SAME_SIGN_IN),
+  ],
   'fixed in a form,nameless probe,one role': [samePeople('customer', SAME_SIGN_IN)],
   'fixed out of sight,any user': both((role) => samePeople(role, 'The application gave isSignedIn the same user')),
   'same email,rotating,any user,wrong path,misnames the role': [
@@ -32,12 +38,16 @@ const MISTAKES = {
     /^FAIL identity .*the same username twice.*from user.username/,
     /^FAIL mail can be read: readMail failed for .*404/,
   ],
-  'creates nothing': both((role) => new RegExp(`^FAIL ${role}: a user is created: createUser .*Check createUser`)),
+  'creates nothing': both((role) => new RegExp(`^FAIL ${role}: USER signs in: .*may not exist. Check createUser`)),
   'posts to a wrong path,one role': [
     /^warn createUser throws .*404/,
     /^FAIL customer: USER signs in: .*this user may not exist. Check createUser/,
   ],
-  'never reads the role,nameless probe': [/^warn admin: the user has this role: createUser does not use user.role/],
+  'never reads the role,nameless probe': [
+    cannotTell('customer'),
+    cannotTell('admin'),
+    /^warn admin: the user has this role: createUser does not use user.role/,
+  ],
   'async userOptions,one role': [/^FAIL customer: USER signs in: userOptions failed .*must not be async/],
 };
 
@@ -50,6 +60,38 @@ for (const [position, [mistake, findings]] of Object.entries(MISTAKES).entries()
     expect([...server.users.keys()]).toEqual(['boss']);
   });
 }
+
+test('where the first sign-in creates the account, only a sign-in that gives a new person passes', async ({
+  project,
+  server,
+}) => {
+  const doctor = (more) => project.doctor(['--api-only'], { PEOPLE_WITH: `one role,made by sign-in${more}` });
+  const sound = await doctor('');
+  expect(findingsOf(sound), sound.output).toEqual([]);
+  expect(sound.output).toMatch(/^ok +customer: the first sign-in creates the user/m);
+  expect(server.users.size).toBe(0);
+
+  const noNewPerson = /^FAIL customer: the first sign-in creates the user/;
+  const cases = {
+    ',fixed phone,nameless probe': cannotTell('customer'),
+    ',fixed phone': samePeople('customer', 'After signIn for USER, isSignedIn no longer accepted'),
+  };
+  for (const [more, finding] of Object.entries(cases)) {
+    expect(findingsOf(await doctor(more)).slice(0, 2)).toEqual(
+      [finding, noNewPerson].map((one) => expect.stringMatching(one)),
+    );
+  }
+});
+
+test('it names the set-up project that may create a missing account', full, async ({ project, server }) => {
+  const env = { ACCOUNTS: server.pool('ana'), PEOPLE_WITH: 'one role,pool only', PEOPLE_SET_UP: '1' };
+  server.users.clear();
+  expect(findingsOf(await project.doctor(['--api-only'], env))).toEqual([
+    expect.stringMatching(
+      /^FAIL customer: ana signs in: .*does not run set-up projects.*"seed".*If the user does exist/,
+    ),
+  ]);
+});
 
 test('with a pool, it names a fixed account and a lax isSignedIn', full, async ({ project, server }) => {
   const ACCOUNTS = server.pool('ana', 'ben', 'boss:admin');
@@ -101,14 +143,14 @@ for (const page of ['README.md', 'docs/your-app.md', 'docs/sessions.md', 'docs/m
   const adapters = codeBlocks(readPage(page), 'ts').filter((code) => code.includes('defineApp({'));
   for (const [position, adapter] of adapters.entries()) {
     test(
-      `adapter ${position + 1} of ${page} gets no warning`,
+      `adapter ${position + 1} of ${page} gets no warning, unless it shows no isSignedIn`,
       fullOnly(page !== 'README.md'),
       async ({ project, server }) => {
         const cwd = scratchFolder('manual');
         cpSync(project.folder, cwd, { recursive: true });
         write(cwd, { 'fixtures/app.ts': adapter });
         const roles = /roles: \[(.*?)\]/.exec(adapter)[1].match(/\w+/g);
-        const names = /async createUser/.test(adapter)
+        const names = /createUser\(/.test(adapter)
           ? roles.flatMap((role) => (role === 'owner' ? 'owner1:owner' : []))
           : roles.flatMap((role) => [`${role}1:${role}`, `${role}2:${role}`]);
         const pool = JSON.parse(server.pool(...names)).map((user) => ({ ...user, secret: 'GEZDGNBVGY3TQOJQ' }));
@@ -123,9 +165,13 @@ for (const page of ['README.md', 'docs/your-app.md', 'docs/sessions.md', 'docs/m
             "readMail: async ({ to, request }) => (await request.get('/api/outbox', { params: { to } })).json(),";
           write(cwd, { 'fixtures/app.ts': adapter.replace('defineApp({', `$&${readMail}`) });
         }
-        const { output } = await project.doctor([], env, cwd);
-        expect(output).toContain('All checks passed');
-        expect(output).toMatch(/^ok +\w+: two users are different people/m);
+        const result = await project.doctor([], env, cwd);
+        if (adapter.includes('isSignedIn')) {
+          expect(result.output).toContain('All checks passed');
+          expect(result.output).toMatch(/^ok +\w+: two users are different people/m);
+        } else {
+          expect(findingsOf(result)).toEqual(roles.map((role) => expect.stringMatching(cannotTell(role))));
+        }
         expect(server.users.size).toBe(names.length);
       },
     );

@@ -346,5 +346,23 @@ test('requests to Mailpit do not overlap, so a slow reply cannot replace a newer
   expect(store.listed).toBe(10);
   answer();
   await both;
-  expect(store.listed).toBe(20);
+  expect(store.listed, 'two pages for the first, and one for the second').toBe(60);
+});
+
+test('with times in whole seconds, new mail is found in the same second as old mail', async () => {
+  for (const newer of [0, 9]) {
+    const { store, mailpit } = usedMailpit();
+    const add = (ID, second, Address) => {
+      store.messages.push({
+        ID,
+        Created: new Date(Date.UTC(2030, 1, 1, 0, 0, second)).toISOString(),
+        To: [{ Address }],
+      });
+      store.messages.sort((a, b) => b.Created.localeCompare(a.Created));
+    };
+    for (let index = 0; index < 50; index++) add(`old${index}`, index < newer ? 1 : 0, 'a@example.test');
+    const listNew = await mailpit.fromNow();
+    add('new', 0, 'a@example.test');
+    expect(idsOf(await listNew('a@example.test'))).toEqual(['new']);
+  }
 });

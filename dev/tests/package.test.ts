@@ -60,7 +60,10 @@ test('the command answers a wrong word with its usage', async () => {
 test('every command answers --help with its own usage', async () => {
   for (const name of ['setup', 'doctor', 'open', 'accounts', 'timings', 'scan', 'culprit']) {
     const result = await run(process.execPath, [engineCommand, name, '--help']);
-    expect(result).toEqual({ code: 0, output: expect.stringMatching(`^Usage: npx playwright-lanes ${name}`) });
+    expect(result).toEqual({
+      code: 0,
+      output: expect.stringMatching(`^Usage: npx --no-install playwright-lanes ${name}`),
+    });
   }
 });
 

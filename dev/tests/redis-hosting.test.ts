@@ -151,6 +151,24 @@ test('an address that cannot be used is explained, without its password', async 
   expect(redis.command('KEYS', '*').trim(), 'nothing went to database 0 instead').toBe('');
 });
 
+test('a server or proxy that refuses HELLO in its own way is used without it', async ({ open, redis, keep }) => {
+  for (const refusal of ['-NOAUTH Authentication required.', "-unsupported command 'hello'", '-NOPERM no hello', '']) {
+    const proxy = keep(await new TcpProxy(redis.port).start());
+    proxy.helloRefusal = refusal;
+    const redisUrl = `${redis.urlAt(proxy.port)}/1`;
+    const [holder, other] = [await open({ redisUrl }), await open({ redisUrl })];
+    expect([await holder.hold(['a']), await other.hold(['a'])], refusal).toEqual([true, false]);
+    await Promise.all([holder.leave(), other.leave()]);
+    await expectRefusals(open, [[`redis://:s3cret@127.0.0.1:${proxy.port}`, /WRONGPASS.*\nFix the username/]]);
+  }
+  expect(redis.command('KEYS', '*').trim(), 'nothing went to database 0 instead').toBe('');
+});
+
+test('the ACL line in the manual is accepted where new users have all channels, as in Redis 6.2', ({ redis }) => {
+  redis.command('CONFIG', 'SET', 'acl-pubsub-default', 'allchannels');
+  expect(redis.command('ACL', 'SETUSER', 'lanes', 'on', '>pw', ...rightsInManual().least).trim()).toBe('OK');
+});
+
 test('a server that has no password accepts an address with one', async ({ open, keep }) => {
   const redis = keep(await new Redis().start({ requirepass: '' }));
   const store = await open({ redisUrl: redis.url });

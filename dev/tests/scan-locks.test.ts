@@ -1,16 +1,15 @@
 // --fix, on the ways in which people write specs.
-import { readFileSync, writeFileSync } from 'node:fs';
-import path from 'node:path';
 import { expect, test } from '@playwright/test';
 import { chooseLocks } from '../../lib/commands/scan/fix/locks';
-import { writeLocks } from '../../lib/commands/scan/fix/write-locks';
+import { planLocks } from '../../lib/commands/scan/fix/plan-locks';
 import { Suite } from '../../lib/commands/scan/suite';
-import { scratchFolder } from '../harness/processes';
 
 /** `^` marks where Playwright places the call, which has one test for each of the groups. The first gets the locks. */
-function fixed(marked: string, { names = ['a'], groups = ['g'], name = 'a.spec.ts', encoding = 'utf8' } = {}) {
-  const file = path.join(scratchFolder('locks'), name);
-  writeFileSync(file, marked.replace('^', ''), encoding);
+function fixed(
+  marked: string,
+  { names = ['a'], groups = ['g'], name: file = 'a.spec.ts', encoding = 'utf8', listed = true } = {},
+) {
+  const specs = new Map([[file, Buffer.from(marked.replace('^', ''), encoding)]]);
   const lines = marked
     .slice(0, marked.indexOf('^'))
     .replace(/^\uFEFF/, '')
@@ -18,10 +17,10 @@ function fixed(marked: string, { names = ['a'], groups = ['g'], name = 'a.spec.t
   const place = { file, line: lines.length, column: lines.at(-1).length + 1, project: '' };
   const tests = groups.map((group, index) => ({ ...place, id: `t${index}`, unit: `u${index}`, group }));
   const locks = names.map((name) => ({ name, tests: tests.slice(0, 1) }));
-  const [{ reason }] = writeLocks(locks, new Suite(tests, 'group'));
-  const text = readFileSync(file, encoding);
-  if (reason) expect(text).toBe(marked.replace('^', ''));
-  return reason ?? text;
+  const { edits, texts } = planLocks(locks, new Suite(listed ? tests : [], 'group'), specs);
+  const [{ reason }] = edits;
+  if (reason) expect(texts.size).toBe(0);
+  return reason ?? texts.get(file);
 }
 
 test('a lock goes where the details are, in the style of the file', () => {
@@ -40,6 +39,14 @@ test('a lock goes where the details are, in the style of the file', () => {
     "^test(\r\n\t'x',\r\n\tbody,\r\n);\r\n": "test(\r\n\t'x',\r\n\t{ lock: 'a' },\r\n\tbody,\r\n);\r\n",
     "^test('x', {\n  tag: '@t', // why\n}, body);": "test('x', {\n  tag: '@t', // why\n  lock: 'a',\n}, body);",
     "^test('x', async () => <T>one satisfies U);": "test('x', { lock: 'a' }, async () => <T>one satisfies U);",
+    "class A { accessor b = 1; @c static accessor #d; }\n^test('x', body);":
+      "class A { accessor b = 1; @c static accessor #d; }\ntest('x', { lock: 'a' }, body);",
+    "import a from './a.json' assert { type: 'json' };\n^test('x', body);":
+      "import a from './a.json' assert { type: 'json' };\ntest('x', { lock: 'a' }, body);",
+    "import a from './a.json' with { type: 'json' };\n^test('x', body);":
+      "import a from './a.json' with { type: 'json' };\ntest('x', { lock: 'a' }, body);",
+    "export @a class B {}\nawait using c = d();\n^test('x', body);":
+      "export @a class B {}\nawait using c = d();\ntest('x', { lock: 'a' }, body);",
     "^test('x', (async () => {}));": "test('x', { lock: 'a' }, (async () => {}));",
   };
   for (const [before, after] of Object.entries(cases)) expect.soft(fixed(before)).toBe(after);
@@ -54,6 +61,8 @@ test('what cannot be edited safely is left as it is, with the reason', () => {
   expect(fixed("^test('x', { ...details }, body);")).toContain('details are not written out');
   expect(fixed("^test('x', { lock }, body);")).toContain('lock is not written out');
   expect(fixed('^test(...row, body);')).toContain('not a plain call');
+  expect(fixed("^  await request.get('/a', { params });")).toContain('not a plain call');
+  expect(fixed("^test('x', body);", { listed: false })).toContain('renamed or moved during the scan');
   expect(fixed("^test('x', body); }")).toContain('could not be parsed');
   expect(fixed("^test('é', body);", { encoding: 'latin1' })).toContain('not UTF-8');
   expect(fixed('^test(row, body);', { groups: ['g', 'h', 'i'] })).toContain('one of 3 rows of a table');

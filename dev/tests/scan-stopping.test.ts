@@ -73,7 +73,7 @@ test('Ctrl-C lets a held test undo its change, and prints the findings so far', 
 test('a mistaken command line exits with 2, and names the remedy', async () => {
   const root = coupledProject('shop');
   const mistakes = {
-    '--rest=x': 'Usage: npx playwright-lanes scan',
+    '--rest=x': 'Usage: npx --no-install playwright-lanes scan',
     '--reset= ': '--reset takes the command',
     '--workers=1': 'of 2 or more',
     '--json=shop': 'Pass a file in a folder that exists',

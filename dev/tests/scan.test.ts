@@ -16,7 +16,14 @@ test('finds a clash that lasts milliseconds, shows it, and ends it with a lock',
   const env = { ONLY: 'dollars|the currency' };
   write(root, { '.prettierrc': { printWidth: 60, singleQuote: true } });
   await succeed(root, 'npx prettier --write shop/b-admin.spec.ts');
-  const { code, output, summary, findings } = await scan(root, ['--fix'], env);
+  // The reset command stands for someone who edits the spec once the first run is over.
+  write(root, {
+    'edit.cjs': `const fs = require('node:fs');
+      fs.appendFileSync('resets', '.');
+      const spec = 'shop/a-storefront.spec.ts';
+      if (fs.readFileSync('resets', 'utf8') === '..') fs.writeFileSync(spec, '// One.\\n// Two.\\n' + fs.readFileSync(spec));`,
+  });
+  const { code, output, summary, findings } = await scan(root, ['--fix', '--reset', 'node edit.cjs'], env);
 
   expect(summary, output).toEqual(['clash: shows dollars ← switches the currency']);
   expect(code).toBe(1);
@@ -25,6 +32,7 @@ test('finds a clash that lasts milliseconds, shows it, and ends it with a lock',
   expect(output).toContain('PUT /api/shop/settings changed what GET /api/shop/price returned (currency)');
   expect(output).toMatch(/The suite passed in parallel, [\d.]+ times as fast/);
   expect(read(root, 'shop/b-admin.spec.ts')).toContain("  'switches the currency',\n  { lock: 'shop-settings' },\n");
+  expect(read(root, 'shop/a-storefront.spec.ts')).toMatch(/^\/\/ One\.\n/);
   expect(read(root, 'shop/a-storefront.spec.ts'), 'it was not formatted before').toContain(
     "test('shows dollars', { lock: 'shop-settings' }, async",
   );

@@ -28,7 +28,7 @@ test(
     expect(server.users.size).toBe(1);
     expect(linesOf(crashed).slice(-2)).toEqual([
       '[lanes] 3 users created, deleteUser ran for 2, 1 left. 2 sign-ins, 0 reused sessions.',
-      '[lanes] The next run deletes the users that are left. To delete them now, run "npx playwright-lanes accounts sweep".',
+      '[lanes] The next run deletes the users that are left. To delete them now, run "npx --no-install playwright-lanes accounts sweep".',
     ]);
     expect(linesOf(await lab.run('locks -g alone'))).toEqual(['[lanes] deleteUser ran for 1 user of earlier runs.']);
   },

@@ -118,7 +118,7 @@ test('a missing browser, hook or global set-up is named with its remedy', { tag:
     PLAYWRIGHT_BROWSERS_PATH: lab.stateDir,
   });
   expect(errorsOf(noBrowser, 'names a page')).toMatch(
-    /^Error: No browser was found: run "npx playwright-lanes setup".*$/,
+    /^Error: No browser was found: run "npx --no-install playwright-lanes setup".*$/,
   );
   expect((await lab.run('plain', { LAB_WITHOUT: 'signIn' })).output).toContain('signIn is missing');
   const noSetUp = await lab.run('plain', { LAB_TESTS: '1', LAB_NO_SETUP: '1' });

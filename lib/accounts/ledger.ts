@@ -56,7 +56,8 @@ export class Ledger {
       const cause =
         error instanceof HookError ? error.message : `${entry.user.username} was not deleted: ${messageOf(error)}`;
       const next =
-        whyNotSweepable(entry, site) ?? 'The next run tries again, and so does "npx playwright-lanes accounts sweep".';
+        whyNotSweepable(entry, site) ??
+        'The next run tries again, and so does "npx --no-install playwright-lanes accounts sweep".';
       warn(`${cause}\n${next}`);
       await this.record({ ...entry, failedAt: Date.now() });
       return false;
@@ -75,7 +76,7 @@ export function whyNotSweepable({ user, options }: Entry, { address }: Site): st
   if (!options?.unstored.length) return undefined;
   return (
     `${user.username} was created with a test's own ${options.unstored.join(' and ')}. Secrets are not stored, so no sweep ` +
-    `can delete that user. Delete it by hand, and then run "npx playwright-lanes accounts forget ${address}".`
+    `can delete that user. Delete it by hand, and then run "npx --no-install playwright-lanes accounts forget ${address}".`
   );
 }
 

@@ -72,7 +72,9 @@ export async function sweep(target: Target, store: Store, orphans: Entry[], budg
     for (const { browser } of tools.values()) await browser.close();
   }
   if (left > 0)
-    warn(`Left-over users that are not deleted yet: ${left}. Run "npx playwright-lanes accounts" to list them.`);
+    warn(
+      `Left-over users that are not deleted yet: ${left}. Run "npx --no-install playwright-lanes accounts" to list them.`,
+    );
   return left;
 }
 

@@ -54,7 +54,7 @@ export class LazyBrowser {
     throw new PlainError(
       needsWindow
         ? 'No browser with a window was found: run "npx playwright install chromium", install Chrome or Chromium, or set BROWSER_PATH.'
-        : 'No browser was found: run "npx playwright-lanes setup" (or "npx playwright install chromium"), or set BROWSER_PATH.',
+        : 'No browser was found: run "npx --no-install playwright-lanes setup" (or "npx playwright install chromium"), or set BROWSER_PATH.',
     );
   }
 }

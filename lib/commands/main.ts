@@ -9,7 +9,7 @@ import { open } from './open/command';
 import { setup } from './setup/command';
 import { timings } from './timings';
 
-const USAGE = `Usage: playwright-lanes COMMAND, in the folder of playwright.config.ts
+const USAGE = `Usage: playwright-lanes COMMAND, in the project's folder, with --config FILE if playwright.config is elsewhere
   setup                 installs a browser if none is found
   doctor                checks the settings, the browser, the store, the pool and each hook of the adapter
   open [PATH]           opens a signed-in browser, with Playwright's recorder

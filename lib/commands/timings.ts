@@ -1,6 +1,7 @@
 import path from 'node:path';
 import type { JSONReport } from '@playwright/test/reporter';
 import { inTemporaryFolder, runPlaywright } from '../playwright/cli';
+import { configFileOf } from '../playwright/find-config';
 import { measure } from '../reporter/sharding/measure';
 import { checkPlans } from '../reporter/sharding/stamps';
 import { writeTimings } from '../reporter/sharding/timings-file';
@@ -8,12 +9,14 @@ import { loadSettings } from '../settings/settings';
 import { readFileSync, writeFileSync } from '../state/retrying-fs';
 import { parseArguments } from './arguments';
 
-const USAGE = 'Usage: npx playwright-lanes timings DIR, where DIR holds blob reports.';
+const USAGE = 'Usage: npx --no-install playwright-lanes timings DIR [--config FILE], where DIR holds blob reports.';
 
 export async function timings(args: string[]): Promise<void> {
-  const [folder, ...extra] = parseArguments(USAGE, { args, allowPositionals: true }).positionals;
+  const options = { config: { type: 'string' } } as const;
+  const { values, positionals } = parseArguments(USAGE, { args, options, allowPositionals: true });
+  const [folder, ...extra] = positionals;
   if (!folder || extra.length > 0) throw new Error(USAGE);
-  const { timingsFile } = loadSettings(process.cwd());
+  const { timingsFile } = loadSettings(values.config ? path.dirname(configFileOf(values.config)) : process.cwd());
   const blobs = path.resolve(process.env.INIT_CWD ?? '.', folder);
   const report = await inTemporaryFolder((scratch) => mergeBlobs(blobs, scratch));
   checkPlans(report.config.metadata);

@@ -8,6 +8,8 @@ type Summary = { ID: string; Created: string; Subject: string; From: Address | n
 type Page = { total: number; messages: Summary[] | null };
 
 const FIRST_LIMIT = 10;
+/** With --use-message-dates, times are whole seconds, so new mail can have the same time as old mail. */
+const DATE_STEP_MS = 1000;
 
 const timeOf = (message?: Summary) => (message ? Date.parse(message.Created) : -Infinity);
 
@@ -25,7 +27,7 @@ export class Mailpit implements MailSource {
 
   /** It serves addresses that this process made up, so it goes back only to the process's start, by Mailpit's clock. */
   readonly all: Lister = async (to) => {
-    this.processStart ??= timeOf((await this.refresh()).messages[0]) - process.uptime() * 1000;
+    this.processStart ??= timeOf((await this.refresh()).messages[0]) - process.uptime() * 1000 - DATE_STEP_MS;
     return this.listed(to, (await this.refresh(this.processStart)).messages);
   };
 
@@ -49,6 +51,8 @@ export class Mailpit implements MailSource {
     const last = top.at(-1);
     const { messages: known, since, below } = this.copy;
     if (top.length < limit) return { messages: top, since: -Infinity, below: 0 };
+    // The first copy must hold all that have the time of this page's last message, since more may come.
+    if (since === Infinity && limit === FIRST_LIMIT) return this.read(Math.min(backTo, timeOf(last)), 4 * limit);
     if (timeOf(last) < Math.min(since, backTo)) {
       return { messages: top, since: timeOf(last), below: page.total - top.length };
     }

@@ -8,7 +8,7 @@ import type { RunEvent } from '../state/run-events';
 const MOST_NAMES = 5;
 const WORTH_SAVING_MS = 2000;
 const HOW_TO_SWEEP =
-  'The next run deletes the users that are left. To delete them now, run "npx playwright-lanes accounts sweep".';
+  'The next run deletes the users that are left. To delete them now, run "npx --no-install playwright-lanes accounts sweep".';
 const HOW_TO_OVERLAP = `If the hooks of different users do not depend on each other, set concurrentHooks: true in ${ADAPTER_FILE}. If they do, set it to false.`;
 const HOW_NOT_TO_MISS =
   "If a test changed the user's name or e-mail address, the user is still there. " +

@@ -89,7 +89,7 @@ export class KeptSessions {
       const when = at ? `, at ${new Date(at).toISOString()}` : '';
       notes.push(
         `The session of ${account.user.username} came from an earlier run${when}. It is now dropped. ` +
-          'If the test was signed out, check isSignedIn with "npx playwright-lanes doctor". ' +
+          'If the test was signed out, check isSignedIn with "npx --no-install playwright-lanes doctor". ' +
           'If the application is reset between runs, set REUSE_SESSIONS=false.',
       );
     }

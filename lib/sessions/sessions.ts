@@ -145,7 +145,7 @@ export class Sessions {
       );
     }
     // Something was stored, so the check may just be too strict. The test will show.
-    const doubt = `${disagreement} Either signIn returned without signing the user in, or isSignedIn is too strict. Check the password, and run "npx playwright-lanes doctor".`;
+    const doubt = `${disagreement} Either signIn returned without signing the user in, or isSignedIn is too strict. Check the password, and run "npx --no-install playwright-lanes doctor".`;
     if (!this.hasWarnedOfDoubt) warn(doubt);
     this.hasWarnedOfDoubt = true;
     return { ...(answer?.session ?? session), history: { ...history, doubt } };

@@ -12,5 +12,6 @@ export default defineConfig({
   reporter: 'list',
   timeout: Number(process.env.PEOPLE_TIMEOUT ?? 90_000),
   expect: { timeout: 30_000 },
+  projects: process.env.PEOPLE_SET_UP ? [{ name: 'seed' }, { name: 'main', dependencies: ['seed'] }] : undefined,
   use: { baseURL: settings.baseUrl, ...fromUser, ...JSON.parse(process.env.PEOPLE_USE ?? '{}') },
 });

@@ -2,10 +2,12 @@
 // to list no tests, and a reporter does the work in its process. No global set-up or web server starts for a listing.
 import { ADAPTER_FILE } from '../../adapter/file';
 import { runPlaywright } from '../../playwright/cli';
+import { configFileOf } from '../../playwright/find-config';
 import { parseArguments } from '../arguments';
 import { builtFile } from '../built-file';
 
-const USAGE = 'Usage: npx playwright-lanes accounts [sweep | forget ADDRESS] [--config FILE] [--adapter FILE]';
+const USAGE =
+  'Usage: npx --no-install playwright-lanes accounts [sweep | forget ADDRESS] [--config FILE] [--adapter FILE]';
 const OPTIONS = { config: { type: 'string' }, adapter: { type: 'string', default: ADAPTER_FILE } } as const;
 
 /** `only` is the id of the one user that a sweep is for. */
@@ -15,7 +17,7 @@ export async function accounts(args: string[]): Promise<void> {
   const { values, positionals } = parseArguments(USAGE, { args, options: OPTIONS, allowPositionals: true });
   checkWords(positionals.join(' '));
   const job: AccountsJob = { sweep: positionals[0] === 'sweep', forget: positionals.at(1), adapter: values.adapter };
-  const { succeeded } = await runAccountsJob(job, values.config, { visible: true });
+  const { succeeded } = await runAccountsJob(job, configFileOf(values.config), { visible: true });
   if (!succeeded) process.exitCode = 1;
 }
 
@@ -31,6 +33,6 @@ function checkWords(words: string): void {
   const address = /^forget (https?:\S+)$/.exec(words)?.[1] ?? '';
   if (words === '' || words === 'sweep' || URL.canParse(address)) return;
   throw new Error(
-    `Use "npx playwright-lanes accounts" or "npx playwright-lanes accounts sweep". After "forget", give an http(s) address.\n${USAGE}`,
+    `Use "npx --no-install playwright-lanes accounts" or "npx --no-install playwright-lanes accounts sweep". After "forget", give an http(s) address.\n${USAGE}`,
   );
 }

@@ -62,7 +62,7 @@ async function forget({ appUrl, projects }: Target, store: Store, address: strin
   console.log(
     names.length > 0
       ? `Removed from the ledger, but not deleted:${names.join('')}`
-      : `No left-over user is recorded at ${publicUrl(address)}. "npx playwright-lanes accounts" lists them with their addresses.`,
+      : `No left-over user is recorded at ${publicUrl(address)}. "npx --no-install playwright-lanes accounts" lists them with their addresses.`,
   );
   return names.length > 0;
 }
@@ -87,10 +87,10 @@ async function show({ appUrl, pool, settings }: Target, store: Store): Promise<v
   for (const [title, lines] of Object.entries({ Held: held, Awaited: awaited, 'Left by ended runs': orphans })) {
     console.log(lines.length > 0 ? `${title}:\n  ${lines.join('\n  ')}` : `${title}: none`);
   }
-  if (orphans.length > 0) console.log('Delete them now with "npx playwright-lanes accounts sweep".');
+  if (orphans.length > 0) console.log('Delete them now with "npx --no-install playwright-lanes accounts sweep".');
   if (entries.some(({ address, failedAt }) => address && failedAt)) {
     console.log(
-      'If an address no longer exists, give up on its users with "npx playwright-lanes accounts forget ADDRESS".',
+      'If an address no longer exists, give up on its users with "npx --no-install playwright-lanes accounts forget ADDRESS".',
     );
   }
 }

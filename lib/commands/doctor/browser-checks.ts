@@ -28,7 +28,7 @@ export async function checkBrowser(list: Checklist, browser: LazyBrowser, projec
   );
   const remedy = browser.options.connectOptions
     ? 'Run "npx playwright install ffmpeg" on the machine of the remote browser.'
-    : 'Run "npx playwright-lanes setup" or "npx playwright install ffmpeg".';
+    : 'Run "npx --no-install playwright-lanes setup" or "npx playwright install ffmpeg".';
   const record = async (folder: string) => {
     const page = await (await browser.get()).newPage();
     try {

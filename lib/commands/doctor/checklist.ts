@@ -10,6 +10,7 @@ export class Warning extends Error {}
 export class Checklist {
   failures = 0;
   warnings = 0;
+  skips = 0;
 
   /** `work` may return something more to say. Answers whether the check passed. */
   async check(title: string, work: () => Promise<string | void> | string | void, remedy = ''): Promise<boolean> {
@@ -22,8 +23,10 @@ export class Checklist {
       print('ok', (await work()) ?? '');
       return true;
     } catch (error) {
-      if (error instanceof Skipped) print('skip', error.message);
-      else if (error instanceof Warning) {
+      if (error instanceof Skipped) {
+        this.skips++;
+        print('skip', error.message);
+      } else if (error instanceof Warning) {
         this.warnings++;
         print('warn', error.message);
       } else {

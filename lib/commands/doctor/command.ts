@@ -2,7 +2,7 @@ import path from 'node:path';
 import { ADAPTER_FILE, GLOBAL_SETUP_FILE } from '../../adapter/file';
 import { inTemporaryFolder, runPlaywright } from '../../playwright/cli';
 import { drivenBy } from '../../playwright/driver';
-import { findConfig, NO_CONFIG } from '../../playwright/find-config';
+import { configFileOf } from '../../playwright/find-config';
 import { checkPlaywrightVersion } from '../../playwright/version';
 import { settingsBeside } from '../../settings/run-environment';
 import { readIfThere } from '../../state/files';
@@ -10,26 +10,26 @@ import { parseArguments } from '../arguments';
 import { Checklist } from './checklist';
 import type { DoctorJob } from './doctor';
 
-const USAGE = 'Usage: npx playwright-lanes doctor [--project NAME] [--config FILE] [--api-only]';
+const USAGE = 'Usage: npx --no-install playwright-lanes doctor [--project NAME] [--config FILE] [--api-only]';
 const OPTIONS = { config: { type: 'string' }, project: { type: 'string' }, 'api-only': { type: 'boolean' } } as const;
 
 export async function doctor(args: string[]): Promise<void> {
   const { config, project, 'api-only': apiOnly = false } = parseArguments(USAGE, { args, options: OPTIONS }).values;
   const list = new Checklist();
   await list.check('Node is recent enough', checkNode);
+  let configFile: string | undefined;
   const canRun = [
     await list.check('Playwright is recent enough', checkPlaywrightVersion),
-    await list.check('there is a config', () => {
-      if (!config && !findConfig('.')) throw new Error(NO_CONFIG);
-    }),
-    await list.check('the settings are valid', () => void settingsBeside(config)),
+    await list.check('there is a config', () => void (configFile = configFileOf(config))),
+    await list.check('the settings are valid', () => void settingsBeside(configFile)),
   ];
   if (!canRun.includes(false)) {
-    const chosen = [...(config ? [`--config=${config}`] : []), ...(project ? [`--project=${project}`] : [])];
+    const chosen = [`--config=${configFile}`, ...(project ? [`--project=${project}`] : [])];
     await inTemporaryFolder((folder) => runInPlaywright(folder, chosen, apiOnly, list));
   }
   const passed = list.warnings === 0 ? 'All checks passed.' : `No check failed. Warnings: ${list.warnings}`;
-  console.log(`\n${list.failures === 0 ? passed : `Checks that failed: ${list.failures}`}`);
+  const skipped = list.skips > 0 ? `\nSkipped, and so not checked: ${list.skips}` : '';
+  console.log(`\n${list.failures === 0 ? passed + skipped : `Checks that failed: ${list.failures}`}`);
   if (list.failures > 0) process.exitCode = 1;
 }
 
@@ -42,9 +42,10 @@ async function runInPlaywright(folder: string, chosen: string[], apiOnly: boolea
   const { succeeded } = await runPlaywright(['test', ...chosen, output, ...noTests], { env, visible: true });
   const result = readIfThere(job.resultFile);
   const parts = (result?.trim().split('\n') ?? []).map((line) => JSON.parse(line) as Checklist & { of: string });
-  for (const { failures, warnings } of parts) {
+  for (const { failures, warnings, skips } of parts) {
     list.failures += failures;
     list.warnings += warnings;
+    list.skips += skips;
   }
   // Servers need no adapter, but one that is there must have been checked.
   const isComplete = parts.some(({ of }) => of === 'adapter' || !readIfThere(ADAPTER_FILE)?.includes('defineApp'));

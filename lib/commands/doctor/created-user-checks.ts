@@ -8,12 +8,17 @@ import { isEmpty } from '../../clients/session';
 import { HookError } from '../../hooks/hook-errors';
 import { changedNothing } from '../../hooks/hook-traffic';
 import { runAccountsJob } from '../accounts/command';
-import { Skipped } from './checklist';
+import { Skipped, Warning } from './checklist';
 import { checkPeople, checkTellsApart, type SignIn, whyRoleIgnored } from './people-checks';
 import { SessionChecks } from './session-checks';
 import { NO_LIMIT, type Tools } from './tools';
 
 const CHECK_CREATE_USER = `Check createUser, and identity if you have it, in ${ADAPTER_FILE}.`;
+
+const DOES_NOTHING = 'createUser did not use user, and sent no request.';
+
+/** A created user, and its checks. `isMadeBySignIn`: createUser did nothing, as where the first sign-in makes the account. */
+type Created = { entry: Entry; checks: SessionChecks; isMadeBySignIn: boolean };
 
 /** The first user gets every check. A second shows whether the two are different people. */
 export async function checkCreatedUser(tools: Tools, role: string): Promise<void> {
@@ -22,14 +27,21 @@ export async function checkCreatedUser(tools: Tools, role: string): Promise<void
   const creation = log.last('createUser');
   if (!first || !creation) return;
 
-  const checks = new SessionChecks(tools, first.user);
+  const { checks } = first;
   await checks.visitor();
   const mayNotExist = creation.exchanges.length === 0 || changedNothing(creation.exchanges);
   const suspicion = `createUser sent no request that the application accepted as a change, so this user may not exist. ${CHECK_CREATE_USER}`;
   const signsIn = await checks.signIn(mayNotExist ? suspicion : undefined);
   const { done } = checks;
   const second = done && (await create(tools, role, 'a second user is created'));
-  const isItself = !done || (await compare(tools, done, second));
+  const people = done ? await compare(tools, first, done, second) : 'unknown';
+  const isItself = people !== 'same';
+  if (first.isMadeBySignIn && signsIn) {
+    const work = () => {
+      if (people !== 'different') throw new Error(`${DOES_NOTHING} No sign-in was shown to give a new person.`);
+    };
+    await checks.check('the first sign-in creates the user', work, CHECK_CREATE_USER);
+  }
   if (signsIn && isItself) {
     const problem = done && whyRoleIgnored(hooks.app, creation, done);
     const remedy = `Make createUser in ${ADAPTER_FILE} give the user its role, or list accounts of this role in the pool.`;
@@ -37,17 +49,18 @@ export async function checkCreatedUser(tools: Tools, role: string): Promise<void
     await checks.signedIn();
   }
   // If deleteUser does not work, both stay in the ledger.
-  if ((await checkDeleting(tools, checks, first, signsIn && isItself)) && second) {
+  if ((await checkDeleting(tools, first, signsIn && isItself)) && second) {
     const isSwept = !tools.hasSwept && (await checkSweeping(tools, second, signsIn && isItself));
-    await (isSwept ? ledger.forget(second) : ledger.delete(second, site));
+    await (isSwept ? ledger.forget(second.entry) : ledger.delete(second.entry, site));
   }
   log.skipUnread();
 }
 
-async function create(tools: Tools, role: string, title: string): Promise<Entry | undefined> {
+async function create(tools: Tools, role: string, title: string): Promise<Created | undefined> {
   const { hooks, ledger, site, by, log } = tools;
   const generated = generateIdentity(0);
   const entry: Entry = { id: generated.username, ...by, ...ledger.placeOf(site), user: { ...generated, role } };
+  let isMadeBySignIn = false;
   const work = async () => {
     entry.user = await hooks.identity(entry.user);
     await ledger.record(entry);
@@ -55,29 +68,36 @@ async function create(tools: Tools, role: string, title: string): Promise<Entry 
     Object.assign(entry.user, fields, { role });
     await ledger.record(entry);
     const { read, exchanges } = log.last('createUser') ?? {};
-    if (!fields && read?.size === 0 && exchanges?.length === 0)
-      throw new Error('createUser did not use user, and sent no request.');
+    isMadeBySignIn = !fields && read?.size === 0 && exchanges?.length === 0;
+    if (isMadeBySignIn) throw new Skipped(`${DOES_NOTHING} That is right if the first sign-in creates the account.`);
   };
-  if (await new SessionChecks(tools, entry.user).check(title, work, CHECK_CREATE_USER)) return entry;
+  const remedy = [CHECK_CREATE_USER, tools.setUpDoubt ?? []].flat().join('\n');
+  const isMade = await new SessionChecks(tools, entry.user).check(title, work, remedy);
+  if (isMade || isMadeBySignIn) return { entry, checks: new SessionChecks(tools, entry.user), isMadeBySignIn };
   // It may be half made.
   await ledger.delete(entry, site);
   log.skipUnread();
   return undefined;
 }
 
-async function compare(tools: Tools, first: SignIn, second: Entry | undefined): Promise<boolean> {
-  const checks = second && new SessionChecks(tools, second.user);
-  await checks?.signIn();
-  const isItself = await checkPeople(tools, [first, checks?.done ?? []].flat());
-  if (isItself && checks?.done) await checkTellsApart(tools, first.user, checks.done);
-  return isItself;
+async function compare(tools: Tools, first: Created, done: SignIn, second: Created | undefined) {
+  const firstWorks = first.checks.isAccepted;
+  const works = await second?.checks.signIn();
+  const other = second?.checks.done;
+  if (other && works) {
+    await checkTellsApart(tools, done.user, other);
+    // If both have one account, the second sign-in may have renamed it.
+    done.isLost = firstWorks && !(await first.checks.works().catch(() => true));
+  }
+  return checkPeople(tools, other ? [done, other] : [done]);
 }
 
 /** Answers whether the user is gone, as far as that can be seen. */
-async function checkDeleting(tools: Tools, checks: SessionChecks, entry: Entry, couldSignIn: boolean) {
+async function checkDeleting(tools: Tools, created: Created, couldSignIn: boolean) {
+  const { entry, checks } = created;
   const { hooks, ledger, site, log } = tools;
   const subject = { user: entry.user, site };
-  const stays = `${entry.user.username} is still in the application. After the fix, "npx playwright-lanes accounts sweep" deletes it.`;
+  const stays = `${entry.user.username} is still in the application. After the fix, "npx --no-install playwright-lanes accounts sweep" deletes it.`;
   const remove = async () => {
     if (!hooks.app.deleteUser)
       throw new Skipped(`There is no deleteUser, so created users are not deleted, including ${entry.user.username}.`);
@@ -89,7 +109,7 @@ async function checkDeleting(tools: Tools, checks: SessionChecks, entry: Entry, 
   const expectingErrors = (work: () => Promise<void>) => () => work().finally(() => log.skipUnread());
   const isRefused = async () => {
     if (!couldSignIn) throw new Skipped('The user could not sign in before it was deleted.');
-    if (await canSignIn(tools, entry)) throw new Error('After deleteUser, signIn still succeeded.');
+    await checkIsGone(tools, created, 'After deleteUser,');
   };
   const remedy = `Make deleteUser throw if the application rejects the request, for example with failOnStatusCode.\n${stays}`;
   const isGone =
@@ -101,7 +121,8 @@ async function checkDeleting(tools: Tools, checks: SessionChecks, entry: Entry, 
 }
 
 /** A killed run's users are deleted by another process, which has only their records. Answers whether this one is gone. */
-async function checkSweeping(tools: Tools, entry: Entry, couldSignIn: boolean): Promise<boolean> {
+async function checkSweeping(tools: Tools, created: Created, couldSignIn: boolean): Promise<boolean> {
+  const { entry, checks } = created;
   const { hooks, ledger, site, log } = tools;
   tools.hasSwept = true;
   const work = async () => {
@@ -121,14 +142,23 @@ async function checkSweeping(tools: Tools, entry: Entry, couldSignIn: boolean): 
       );
     if (!couldSignIn)
       throw new Skipped('The user could not sign in before, so there is no telling whether it is gone.');
-    if (await canSignIn(tools, entry))
-      throw new Error('deleteUser ran in another process, and signIn still succeeded.');
+    await checkIsGone(tools, created, 'deleteUser ran in another process, and');
   };
   const remedy =
     'After a crash, deleteUser runs in another process, where it has nothing but user. Return the id, and whatever else it ' +
     `needs, from createUser in ${ADAPTER_FILE}, and read it from user. Do not keep it in a variable.`;
   const title = 'deleteUser works from the record alone';
-  return new SessionChecks(tools, entry.user).check(title, () => work().finally(() => log.skipUnread()), remedy);
+  return checks.check(title, () => work().finally(() => log.skipUnread()), remedy);
+}
+
+async function checkIsGone(tools: Tools, { entry, checks, isMadeBySignIn }: Created, when: string): Promise<void> {
+  if (!isMadeBySignIn) {
+    if (await canSignIn(tools, entry)) throw new Error(`${when} signIn still succeeded.`);
+    return;
+  }
+  // Another sign-in would make the account again, so only the old session can show that it is gone.
+  if (!tools.hooks.app.isSignedIn || (await checks.works()))
+    throw new Warning(`${when} its session was not refused, so the doctor cannot tell whether the user is gone.`);
 }
 
 async function canSignIn({ hooks, site }: Tools, { user }: Entry): Promise<boolean> {

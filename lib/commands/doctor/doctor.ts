@@ -27,6 +27,7 @@ import {
   checkImports,
   checkProjectRoles,
   checkStorageState,
+  setUpDoubtOf,
 } from './project-checks';
 import { checkEviction, describeRedis } from './redis-checks';
 import { checkPoolAccounts } from './pool-checks';
@@ -73,9 +74,10 @@ async function runDoctor(list: Checklist, app: App, config: FullConfig, job: Doc
     store = await openStore(settings, appUrl);
     return settings.redisUrl ? describeRedis(settings.redisUrl) : `Files in ${settings.stateDir}`;
   });
+  const given = { hasPool, apiOnly: job.apiOnly, setUpDoubt: setUpDoubtOf(chosen[0], projects) };
   try {
     if (store && settings.redisUrl) await checkEviction(list, settings.redisUrl);
-    if (store) await checkApplication(list, target, chosen, store, { hasPool, apiOnly: job.apiOnly });
+    if (store) await checkApplication(list, target, chosen, store, given);
   } finally {
     await store?.close();
     // The demo's data and port end with this process.
@@ -89,7 +91,7 @@ async function checkApplication(
   target: Target,
   chosen: FullProject[],
   store: Store,
-  given: { hasPool: boolean; apiOnly: boolean },
+  given: { hasPool: boolean; apiOnly: boolean; setUpDoubt: string | undefined },
 ) {
   const { app, settings, pool, projects } = target;
   const [project] = chosen;
@@ -105,7 +107,7 @@ async function checkApplication(
     const others = given.apiOnly ? [] : chosen.map((one) => toolsFor(target, one, store, pacer).browser);
     await checkOtherBrowsers(list, browser, others);
     await checkImports(list, chosen);
-    await checkFixtures(list, folder);
+    await checkFixtures(list);
     await checkProjectRoles(list, chosen, app);
     await checkGit(list, folder, settings);
     await checkStorageState(list, project);
@@ -121,7 +123,12 @@ async function checkApplication(
     const by = { run: store.owner, worker: store.owner, project: project.name };
     const log = new HookLog(list);
     hooks.observer = log;
-    const tools = { list, log, hooks, leases, ledger, by, site: sites.of(), browser: hasBrowser ? browser : undefined };
+    const services = { list, log, hooks, leases, ledger, by, site: sites.of() };
+    const tools = {
+      ...services,
+      browser: hasBrowser ? browser : undefined,
+      setUpDoubt: given.setUpDoubt,
+    };
     const canCreate = await checkIdentity(tools);
     await checkMail(tools);
     for (const role of app.roles) {

@@ -7,32 +7,54 @@ import { looksLikeSignIn } from '../../clients/secrets';
 import { itemsOf, type Session } from '../../clients/session';
 import type { HookCall } from '../../hooks/hook-observer';
 import { type Exchange, isWrite } from '../../hooks/hook-traffic';
-import { Skipped } from './checklist';
+import { Skipped, Warning } from './checklist';
 import type { Tools } from './tools';
 
-/** A call of `signIn` that succeeded. `replies` are those that `isSignedIn` then got. */
-export type SignIn = { user: User; call: HookCall; session: Session; replies: string[] };
+/** A call of `signIn` that succeeded. */
+export type SignIn = {
+  user: User;
+  call: HookCall;
+  session: Session;
+  /** Those that `isSignedIn` then got. */
+  replies: string[];
+  /** `isSignedIn` sent the user's name. */
+  asksByName: boolean;
+  /** Its session worked until another user signed in. */
+  isLost?: boolean;
+  /** `isSignedIn` accepted the session for its own user, and refused it for the role's first. */
+  isToldApart?: boolean;
+};
 
 /** Where a reply says who is signed in. */
 const OWN_NAME = /^(\.(data|user|me|viewer|account|profile))*\.(user_?name|login|email)$/i;
 const ROLE = /roles?(\[\])?(\.name)?$/i;
 const LOOPBACK = ['localhost', '127.0.0.1', '[::1]', '0.0.0.0'];
 
-/** The sign-ins are of one role. Answers false if they are shown not to be their users'. */
-export async function checkPeople(tools: Tools, signIns: SignIn[]): Promise<boolean> {
-  const first = signIns.at(0);
-  if (!first) return true;
-  let problem: string | undefined;
+const CANNOT_TELL =
+  'The doctor cannot tell, because nothing that the application answered shows who was signed in.\n' +
+  `Make isSignedIn in ${ADAPTER_FILE} ask the application who that is, and compare the answer with a field of user.`;
+
+/** The sign-ins are of one role. Only the application's answers can show that they are of different people. */
+export async function checkPeople(tools: Tools, signIns: SignIn[]): Promise<'different' | 'same' | 'unknown'> {
+  const [first, ...others] = signIns;
+  if (signIns.length === 0) return 'unknown';
+  const problem =
+    others.length > 0 ? others.map((other) => whySame(tools, first, other)).find(Boolean) : whyFixed(tools, first);
   const work = () => {
-    const others = signIns.slice(1);
-    problem =
-      others.length > 0 ? others.map((other) => whySame(tools, first, other)).find(Boolean) : whyFixed(tools, first);
     if (problem) throw new Error(problem);
     if (others.length === 0) throw new Skipped('There is only one user of this role that signs in.');
+    const areNamed = (other: SignIn) => namesOnly(first, other) && namesOnly(other, first);
+    if (!others.every((other) => other.isToldApart || areNamed(other))) throw new Warning(CANNOT_TELL);
   };
   const remedy = `Tests would all share one account. Make signIn in ${ADAPTER_FILE} sign in the user that it is given, with user.username and user.password.`;
-  await tools.list.check(`${first.user.role}: two users are different people`, work, remedy);
-  return !problem;
+  const isShown = await tools.list.check(`${first.user.role}: two users are different people`, work, remedy);
+  if (problem) return 'same';
+  return isShown ? 'different' : 'unknown';
+}
+
+/** A list of all users names both, and so shows nothing. Nor does a reply to a request that had the name in it. */
+function namesOnly({ replies, user, asksByName }: SignIn, other: SignIn): boolean {
+  return !asksByName && marksOf(replies, user).length > 0 && marksOf(replies, other.user).length === 0;
 }
 
 function whyFixed({ hooks }: Tools, { call }: SignIn): string | undefined {
@@ -50,6 +72,8 @@ function whySame({ hooks, site }: Tools, a: SignIn, b: SignIn): string | undefin
     if (names(other) && !names(one))
       return `After signIn for ${one.user.username}, the application named ${other.user.username}.`;
   }
+  if (a.isLost)
+    return `After signIn for ${b.user.username}, isSignedIn no longer accepted the session of ${a.user.username}.`;
   const [ofA, ofB] = [a, b].map(({ user }) => hooks.userOptions({ user, site }));
   if (!isDeepStrictEqual(ofA, ofB)) return undefined;
   const differs = (name: string) => a.user[name] !== b.user[name];
@@ -78,11 +102,12 @@ function fieldsIn(replies: string[], where: RegExp): Field[] {
 /** What a page reads once it is signed in comes in any order. */
 const isOwnDoing = (exchange: Exchange) => exchange.by !== 'script' || isWrite(exchange);
 
-/** With `rotatingKeys`, a test that signs in as somebody else hands that session to the next. It may spend the session. */
+/** Asks `isSignedIn` about one user with the session of another, which works for its own. It may spend that session. */
 export async function checkTellsApart({ hooks, site, log }: Tools, user: User, ofAnother: SignIn): Promise<void> {
-  if (!hooks.app.rotatingKeys?.length || !hooks.app.isSignedIn || hooks.app.userOptions) return;
+  if (!hooks.app.isSignedIn || hooks.app.userOptions) return;
   const answer = await hooks.isSignedIn({ user, site }, ofAnother.session).catch(() => undefined);
-  if (!answer?.works) return;
+  ofAnother.isToldApart = answer?.works === false;
+  if (!answer?.works || !hooks.app.rotatingKeys?.length) return;
   await log.warnOnce(
     'isSignedIn tells two users apart',
     `isSignedIn answered true for ${user.username} with the session of ${ofAnother.user.username}. With rotatingKeys, ` +

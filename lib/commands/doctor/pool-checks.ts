@@ -23,18 +23,18 @@ export async function checkPoolAccounts(tools: Tools, accounts: User[]): Promise
       await leases.take([{ what: `the account ${user.username}`, anyOf: [key] }], { signal });
     } catch (error) {
       const reason = signal.aborted
-        ? 'A running test holds this account. Run "npx playwright-lanes accounts" to see which test.'
+        ? 'A running test holds this account. Run "npx --no-install playwright-lanes accounts" to see which test.'
         : messageOf(error);
       await checks.check(`${user.username} signs in`, () => Promise.reject(new Skipped(reason)), '');
       continue;
     }
     try {
       if (position === 0) await checks.visitor();
-      const works = await checks.signIn();
+      const works = await checks.signIn(tools.setUpDoubt);
       if (checks.done) signIns.push(checks.done);
       if (!works) continue;
       if (!checked) await checks.signedIn();
-      else if (checks.done && signIns.length === 2) await checkTellsApart(tools, checked, checks.done);
+      else if (checks.done) await checkTellsApart(tools, checked, checks.done);
       checked ??= user;
     } finally {
       await leases.release([key]);

@@ -8,6 +8,7 @@ import { ADAPTER_FILE } from '../../adapter/file';
 import { whyUnreachable } from '../../clients/reachable';
 import { noAddressError, readBase, type Sites } from '../../clients/site';
 import { firstOf, publicUrl } from '../../errors/messages';
+import { isSetUp } from '../../servers/project-order';
 import { baseUrlOf } from '../../settings/run-environment';
 import type { Settings } from '../../settings/settings';
 import { readIfThere } from '../../state/files';
@@ -41,10 +42,24 @@ export async function checkStorageState(list: Checklist, { use, dependencies }: 
   });
 }
 
+/** A set-up project may create the accounts, or the admin that createUser needs. */
+export function setUpDoubtOf(project: FullProject, projects: FullProject[]): string | undefined {
+  // serverPerWorker adds projects that have no tests.
+  const setUps = projects.filter(({ name, testMatch }) => isSetUp(name, projects) && [testMatch].flat().length > 0);
+  const names = setUps.map(({ name }) => `"${name}"`);
+  if (project.dependencies.length === 0) return undefined;
+  return (
+    `The doctor does not run set-up projects, and the config has ${names.join(' and ')}. If the account is made there, ` +
+    'that is the cause. Run the set-up project first against an application that stays up, or make the account in a global set-up.'
+  );
+}
+
 /** No failure, since a suite may be converted one spec at a time. */
 export async function checkImports(list: Checklist, projects: FullProject[]): Promise<void> {
   await list.check('specs import test from the fixtures', () => {
-    const plain = [...new Set(projects.flatMap(({ testDir }) => specsIn(testDir)))]
+    const specs = [...new Set(projects.flatMap(({ testDir }) => specsIn(testDir)))];
+    if (specs.length === 0) throw new Skipped('No file in testDir is named like a spec.');
+    const plain = specs
       .filter((file) => PLAIN_IMPORT.test(readFileSync(file, 'utf8')))
       .map((file) => path.relative('.', file));
     if (plain.length === 0) return;
@@ -55,8 +70,8 @@ export async function checkImports(list: Checklist, projects: FullProject[]): Pr
   });
 }
 
-export async function checkFixtures(list: Checklist, projectFolder: string): Promise<void> {
-  const read = (name: string) => readIfThere(path.join(projectFolder, 'fixtures', name)) ?? '';
+export async function checkFixtures(list: Checklist): Promise<void> {
+  const read = (name: string) => readIfThere(path.join(path.dirname(ADAPTER_FILE), name)) ?? '';
   const importsPlainTest = /^import (?!type)[^;'"]*\btest\b[^;'"]*['"]@playwright\/test/m;
   const [pages, index] = [read('pages.ts'), read('index.ts')];
   const isMerged = /\bmergeTests\(/.test((pages + index).replace(/^\s*(\/\/|\/?\*).*/gm, ''));

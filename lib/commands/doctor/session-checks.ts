@@ -4,6 +4,7 @@ import { ADAPTER_FILE } from '../../adapter/file';
 import type { LazyBrowser } from '../../browser/lazy-browser';
 import { watchRequests } from '../../browser/requests-in-flight';
 import { Client } from '../../clients/client';
+import { mentions } from '../../clients/naming';
 import { withUserOptions } from '../../clients/personal-options';
 import { looksLikeSignIn } from '../../clients/secrets';
 import { changesFrom, describeItem, isEmpty, itemsOf, sessionOf, sharedWith, SIGNED_OUT } from '../../clients/session';
@@ -14,9 +15,14 @@ import { Skipped } from './checklist';
 import { type SignIn, whyWrongHost } from './people-checks';
 import { NO_LIMIT, type Tools } from './tools';
 
+const NO_SESSION =
+  'signIn left no cookie, storage or header, and there is no isSignedIn, so the doctor cannot tell whether anybody was signed in.';
+
 export class SessionChecks {
   /** The sign-in, if it has left anything that could make the client somebody. */
   done?: SignIn;
+  /** The last answer of `isSignedIn`. */
+  isAccepted = false;
   private session = SIGNED_OUT;
   private replies: string[] = [];
   private readonly hooks: Hooks;
@@ -70,7 +76,10 @@ export class SessionChecks {
 
     const { session, replies } = this;
     const call = log.last('signIn');
-    if (call && (!isEmpty(session) || this.hooks.app.userOptions)) this.done = { user, call, session, replies };
+    const asksByName = log.last('isSignedIn')?.exchanges.some(({ url }) => mentions(url, user)) ?? false;
+    if (call && (!isEmpty(session) || this.hooks.app.userOptions))
+      this.done = { user, call, session, replies, asksByName };
+    if (!this.done && !this.hooks.app.isSignedIn) await log.warnOnce('signIn leaves a session', NO_SESSION);
     const wrongHost = this.done && whyWrongHost(site.baseUrl, this.done);
     if (wrongHost) await log.warnOnce('the cookie is for the host of baseURL', wrongHost);
     return works;
@@ -126,6 +135,7 @@ export class SessionChecks {
         if (this.hooks.app.isSignedIn && !(await this.works()))
           throw new Error(`The ${time} resetUser ended the session.`);
       }
+      if (!this.hooks.app.isSignedIn) throw new Skipped('Both resets ran, but only isSignedIn could show that.');
     };
     const remedy = 'resetUser must also work on a clean account, and keep it signed in.';
     await this.check('two resets leave the session working', work, remedy);
@@ -138,9 +148,10 @@ export class SessionChecks {
     return passed;
   }
 
-  private async works(): Promise<boolean> {
+  /** Asks `isSignedIn` about the session as it is now. */
+  async works(): Promise<boolean> {
     const { works, session, replies } = await this.hooks.isSignedIn(this.subject, this.session);
-    [this.session, this.replies] = [session, replies];
+    [this.session, this.replies, this.isAccepted] = [session, replies, works];
     return works;
   }
 

@@ -19,6 +19,8 @@ export type Tools = {
   /** Undefined if pages are not to be checked. */
   browser: LazyBrowser | undefined;
   by: Pick<Entry, 'run' | 'worker' | 'project'>;
+  /** A cause of a refused sign-in that the doctor cannot rule out. */
+  setUpDoubt: string | undefined;
   /** The check that starts another process is made for one role only. */
   hasSwept?: boolean;
 };

@@ -6,7 +6,7 @@ import path from 'node:path';
 import type * as Eslint from 'eslint';
 import type * as Prettier from 'prettier';
 import { repositoryOf } from './git';
-import { readText, requireFrom, writeFiles } from './project-files';
+import { readText, requireFrom } from './project-files';
 
 type Formatter = (file: string, text: string) => Promise<string> | string;
 
@@ -17,33 +17,33 @@ const TOOLS = [
 ];
 
 /**
- * Formats written files. `originals` has the earlier text of those that are not new: a tool that would have changed that
- * text leaves the file alone. Returns the tools that the project has a config for, but that could not run.
+ * The texts that the tools make of written files. `originals` has the earlier text of those that are not new: a tool that
+ * would have changed that text leaves the file alone. `failed` has the tools that have a config, but could not run.
  */
-export async function formatFiles(folder: string, names: string[], originals = new Map<string, string>()) {
-  if (names.length === 0) return [];
+export async function formatted(folder: string, names: string[], originals: Map<string, string>) {
+  const texts = new Map<string, string>();
+  const failed: string[] = [];
+  if (names.length === 0) return { texts, failed };
   const configs = namesUpFrom(folder);
   const configured = TOOLS.filter(({ config }) => configs.some((name) => config.test(name)));
   // Prettier needs no config. Beside Biome it is likely to have come with another package.
   const usesBiome = configured.some(({ load }) => load === biome);
   const tools = TOOLS.filter((tool) => configured.includes(tool) || (tool.load === prettier && !usesBiome));
-  const failed: string[] = [];
   for (const tool of tools) {
     try {
       const format = tool.load(folder);
-      for (const name of names) await formatFile(format, folder, name, originals.get(name));
+      for (const name of names) {
+        const [file, original] = [path.resolve(folder, name), originals.get(name)];
+        const text = texts.get(name) ?? readText(folder, name);
+        const tidy = await format(file, text);
+        if (tidy !== text && (original === undefined || (await format(file, original)) === original))
+          texts.set(name, tidy);
+      }
     } catch {
       if (configured.includes(tool)) failed.push(tool.name);
     }
   }
-  return failed;
-}
-
-async function formatFile(format: Formatter, folder: string, name: string, original: string | undefined) {
-  const [file, text] = [path.join(folder, name), readText(folder, name)];
-  const formatted = await format(file, text);
-  if (formatted === text || (original !== undefined && (await format(file, original)) !== original)) return;
-  writeFiles(folder, new Map([[name, formatted]]));
+  return { texts, failed };
 }
 
 function eslint(folder: string): Formatter {
@@ -59,8 +59,10 @@ function biome(folder: string): Formatter {
   return (file, input) => {
     // Unlike `format`, `check` also sorts the imports.
     const args = [command, 'check', '--write', '--linter-enabled=false', `--stdin-file-path=${file}`];
-    const { stdout } = spawnSync(process.execPath, args, { cwd: folder, input, encoding: 'utf8' });
-    if (!stdout) throw new Error('Biome gave no text.');
+    const options = { cwd: folder, input, encoding: 'utf8', maxBuffer: Infinity } as const;
+    const { stdout, signal } = spawnSync(process.execPath, args, options);
+    // Ctrl-C reaches it too, and may cut its text short.
+    if (!stdout || signal) throw new Error('Biome gave no text.');
     return stdout;
   };
 }

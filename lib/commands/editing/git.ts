@@ -1,6 +1,6 @@
 // What Git knows of a project's folder. Names are relative to the folder.
 import { spawnSync } from 'node:child_process';
-import { existsSync } from 'node:fs';
+import { existsSync, realpathSync } from 'node:fs';
 import path from 'node:path';
 
 export type Checkout = { tracked: string[]; uncommitted: string[] };
@@ -14,6 +14,22 @@ export function checkoutOf(folder: string): Checkout | undefined {
       .filter(Boolean);
   const staged = list('diff', '--cached', '--name-only', '--relative');
   return { tracked: list('ls-files'), uncommitted: [...list('ls-files', '-mo', '--exclude-standard'), ...staged] };
+}
+
+/** Whether the last commit gives exactly these bytes. Git's own status can be told to overlook a file's changes. */
+export function isInGit(file: string, bytes: Buffer): boolean {
+  const { dir, base } = path.parse(realpathSync(file));
+  const options = { cwd: dir, maxBuffer: Infinity };
+  const { status, stdout } = spawnSync('git', ['cat-file', '--filters', `HEAD:./${base}`], options);
+  return status === 0 && bytes.equals(stdout);
+}
+
+/** For a change that its owner will want to review by itself. */
+export function refuseUncommitted(checkout: Checkout | undefined, names: string[]): void {
+  const unsaved = names.filter((name) => checkout?.uncommitted.includes(name));
+  if (unsaved.length === 0) return;
+  const heading = 'Nothing was written. This command edits these files, and they have changes that are not committed:';
+  throw new Error(`${[heading, ...unsaved].join('\n  ')}\nCommit or stash the changes, and run this command again.`);
 }
 
 /** The root of the repository that keeps the folder, or would if it existed. */

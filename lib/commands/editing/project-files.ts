@@ -1,24 +1,44 @@
-// Reading and writing a project's folder. Names are relative to it, with forward slashes.
-import { existsSync, mkdirSync, readdirSync, readFileSync, rmdirSync, rmSync, statSync, writeFileSync } from 'node:fs';
+// Reading a project's folder. Names are relative to it, with forward slashes.
+import { createHash } from 'node:crypto';
+import { existsSync, readFileSync, statSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import path from 'node:path';
 import { listFiles } from '../list-files';
 
-/** Contents by name. */
-export type Files = Map<string, string | Uint8Array>;
+/** A digest of each file as the command first saw it, which is what its plan rests on. */
+const firstSeen = new Map<string, string>();
+
+const digestOf = (bytes: Uint8Array | undefined) => (bytes ? createHash('sha256').update(bytes).digest('hex') : '');
+
+/** Undefined if there is no such file. */
+export function readBytes(folder: string, name: string): Buffer | undefined {
+  const file = path.resolve(folder, name);
+  const bytes = isFile(file) ? readFileSync(file) : undefined;
+  if (!firstSeen.has(file)) firstSeen.set(file, digestOf(bytes));
+  return bytes;
+}
 
 /** The text of a file, or '' if there is none. */
 export function readText(folder: string, name: string): string {
-  const file = path.join(folder, name);
-  return isFile(file) ? readFileSync(file, 'utf8') : '';
+  return readBytes(folder, name)?.toString() ?? '';
 }
 
-/** The code and scripts that people have written, without what is installed or generated. */
-export function listSources(folder: string): string[] {
+/** A file that the command has never read is expected not to exist. */
+export function isAsFirstRead(folder: string, name: string): boolean {
+  const expected = firstSeen.get(path.resolve(folder, name)) ?? '';
+  return digestOf(readBytes(folder, name)) === expected;
+}
+
+/** For a file that the command itself has changed. */
+export function forgetRead(folder: string, name: string): void {
+  firstSeen.delete(path.resolve(folder, name));
+}
+
+/** What people have written, without what is installed or generated. By default, the code and the scripts. */
+export function listSources(folder: string, kinds = /\.([cm]?[jt]sx?|ya?ml|sh)$/): string[] {
   const generated =
     /^(\.(?!github$|circleci$|gitlab-ci).*|node_modules|dist|coverage|test-results|\w+-report|pnpm-lock.*)$/;
-  const names = listFiles(folder, '.', ({ name }) => generated.test(name));
-  return names.filter((name) => /\.([cm]?[jt]sx?|ya?ml|sh)$/.test(name));
+  return listFiles(folder, '.', ({ name }) => generated.test(name)).filter((name) => kinds.test(name));
 }
 
 /** What is in the way: one of the files, or a file where a folder must go. */
@@ -35,33 +55,21 @@ export function refuseClashes(folder: string, names: string[]): void {
   if (clashes) throw new Error(`Nothing was written. Move or rename these files first: ${clashes}.`);
 }
 
-export function writeFiles(folder: string, files: Files): void {
-  for (const [name, content] of files) {
-    mkdirSync(path.dirname(path.join(folder, name)), { recursive: true });
-    writeFileSync(path.join(folder, name), content);
-  }
-}
-
-/** Also removes the folders that this leaves empty. */
-export function deleteFiles(folder: string, names: string[]): void {
-  for (const name of names) {
-    rmSync(path.join(folder, name), { force: true });
-    for (const parent of parentsOf(name).map((one) => path.join(folder, one))) {
-      if (existsSync(parent) && readdirSync(parent).length === 0) rmdirSync(parent);
-    }
-  }
-}
-
 /** Loads one of the project's own packages. Throws if it is not installed. */
 export function requireFrom(folder: string, name: string): unknown {
   return createRequire(path.join(folder, 'package.json'))(name);
 }
 
-function isFile(file: string): boolean {
-  return existsSync(file) && statSync(file).isFile();
+/** How a file is named within a folder. */
+export function nameIn(folder: string, file: string): string {
+  return path.relative(folder, file).replaceAll('\\', '/');
 }
 
 /** The nearest first. */
-function parentsOf(name: string): string[] {
+export function parentsOf(name: string): string[] {
   return [...name.matchAll(/\//g)].map(({ index }) => name.slice(0, index)).reverse();
+}
+
+function isFile(file: string): boolean {
+  return existsSync(file) && statSync(file).isFile();
 }

@@ -29,7 +29,7 @@ export class Tree {
   static parse(name: string, text: string): Tree | undefined {
     // Loaded here, so that no other command pays for it.
     const { parse } = createRequire(import.meta.url)('@babel/parser') as typeof Babel;
-    const plugins: Babel.ParserPlugin[] = ['decorators', 'explicitResourceManagement'];
+    const plugins: Babel.ParserPlugin[] = ['decorators', 'decoratorAutoAccessors', 'explicitResourceManagement'];
     if (/\.[cm]?tsx?$/.test(name)) plugins.push('typescript');
     if (!/\.[cm]?ts$/.test(name)) plugins.push('jsx');
     try {

@@ -2,14 +2,14 @@
 import path from 'node:path';
 import { ADAPTER_FILE } from '../../adapter/file';
 import { inTemporaryFolder, runPlaywright } from '../../playwright/cli';
-import { findConfig, NO_CONFIG } from '../../playwright/find-config';
+import { configFileOf } from '../../playwright/find-config';
 import { parseArguments } from '../arguments';
 import { builtFile } from '../built-file';
 import { DerivedConfig } from '../derived-config';
 import { withOpenSpec } from './config-changes';
 
 const USAGE =
-  'Usage: npx playwright-lanes open [--role ROLE] [--project NAME] [--config FILE] [--fixtures FILE] [PATH]';
+  'Usage: npx --no-install playwright-lanes open [--role ROLE] [--project NAME] [--config FILE] [--fixtures FILE] [PATH]';
 const OPTIONS = {
   role: { type: 'string' },
   project: { type: 'string' },
@@ -22,8 +22,7 @@ export type OpenJob = { fixtures: string; role?: string; path: string };
 export async function open(args: string[]): Promise<void> {
   const { values, positionals } = parseArguments(USAGE, { args, options: OPTIONS, allowPositionals: true });
   if (positionals.length > 1) throw new Error(`Give one path. Under "npm run", put -- before any option.\n${USAGE}`);
-  const original = values.config ?? findConfig('.');
-  if (!original) throw new Error(NO_CONFIG);
+  const original = configFileOf(values.config);
   if (process.platform === 'linux' && !process.env.DISPLAY && !process.env.WAYLAND_DISPLAY) {
     throw new Error('There is no display for a browser window. Run this on a desktop, or set DISPLAY.');
   }

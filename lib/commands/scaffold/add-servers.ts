@@ -1,13 +1,12 @@
 // --server-per-worker: adds the package and wraps the config. It adds no fixtures, and changes no spec.
 import { firstOf } from '../../errors/messages';
-import { formatFiles } from '../editing/formatters';
-import { checkoutOf } from '../editing/git';
-import { listSources, readText, refuseClashes, writeFiles } from '../editing/project-files';
-import { protect, section } from './adopt';
+import { changeProject } from '../editing/change-project';
+import { checkoutOf, refuseUncommitted } from '../editing/git';
+import { listSources, readText, refuseClashes } from '../editing/project-files';
 import { ENGINE, engineSource } from './engine-package';
 import { dependencyOf, manifestText, readManifest, setDependency } from './manifest';
 import { readableManual } from './manual-folder';
-import { formatSteps, installSteps, numbered, packageManagerOf } from './next-steps';
+import { commandsFor, formatSteps, installSteps, numbered, packageManagerOf, section } from './next-steps';
 import { readConfig } from './playwright-config';
 import { wrapConfig } from './wrap-config';
 
@@ -26,18 +25,17 @@ export async function addServers(folder: string, configName: string, from: strin
     );
   }
   const installed = dependencyOf(manifest, ENGINE);
-  const engine = installed ? { spec: installed, files: new Map<string, string>() } : engineSource(folder, from);
+  const engine = installed ? { spec: installed, files: new Map<string, Uint8Array>() } : engineSource(folder, from);
   refuseClashes(folder, [...engine.files.keys()]);
-  const originals = new Map([configName, 'package.json'].map((name) => [name, readText(folder, name)]));
-  const notes = protect(originals, checkoutOf(folder));
+  refuseUncommitted(checkoutOf(folder), [configName, 'package.json']);
   setDependency(manifest, ENGINE, engine.spec);
-  writeFiles(
-    folder,
-    new Map([...engine.files, [configName, wrapped.text], ['package.json', manifestText(folder, manifest)]]),
-  );
-  const unformatted = await formatFiles(folder, [configName], originals);
+  const unformatted = await changeProject(folder, {
+    write: [...engine.files, [configName, wrapped.text], ['package.json', manifestText(folder, manifest)]],
+    format: [configName],
+  });
 
   const manager = await packageManagerOf(folder);
+  const line = commandsFor(manager, folder, configName);
   const oldPort = new RegExp(`(localhost:|127\\.0\\.0\\.1:|port\\W{1,4}|-p )(${wrapped.ports.join('|')})\\b`, 'i');
   const places = [...listSources(folder), 'package.json', '.env'].flatMap((name) =>
     readText(folder, name)
@@ -59,11 +57,11 @@ export async function addServers(folder: string, configName: string, from: strin
       'These lines have the old port. The application must listen on PORT, and tests must use baseURL:',
       firstOf(places, MOST_LINES),
     ),
-    `Check the servers:\n  ${manager.exec} ${ENGINE} doctor`,
-    `Run the suite:\n  ${manager.exec} playwright test --workers=3`,
+    `Check the servers:${line(`${ENGINE} doctor`)}`,
+    `Run the suite:${line('playwright test --workers=3')}`,
     config.hasOneWorker ? `Once it passes, raise "workers" in ${configName}, so that every run is parallel.` : '',
   ];
-  const heading = [`Gave each worker its own server in ${folder}`, ...notes].join('\n');
+  const heading = `Gave each worker its own server in ${folder}`;
   const changed = section('Changed:', [configName, 'package.json', ...engine.files.keys()]);
   console.log([heading, changed, `Next:\n${numbered(steps.filter(Boolean))}`].join('\n\n'));
 }

@@ -1,25 +1,35 @@
 // Adds the fixtures to a project that already has Playwright tests. With --convert, it also edits the config and specs.
-import { mkdtempSync } from 'node:fs';
-import { tmpdir } from 'node:os';
-import path from 'node:path';
 import { firstOf } from '../../errors/messages';
-import { formatFiles } from '../editing/formatters';
-import { type Checkout, checkoutOf } from '../editing/git';
-import { deleteFiles, listSources, readText, refuseClashes, writeFiles } from '../editing/project-files';
+import { changeProject } from '../editing/change-project';
+import { checkoutOf, refuseUncommitted } from '../editing/git';
+import { listSources, readText, refuseClashes } from '../editing/project-files';
 import { adoptedFiles, fixtureClashes } from './adopted-files';
 import { addressSteps, type Adoption, editSteps, oldStateSteps, serialSteps, workersSteps } from './adoption-steps';
 import { convert, type Suite } from './convert/convert';
+import { refuseResets } from './convert/resets';
 import { review } from './convert/review';
 import { ENGINE, engineSource } from './engine-package';
 import { firstReleaseHome } from './first-release';
 import { Language } from './language';
+import { fromConfig } from './locate-config';
 import { dependencyOf, manifestText, readManifest, setDependency } from './manifest';
 import { readableManual } from './manual-folder';
-import { formatSteps, ignoreSteps, installSteps, numbered, packageManagerOf, USERS_STEP } from './next-steps';
+import {
+  commandsFor,
+  formatSteps,
+  ignoreSteps,
+  installSteps,
+  numbered,
+  packageManagerOf,
+  section,
+  usersStep,
+} from './next-steps';
 
 const MOST_NAMES = 20;
 
-export async function adopt(folder: string, configName: string, from: string | undefined, converts: boolean) {
+type Options = { from?: string; convert?: boolean; force?: boolean };
+
+export async function adopt(folder: string, configName: string, { from, convert: converts, force }: Options) {
   const manifest = readManifest(folder);
   if (dependencyOf(manifest, ENGINE) || firstReleaseHome(folder) !== undefined) {
     const remedy = converts
@@ -29,7 +39,7 @@ export async function adopt(folder: string, configName: string, from: string | u
   }
   const checkout = checkoutOf(folder);
   const inGit = checkout && new Set([...checkout.tracked, ...checkout.uncommitted]);
-  const names = listSources(folder).filter((name) => name === configName || (inGit?.has(name) ?? true));
+  const names = [...new Set([...listSources(folder).filter((name) => inGit?.has(name) ?? true), configName])];
   const isTestCode = (name: string) => /playwright\/test|\btest\.describe\b/.test(readText(folder, name));
   const testCode = names.filter((name) => /\.[cm]?[jt]sx?$/.test(name) && isTestCode(name));
   const usesPlaywright = testCode.filter((name) => readText(folder, name).includes('playwright/test'));
@@ -43,33 +53,29 @@ export async function adopt(folder: string, configName: string, from: string | u
     configName,
     names,
     tracked: checkout?.tracked ?? [],
-    globalSetup: `${fixtures}/global-setup.${language.extension}`,
+    globalSetup: fromConfig(configName, `${fixtures}/global-setup.${language.extension}`),
     fixturesFrom: (name) => language.specifier(name, `${fixtures}/index`),
   };
   const code = testCode.map((name) => readText(folder, name)).join('\n');
   const adoption: Adoption = { folder, configName, manifest, language, fixtures, code };
 
+  if (converts && !force) refuseResets(suite, `${readableManual(folder)}/servers.md`);
   const conversion = converts ? convert(suite) : undefined;
   const { changed = new Map<string, string>(), deleted = [] } = conversion ?? {};
   const files = adoptedFiles(folder, home, language, conversion);
   const engine = engineSource(folder, from);
   refuseClashes(folder, [...files.keys(), ...engine.files.keys()]);
-  const originals = new Map(
-    [...changed.keys(), ...deleted, 'package.json'].map((name) => [name, readText(folder, name)]),
-  );
-  const notes = [
-    ...clashes.map((name) => `${name} exists, so the new files are in lanes/fixtures/.`),
-    ...(conversion ? protect(originals, checkout) : []),
-  ];
+  if (conversion) refuseUncommitted(checkout, [...changed.keys(), ...deleted, 'package.json']);
+  const notes = clashes.map((name) => `${name} exists, so the new files are in lanes/fixtures/.`);
 
   const manager = await packageManagerOf(folder);
+  const line = commandsFor(manager, folder, configName);
   setDependency(manifest, ENGINE, engine.spec);
-  writeFiles(
-    folder,
-    new Map([...files, ...engine.files, ...changed, ['package.json', manifestText(folder, manifest)]]),
-  );
-  deleteFiles(folder, deleted);
-  const unformatted = await formatFiles(folder, [...files.keys(), ...changed.keys()], originals);
+  const unformatted = await changeProject(folder, {
+    write: [...files, ...engine.files, ...changed, ['package.json', manifestText(folder, manifest)]],
+    remove: deleted,
+    format: [...files.keys(), ...changed.keys()],
+  });
 
   const adapter = `${fixtures}/app.${language.extension}`;
   const page = /\bstorageState\b/.test(code) && !conversion ? 'from-auth-setup.md' : 'your-app.md';
@@ -80,13 +86,14 @@ export async function adopt(folder: string, configName: string, from: string | u
     ...(conversion ? [] : editSteps(adoption)),
     ...addressSteps(adoption),
     `Fill in signIn in ${adapter}.${guide} For examples, see:\n  ${readableManual(folder)}/${page}`,
-    USERS_STEP,
-    ...ignoreSteps(folder),
+    usersStep(configName),
+    ...(conversion?.roles.length ? [OLD_DATA] : []),
+    ...ignoreSteps(folder, configName),
     ...serialSteps(adoption),
     ...oldStateSteps(folder, conversion?.oldStates ?? []),
-    `Check the setup:\n  ${manager.exec} ${ENGINE} doctor`,
-    `Run the suite:\n  ${manager.exec} playwright test --workers=3`,
-    `If tests fail only side by side, find and lock them:\n  ${manager.exec} ${ENGINE} scan --fix`,
+    `Check the setup:${line(`${ENGINE} doctor`)}`,
+    `Run the suite:${line('playwright test --workers=3')}`,
+    `If tests fail only side by side, find and lock them:${line(`${ENGINE} scan --fix`)}`,
     ...workersSteps(adoption),
   ];
   const sections = [
@@ -101,23 +108,8 @@ export async function adopt(folder: string, configName: string, from: string | u
   console.log(sections.filter(Boolean).join('\n\n'));
 }
 
+const OLD_DATA =
+  'If tests rely on data that belongs to the old account, give each user that data in resetUser or createUser.';
+
 const EXTRAS = `Warning: the old set-up did more than sign in. signIn may now never run, because sessions are reused, and a
 run may need no user. Move these steps to createUser, to resetUser, or to a seed. The lines are those before this change:`;
-
-/** Git can bring back what a conversion changes. Without Git, a copy does. Returns what there is to say about it. */
-export function protect(originals: Map<string, string>, checkout: Checkout | undefined): string[] {
-  if (!checkout) {
-    const copy = mkdtempSync(path.join(tmpdir(), 'before-lanes-'));
-    writeFiles(copy, originals);
-    return [`The project is not in Git, so the files as they were have been copied to ${copy}`];
-  }
-  const isCommitted = (name: string) => checkout.tracked.includes(name) && !checkout.uncommitted.includes(name);
-  const unsaved = [...originals.keys()].filter((name) => !isCommitted(name));
-  if (unsaved.length === 0) return [];
-  const heading = 'Nothing was written. This command edits these files, and they have changes that are not committed:';
-  throw new Error(`${section(heading, unsaved)}\nCommit or stash the changes, and run this command again.`);
-}
-
-export function section(heading: string, items: string[]): string {
-  return items.length > 0 ? [heading, ...items.map((item) => item.replace(/^/gm, '  '))].join('\n') : '';
-}

@@ -1,8 +1,9 @@
 // What the owner of a suite does by hand, if --convert has not done it.
 import { existsSync } from 'node:fs';
-import path from 'node:path';
+import { nameIn } from '../editing/project-files';
 import { ENGINE } from './engine-package';
 import type { Language } from './language';
+import { besideConfig, fromConfig } from './locate-config';
 import type { Manifest } from './manifest';
 import { readConfig, SERIAL_FIRST } from './playwright-config';
 
@@ -18,7 +19,7 @@ export type Adoption = {
 };
 
 export function editSteps({ folder, configName, fixtures, language, code }: Adoption): string[] {
-  const setUp = `'./${fixtures}/global-setup.${language.extension}'`;
+  const setUp = `'${fromConfig(configName, `${fixtures}/global-setup.${language.extension}`)}'`;
   const config = readConfig(folder, configName).mentions('globalSetup')
     ? `In ${configName}, make globalSetup a list, and add this after your own:\n  ${setUp}`
     : `Add to the config in ${configName}:\n  globalSetup: ${setUp},`;
@@ -43,7 +44,7 @@ export function addressSteps({ folder, configName, manifest }: Adoption): string
   const settings = `const settings = loadSettings(${isModule ? 'import.meta.dirname' : '__dirname'});`;
   return [
     `Add to the top of ${configName}:\n  ${load}\n  ${settings}`,
-    'Set BASE_URL to your application in .env, and add to the config\'s "use":\n  baseURL: settings.baseUrl,',
+    `Set BASE_URL to your application in ${besideConfig(configName, '.env')}, and add to the config's "use":\n  baseURL: settings.baseUrl,`,
   ];
 }
 
@@ -59,7 +60,7 @@ export function serialSteps({ folder, configName, code }: Adoption): string[] {
 
 /** Git usually ignores these files, so a test that still loads one would pass here, as the old account, and fail in CI. */
 export function oldStateSteps(folder: string, states: string[]): string[] {
-  const names = states.filter(existsSync).map((file) => path.relative(folder, file).replaceAll('\\', '/'));
+  const names = states.filter(existsSync).map((file) => nameIn(folder, file));
   if (names.length === 0) return [];
   return [['Delete the saved sessions, so that no test can go on using the old accounts:', ...names].join('\n  ')];
 }

@@ -1,11 +1,12 @@
 // Makes a new project from the template.
 import path from 'node:path';
-import { clashesIn, writeFiles } from '../editing/project-files';
+import { changeProject } from '../editing/change-project';
+import { clashesIn } from '../editing/project-files';
 import { ALLOW_GIT, ENGINE, engineSource, isGitUrl } from './engine-package';
 import { misplacedWorkflowSteps, placeWorkflow, WORKFLOW } from './github-workflow';
 import { manifestText, setDependency } from './manifest';
 import { USUAL_MANUAL_FOLDER } from './manual-folder';
-import { commands, numbered, USERS_STEP } from './next-steps';
+import { commands, numbered, usersStep } from './next-steps';
 import { blankFiles, ENGINE_SCRIPTS, ownManifest, templateFiles, templateText } from './template';
 
 const SETTINGS = ['.env.example', '.gitattributes', '.prettierrc.json'];
@@ -26,7 +27,7 @@ const WITHOUT_DEMO: Edit[] = [
   ['.env.example', / Unset, the demo.*|\n#.*\nDEMO_LATENCY_MS.*\n/g],
 ];
 
-export function create(folder: string, blank: boolean, from: string | undefined): void {
+export async function create(folder: string, blank: boolean, from: string | undefined): Promise<void> {
   const engine = engineSource(folder, from);
   const files = new Map([
     ...templateFiles([...SETTINGS, ...CONFIGS, 'fixtures', 'tests/serial/seed.spec.ts']),
@@ -51,13 +52,12 @@ export function create(folder: string, blank: boolean, from: string | undefined)
         `Choose a new folder, such as ${path.join(folder, 'e2e')}.`,
     );
   }
-  writeFiles(folder, files);
-  writeFiles(folder, engine.files);
+  await changeProject(folder, { write: [...files, ...engine.files] });
   const steps = [
     `Install the dependencies and a browser:\n${commands(folder, 'npm run setup')}`,
     'Copy .env.example to .env, and set BASE_URL to your application.',
     `Fill in signIn in fixtures/app.ts. For examples, see:\n  ${USUAL_MANUAL_FOLDER}/your-app.md`,
-    USERS_STEP,
+    usersStep(),
     `Check the setup, and run the first spec:\n  npm run doctor\n  npm test`,
   ];
   const outside = workflow === WORKFLOW ? [] : [`Added the workflow ${path.join(folder, workflow)}`];

@@ -4,7 +4,7 @@ import { existsSync } from 'node:fs';
 import path from 'node:path';
 import { gzipSync } from 'node:zlib';
 import { createTar } from 'nanotar';
-import type { Files } from '../editing/project-files';
+import { nameIn } from '../editing/project-files';
 import { listFiles } from '../list-files';
 import { ownManifest, PACKAGE_FOLDER, templateText } from './template';
 
@@ -16,11 +16,11 @@ const LEFT_OUT = /^dist\/create\.|\.(map|png|svg)$/;
 const FOR_SCAFFOLDER = ['minimatch', 'nanotar', 'package-manager-detector'];
 
 /** `spec` goes into package.json, and `files` into the project. */
-export type EngineSource = { spec: string; files: Files };
+export type EngineSource = { spec: string; files: Map<string, Uint8Array> };
 
 export function engineSource(folder: string, from: string | undefined): EngineSource {
   if (from && /\.tgz$/.test(from) && existsSync(from)) {
-    return { spec: `file:${path.relative(folder, from).replaceAll('\\', '/')}`, files: new Map() };
+    return { spec: `file:${nameIn(folder, from)}`, files: new Map() };
   }
   if (from) return { spec: from.replace(`${ENGINE}@`, ''), files: new Map() };
   const tar = packEngine();

@@ -1,9 +1,9 @@
 // Release 0.1 copied the engine's source, its "machinery", into each project. first-release.json has a checksum of each
 // file that it copied, and the packages that it added for them.
 import { createHash } from 'node:crypto';
-import { existsSync, readFileSync } from 'node:fs';
+import { existsSync } from 'node:fs';
 import path from 'node:path';
-import { listSources, readText } from '../editing/project-files';
+import { listSources, readBytes, readText } from '../editing/project-files';
 import released from './first-release.json';
 import { connectingFixtures, templateText } from './template';
 
@@ -62,6 +62,6 @@ export function usesOf(files: string[], sources: Map<string, string>): string[] 
 
 /** Git may have changed the line ends in a checkout on Windows. */
 function checksumOf(folder: string, name: string): string {
-  const bytes = readFileSync(path.join(folder, name), 'latin1').replaceAll('\r\n', '\n');
+  const bytes = (readBytes(folder, name)?.toString('latin1') ?? '').replaceAll('\r\n', '\n');
   return createHash('sha256').update(bytes, 'latin1').digest('hex').slice(0, 16);
 }

@@ -2,6 +2,7 @@
 import { existsSync } from 'node:fs';
 import path from 'node:path';
 import { repositoryOf } from '../editing/git';
+import { nameIn } from '../editing/project-files';
 
 export const WORKFLOW = '.github/workflows/playwright.yml';
 
@@ -11,7 +12,7 @@ const PLAIN_PATH = /^[\p{L}\p{N}_][\p{L}\p{N}_ ./@+-]*$/u;
 /** The workflow's name, relative to the project, and its text. */
 export function placeWorkflow(folder: string, text: string): [name: string, text: string] {
   const root = repositoryOf(folder) ?? folder;
-  const subfolder = path.relative(root, folder).replaceAll('\\', '/');
+  const subfolder = nameIn(root, folder);
   if (!PLAIN_PATH.test(subfolder)) return [WORKFLOW, text];
 
   let name = WORKFLOW;
@@ -23,7 +24,7 @@ export function placeWorkflow(folder: string, text: string): [name: string, text
     .replace(/^jobs:/m, `defaults:\n  run:\n    working-directory: ${inside('.')}\n\n$&`)
     .replace(/(?<=^ +path: ).*/gm, inside)
     .replace(/^( +)cache: npm$/gm, `$&\n$1cache-dependency-path: ${inside('package-lock.json')}`);
-  return [path.relative(folder, path.join(root, name)).replaceAll('\\', '/'), moved];
+  return [nameIn(folder, path.join(root, name)), moved];
 }
 
 /** For a project that has its workflow where GitHub does not look. */

@@ -6,18 +6,25 @@ import { isIgnored } from '../editing/git';
 import { readText, requireFrom } from '../editing/project-files';
 import { shellWord } from '../shell-word';
 import { ALLOW_GIT, isGitUrl, vendoredFile } from './engine-package';
+import { besideConfig, configOption } from './locate-config';
 import { dependencyOf, type Manifest } from './manifest';
 
+/** Plain `npx` and `bunx` would fetch a stranger's package of our name if the install had failed. */
 const COMMANDS = {
-  npm: { install: 'npm install', add: 'npm install -D', exec: 'npx' },
+  npm: { install: 'npm install', add: 'npm install -D', exec: 'npx --no-install' },
   pnpm: { install: 'pnpm install', add: 'pnpm add -D', exec: 'pnpm exec' },
   yarn: { install: 'yarn install', add: 'yarn add -D', exec: 'yarn' },
-  bun: { install: 'bun install', add: 'bun add -D', exec: 'bunx' },
+  bun: { install: 'bun install', add: 'bun add -D', exec: 'bun run' },
 };
 
-export const USERS_STEP =
-  'Give the tests users: list existing accounts in accounts.csv, and set ACCOUNTS_FILE=accounts.csv in .env.\n' +
-  'Or write createUser and deleteUser beside signIn.';
+/** Settings, and the paths in them, start at the config's folder. */
+export function usersStep(configName = ''): string {
+  const [pool, settings] = ['accounts.csv', '.env'].map((name) => besideConfig(configName, name));
+  return (
+    `Give the tests users: list existing accounts in ${pool}, and set ACCOUNTS_FILE=accounts.csv in ${settings}.\n` +
+    'Or write createUser and deleteUser beside signIn.'
+  );
+}
 
 export type PackageManager = (typeof COMMANDS)['npm'];
 
@@ -55,9 +62,15 @@ export function formatSteps(tools: string[]): string[] {
   return tools.map((tool) => `${tool} could not be run. Once it is installed, let it fix the new and changed files.`);
 }
 
-export function ignoreSteps(folder: string): string[] {
-  const names = ['.env', 'accounts.csv'].filter((name) => isIgnored(folder, name) === false);
+export function ignoreSteps(folder: string, configName: string): string[] {
+  const secret = ['.env', 'accounts.csv'].map((name) => besideConfig(configName, name));
+  const names = secret.filter((name) => isIgnored(folder, name) === false);
   return names.length > 0 ? [`Add to .gitignore, so that no password is committed:\n  ${names.join('\n  ')}`] : [];
+}
+
+/** Makes a line that runs a command of an installed package with the project's config. */
+export function commandsFor(manager: PackageManager, folder: string, configName: string) {
+  return (command: string) => `\n  ${manager.exec} ${command}${configOption(folder, configName)}`;
 }
 
 /** Lines to paste, starting with the way to the folder. */
@@ -80,4 +93,8 @@ function playwrightVersion(folder: string, manifest: Manifest): string | undefin
     // A range such as "latest" or "catalog:" names no version. The run itself checks again.
     return range && (/\d+\.\d+/.exec(range)?.[0] ?? OLDEST_PLAYWRIGHT);
   }
+}
+
+export function section(heading: string, items: string[]): string {
+  return items.length > 0 ? [heading, ...items.map((item) => item.replace(/^/gm, '  '))].join('\n') : '';
 }

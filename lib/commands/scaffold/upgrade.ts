@@ -1,7 +1,6 @@
 // Brings a project up to this release. Every check comes before the first write.
-import { findConfig } from '../../playwright/find-config';
-import { formatFiles } from '../editing/formatters';
-import { deleteFiles, readText, refuseClashes, writeFiles } from '../editing/project-files';
+import { changeProject } from '../editing/change-project';
+import { readBytes, readText, refuseClashes } from '../editing/project-files';
 import { listFiles } from '../list-files';
 import { ENGINE, engineSource, vendoredFile } from './engine-package';
 import { copiedFiles, firstReleaseHome, ownSources, RELEASED_PACKAGES, replacements, usesOf } from './first-release';
@@ -15,7 +14,7 @@ import { ENGINE_SCRIPTS, ownManifest } from './template';
 
 type Changes = { write: Map<string, string>; remove: string[]; report: string[]; steps: string[] };
 
-export async function upgrade(folder: string, from: string | undefined): Promise<void> {
+export async function upgrade(folder: string, configName: string | undefined, from: string | undefined): Promise<void> {
   const manifest = readManifest(folder);
   const home = firstReleaseHome(folder);
   const oldSpec = dependencyOf(manifest, ENGINE);
@@ -27,16 +26,17 @@ export async function upgrade(folder: string, from: string | undefined): Promise
     return console.log(`${folder} is up to date. Nothing was changed.`);
   }
   const nothing: Changes = { write: new Map(), remove: [], report: [], steps: [] };
-  const changes = home === undefined ? nothing : replaceMachinery(folder, home, manifest);
+  const changes = home === undefined ? nothing : replaceMachinery(folder, home, manifest, configName);
   refuseClashes(folder, [...engine.files.keys()]);
   const oldTarball = vendoredFile(oldSpec) === vendoredFile(engine.spec) ? undefined : vendoredFile(oldSpec);
   setDependency(manifest, ENGINE, engine.spec);
   const scripts = addScripts(manifest).map((name) => `Added the script "${name}".`);
 
-  // Deleting comes last, so that an upgrade that is cut short can be run again.
-  writeFiles(folder, new Map([...engine.files, ...changes.write, ['package.json', manifestText(folder, manifest)]]));
-  deleteFiles(folder, [...changes.remove, ...(oldTarball ? [oldTarball] : [])]);
-  const unformatted = await formatFiles(folder, [...changes.write.keys()]);
+  const unformatted = await changeProject(folder, {
+    write: [...engine.files, ...changes.write, ['package.json', manifestText(folder, manifest)]],
+    remove: [...changes.remove, ...(oldTarball && readBytes(folder, oldTarball) ? [oldTarball] : [])],
+    format: [...changes.write.keys()],
+  });
 
   const manager = await packageManagerOf(folder);
   const steps = [
@@ -60,7 +60,7 @@ function addScripts({ scripts = {} }: Manifest): string[] {
 }
 
 /** Works out how a project of release 0.1 changes, and changes `manifest` to match. */
-function replaceMachinery(folder: string, home: string, manifest: Manifest): Changes {
+function replaceMachinery(folder: string, home: string, manifest: Manifest, configName?: string): Changes {
   const { machinery, manual } = copiedFiles(folder, home);
   const write = new Language(folder, manifest, []).placeIn(home, replacements());
   const changed = machinery.filter(
@@ -97,7 +97,7 @@ function replaceMachinery(folder: string, home: string, manifest: Manifest): Cha
     `Replaced with short files that call the package:\n${list([...write.keys()])}`,
     ...(kept.length > 0 ? [`Kept:\n${list(kept)}`] : []),
   ];
-  return { write, remove, report, steps: stepsFor(folder, remove) };
+  return { write, remove, report, steps: stepsFor(folder, remove, configName) };
 }
 
 /** Replaces the released commands wherever a script has them, and leaves the rest of each script alone. */
@@ -131,9 +131,8 @@ function removePackages({ devDependencies = {} }: Manifest, sources: Map<string,
   return kept;
 }
 
-function stepsFor(folder: string, removed: string[]): string[] {
+function stepsFor(folder: string, removed: string[], configName?: string): string[] {
   const steps: string[] = [];
-  const configName = findConfig(folder);
   if (configName && readConfig(folder, configName).listsSerialLate) {
     steps.push(`For a faster run, move the serial project to the top of "projects" in ${configName}.\n${SERIAL_FIRST}`);
   }

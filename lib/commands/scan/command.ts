@@ -3,13 +3,14 @@ import { existsSync, statSync } from 'node:fs';
 import path from 'node:path';
 import { PlainError } from '../../errors/messages';
 import { inTemporaryFolder } from '../../playwright/cli';
+import { configFileOf } from '../../playwright/find-config';
 import { parseArguments } from '../arguments';
-import { COMMON_OPTIONS, configFileOf, readCommonOptions } from './options';
+import { COMMON_OPTIONS, readCommonOptions } from './options';
 import { poolChoice } from './pool-choice';
 import { Runner } from './runs/runner';
 import { Scan } from './scan';
 
-const USAGE = `Usage: npx playwright-lanes scan [FILTER...] [--reset COMMAND] [--fix] [--json FILE] [--workers N] [--project NAME]
+const USAGE = `Usage: npx --no-install playwright-lanes scan [FILTER...] [--reset COMMAND] [--fix] [--json FILE] [--workers N] [--project NAME]
                        [--config FILE] [--fully-parallel] [--thorough]`;
 
 export type ScanOptions = ReturnType<typeof readOptions>;

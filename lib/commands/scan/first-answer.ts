@@ -12,7 +12,7 @@ const RESETS = /\b(reset|restore|truncate|wipe|reseed|flush|purge|(clear|delete|
 /** Each test that fails has at least one other to take turns with. */
 const TOO_MANY = 1 / 3;
 
-export const SERVERS = 'a server for each worker (create-playwright-lanes . --server-per-worker)';
+export const SERVERS = 'a server for each worker (see --server-per-worker in servers.md of the manual)';
 
 /** A request that restores the data, if most tests send it, or half of the files. */
 export function resetIn({ lab: { suite, options }, recording }: Investigation): string | undefined {

@@ -35,8 +35,8 @@ export class Result {
     this.wholeRuns = [baseline];
   }
 
-  async fix(inParallel: () => Promise<Run>): Promise<void> {
-    this.fixTexts.push(await fix(this.report(), this.investigation));
+  async fix(listTests: () => Promise<Run>, inParallel: () => Promise<Run>): Promise<void> {
+    this.fixTexts.push(await fix(this.report(), this.investigation, listTests));
     if (this.isCutShort) return;
     this.wholeRuns.push(await inParallel());
     this.fixTexts.push(lastRunText(this.wholeRuns[2], this.wholeRuns[0]));

@@ -43,13 +43,15 @@ export class Scan {
     console.log(`Scanning ${target || 'the addresses in the specs, as the config has no baseURL'}`);
     console.log('It runs the suite many times. A first answer comes after two runs, with an estimate for the rest.\n');
     // Playwright does not filter the projects that others depend on.
-    if (options.files.length > 0) this.only = (await runner.run('list', { workers: 1 })).tests.map(({ id }) => id);
+    const listTests = () => runner.run('list', { workers: 1 });
+    if (options.files.length > 0) this.only = (await listTests()).tests.map(({ id }) => id);
     const baseline = await this.show('on one worker', [], () => runner.run('all', { workers: 1, only: this.only }));
     const investigation = this.investigationOf(baseline, isPerWorker);
     const result = new Result(investigation, baseline, options, this.started);
     try {
       await this.search(investigation, result);
-      if (options.fix && result.stopReason === undefined) await result.fix(() => this.inParallel(investigation.lab));
+      if (options.fix && result.stopReason === undefined)
+        await result.fix(listTests, () => this.inParallel(investigation.lab));
     } catch (error) {
       result.stopReason = messageOf(error);
     }

@@ -5,7 +5,7 @@ import { setUpBrowser } from './browser';
 import { setUpFfmpeg } from './ffmpeg';
 
 export async function setup(args: string[]): Promise<void> {
-  parseArguments('Usage: npx playwright-lanes setup', { args });
+  parseArguments('Usage: npx --no-install playwright-lanes setup', { args });
   const { browserPath } = loadSettings('.');
   // A Playwright server runs the browser and records the videos on its own machine.
   if (process.env.PW_TEST_CONNECT_WS_ENDPOINT) return;

@@ -23,9 +23,9 @@ export function openClient(address: RedisAddress, silenceMs: number): Redis {
 }
 
 /** A client that follows keys from node to node. It ends if it can reach none. */
-export function openCluster(address: RedisAddress, silenceMs: number): Cluster {
+export function openCluster(address: RedisAddress, silenceMs: number, protocol: RedisOptions['protocol']): Cluster {
   return new Cluster([nodeOptions(address, address.endpoints[0])], {
-    redisOptions: commonOptions(address, silenceMs),
+    redisOptions: { ...commonOptions(address, silenceMs), protocol },
     // Each node needs TLS options of its own, and they need its name, not the IP address that it resolves to.
     natMap: (node) => {
       const colon = node.lastIndexOf(':');

@@ -27,6 +27,7 @@ export class RedisConnection {
   private failure?: Failure;
   private downSince?: number;
   private users = 1;
+  private hasConnected = false;
 
   constructor(url: string, leaseMs: number) {
     this.address = parseRedisUrl(url);
@@ -35,8 +36,12 @@ export class RedisConnection {
     this.client = asOwnTraffic(() => openClient(this.address, this.silenceMs));
     this.subscriptions = new Subscriptions(this.client);
     this.client.on('connecting', () => (this.failure = undefined));
+    this.client.once('ready', () => (this.hasConnected = true));
+    // Some proxies hang up on a command that they do not know.
+    this.client.on('close', () => this.failure ?? this.stopSayingHello());
     this.client.on('error', (error) => {
-      this.failure ??= { error };
+      const triesAgain = !isPassing(error) && this.stopSayingHello();
+      if (!triesAgain) this.failure ??= { error };
       // After a refused SELECT, ioredis would go on in database 0.
       if (isReply(error)) this.client.disconnect(true);
     });
@@ -81,11 +86,13 @@ export class RedisConnection {
     for (let tries = 1; this.users > 0; tries++) {
       // The last try starts after the deadline, and is never the first: the time may have gone into a blocked event loop.
       const isLast = tries > 1 && performance.now() > deadline;
+      const { protocol } = this.client.options;
       try {
         const reply = await asOwnTraffic(() => attempt(this.currentClient()));
         this.downSince = this.failure = undefined;
         return reply;
       } catch (error) {
+        if (protocol !== this.client.options.protocol) continue;
         const failure = isUnexplained(error) && this.failure ? this.failure : { error };
         const mayPass = isPassing(failure.error);
         this.downSince = mayPass ? (this.downSince ?? started) : undefined;
@@ -97,6 +104,16 @@ export class RedisConnection {
     throw explainFailure({ error: new Error('the connection was closed') }, this.address);
   }
 
+  /**
+   * ioredis opens with HELLO, and falls back to AUTH only if it is refused in Redis's own words. A proxy has other words,
+   * and Redis 6.0 asks for a right to it. So any refusal of the first connection gets one more try, in the older protocol.
+   */
+  private stopSayingHello(): boolean {
+    if (this.hasConnected || this.client.options.protocol === 2) return false;
+    this.client.options.protocol = 2;
+    return true;
+  }
+
   private currentClient(): Redis | Cluster {
     if (this.cluster) return this.cluster;
     // It has stopped because no Sentinel answered. If none does now, the command fails with the same error.
@@ -106,7 +123,7 @@ export class RedisConnection {
 
   private joinCluster(): void {
     if (this.cluster || this.users === 0) return;
-    this.cluster = asOwnTraffic(() => openCluster(this.address, this.silenceMs));
+    this.cluster = asOwnTraffic(() => openCluster(this.address, this.silenceMs, this.client.options.protocol));
     this.cluster.on('node error', (error: Error, node: string) => (this.failure = { error, node }));
     this.cluster.on('error', (error: Error) => (this.failure ??= { error }));
     this.cluster.on('end', () => (this.cluster = undefined));

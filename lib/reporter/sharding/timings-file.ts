@@ -22,7 +22,7 @@ export function readTimings(file: string): Timings | undefined {
   const unusable = (reason: string) =>
     new Error(
       `The timings file ${file} cannot be used: ${reason}.\n` +
-        'Record it again with "npx playwright-lanes timings DIR", or delete it to split the shards by count.',
+        'Record it again with "npx --no-install playwright-lanes timings DIR", or delete it to split the shards by count.',
     );
   const text = readFileSync(file, 'utf8');
   let content: unknown;

@@ -203,7 +203,8 @@ export function unevenShards(slowest: Shard, shards: Shard[]): Advice {
   const quickest = Math.min(...shards.map(lengthOf));
   return {
     finding: `The shards were uneven: ${slowest.name} took ${seconds(lengthOf(slowest))}, and the fastest took ${seconds(quickest)}.`,
-    remedy: 'Record durations with "npx playwright-lanes timings blob-report", and give every shard that timings file.',
+    remedy:
+      'Record durations with "npx --no-install playwright-lanes timings blob-report", and give every shard that timings file.',
   };
 }
 

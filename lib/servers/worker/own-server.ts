@@ -91,7 +91,7 @@ export class OwnServer {
     if (other)
       attach(
         'wrong port',
-        `This test went to port ${other}, which is not its server's. Use a relative path, baseURL, or a variable from "env". "npx playwright-lanes doctor" lists the ports that are written out.`,
+        `This test went to port ${other}, which is not its server's. Use a relative path, baseURL, or a variable from "env". "npx --no-install playwright-lanes doctor" lists the ports that are written out.`,
       );
   }
 

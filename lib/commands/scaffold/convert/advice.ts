@@ -21,6 +21,15 @@ export const ADVICE = {
   saves: 'This still saves a state. If that is a sign-in, move its steps to signIn in the adapter, and set role.',
   signsIn:
     'This signs in by itself, so workers would share that account. Remove the steps, and set role and signedIn: true.',
+  testSignsIn:
+    'This test signs in by itself, so workers would share that account. Use user.username and user.password, or remove the steps and set role.',
+  helperUser:
+    'This set-up or teardown acted as the saved user. No test is that user now, so it would seed or clean the wrong account. Move what it does for one user to resetUser or deleteUser.',
+  helperSignsIn:
+    'This set-up or teardown signs in with a fixed account, which tests no longer get. If it seeds or cleans their data, move that to resetUser or deleteUser.',
+  seed: "This seed names the old account, and other users will not have that account's data. Give it to each user in resetUser or createUser.",
+  resets:
+    "This seems to reset the whole database, which other workers are using. Give its tests { lock: '-exclusive-' }, or give each worker a server.",
   header: 'If this header signs somebody in, every test sends it, whatever its user. Return it from signIn instead.',
   fixtureName: 'playwright-lanes has a fixture or an option of this name. Rename yours, or remove it to use that one.',
   username: "This names the old set-up's account, but a test can now get any account of its role. Read it from user.",

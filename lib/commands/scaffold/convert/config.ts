@@ -4,7 +4,7 @@ import type { Node, ObjectExpression } from '@babel/types';
 import { minimatch } from 'minimatch';
 import { nameOf } from '../../editing/tree';
 import { follow, memberOf, resultOf } from './definitions';
-import { pathOf, textOf } from './paths';
+import { textOf } from './paths';
 import type { Place, Sources } from './sources';
 
 export type Settings = Place<ObjectExpression>;
@@ -90,11 +90,14 @@ function entriesOf(sources: Sources, place: Place): Place[] {
 
 function filesOf(sources: Sources, project: Settings, top: Settings): string[] {
   const setting = (key: string) => listOf(sources, memberOf(sources, project, key) ? project : top, key);
-  const folders = setting('testDir').map((one) => `${pathOf(sources, one)}/`);
+  const given = setting('testDir').map((one) => textOf(sources, one));
+  const fromConfig = (folder: string) =>
+    path.resolve(sources.folder, top.tree.name, '..', folder).replaceAll('\\', '/');
+  const folders = (given.length > 0 ? given : ['.']).map((folder) => `${fromConfig(folder)}/`);
   const [wanted, ignored] = ['testMatch', 'testIgnore'].map((key) => setting(key).map((one) => matcher(sources, one)));
   return sources.names.filter((name) => {
     const file = path.resolve(sources.folder, name).replaceAll('\\', '/');
-    const isInside = folders.length === 0 || folders.some((folder) => file.startsWith(folder));
+    const isInside = folders.some((folder) => file.startsWith(folder));
     const isWanted = wanted.length > 0 ? wanted.some((matches) => matches(file)) : USUAL_MATCH.test(file);
     return isInside && isWanted && !ignored.some((matches) => matches(file));
   });

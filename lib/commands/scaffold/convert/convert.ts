@@ -1,12 +1,12 @@
 // Works out what --convert changes in a suite. It writes nothing.
-import path from 'node:path';
 import { applyEdits, type Edit } from '../../editing/edits';
 import { readText } from '../../editing/project-files';
 import { Tree } from '../../editing/tree';
 import { type Config, findSettings, type Project } from './config';
 import { addGlobalSetup, addOptionsType, removeProjects } from './edit-config';
-import { extraLines, guideTo, usernamesOf } from './guide';
+import { extraLines, guideTo } from './guide';
 import { importsOfTest, nameDefaultImport, pointAtFixtures } from './imports';
+import { usernamesOf } from './old-accounts';
 import { Roles } from './roles';
 import { isImported, linesRunOnLoad, takeOutSetups } from './setup-files';
 import { fixtureSignIns, globalSignIns, setupSignIns, type SignIn } from './sign-ins';
@@ -29,6 +29,7 @@ export type Suite = {
   names: string[];
   /** The names of the files that are in Git. */
   tracked: string[];
+  /** As the config names it. */
   globalSetup: string;
   /** How this file imports the fixtures. */
   fixturesFrom: (name: string) => string;
@@ -67,6 +68,7 @@ export function convert(suite: Suite) {
   // A setup project that was signed out needs no user, so its files keep Playwright's own `test`, unless they set a state.
   const needsUsers = config.projects.filter((project) => !project.isHelper || signedInProjects.includes(project));
   const withOptions = states.filter(({ meaning }) => meaning !== 'unsure').map(({ tree }) => tree.name);
+  const withRoles = states.filter(hasRole).map(({ tree }) => tree.name);
   const isSpec = (name: string) => needsUsers.some(({ files }) => files.includes(name));
   const needsUser = (name: string) => !emptied.includes(name) && (withOptions.includes(name) || isSpec(name));
   const plain = config.projects.flatMap(({ files }) => files.filter((name) => !needsUser(name)));
@@ -113,14 +115,23 @@ export function convert(suite: Suite) {
     guide: guideTo(old),
     extras: [...new Set(extras)],
     oldStates: roles.files,
-    oldUsers: old.flatMap((signIn) => usernamesOf(sources, signIn)),
+    oldUsers: usernamesOf(
+      sources,
+      old.flatMap(({ bodies }) => bodies.flatMap(({ steps }) => steps)),
+    ),
+    signedInHelpers: config.projects
+      .filter(({ isHelper }) => isHelper)
+      .flatMap((project) =>
+        project.files.filter((name) => signedInProjects.includes(project) || withRoles.includes(name)),
+      ),
   };
 }
 
 /** The files that projects run, and those that know Playwright. A folder with a config of its own is another suite. */
 export function suiteFiles(sources: Sources, config: Config): string[] {
-  const configs = sources.names.filter((name) => /\/playwright\.config\.\w+$/.test(name));
-  const isOfOther = (name: string) => configs.some((other) => name.startsWith(`${path.posix.dirname(other)}/`));
+  const folders = sources.names.flatMap((name) => /^.*\/(?=playwright\.config\.\w+$)/.exec(name)?.[0] ?? []);
+  const others = folders.filter((folder) => !config.tree.name.startsWith(folder));
+  const isOfOther = (name: string) => others.some((folder) => name.startsWith(folder));
   const run = new Set(config.projects.flatMap(({ files }) => files));
   const knowsPlaywright = (name: string) => /playwright\/test|storageState/.test(readText(sources.folder, name));
   return sources.names.filter((name) => !isOfOther(name) && (run.has(name) || knowsPlaywright(name)));

@@ -22,7 +22,7 @@ export function addSetting(sources: Sources, config: Config, key: string, value:
 /** Ours goes last, because the project's own may create the accounts. */
 export function addGlobalSetup(sources: Sources, config: Config, file: string): void {
   const { tree, node } = config;
-  const ours = tree.literal(`./${file}`);
+  const ours = tree.literal(file);
   const property = propertyOf(node, 'globalSetup');
   if (!property) return addSetting(sources, config, 'globalSetup', ours);
   const value = valueOf(property);

@@ -1,11 +1,9 @@
-// What the user needs to know of the old sign-in: its steps, what else it did, and whom it signed in.
+// What the user needs to know of the old sign-in: its steps, and what else it did.
 import type { Node } from '@babel/types';
 import { applyEdits, replace } from '../../editing/edits';
 import { contains, endOf, isFunction, lineOf, nameOf, startOf, type Tree } from '../../editing/tree';
-import { follow } from './definitions';
 import { mayBeSecret } from './secret-strings';
 import type { SignIn } from './sign-ins';
-import type { Sources } from './sources';
 import { type Credential, credentialsOf, extraSteps } from './steps';
 
 /** The lines of the comment, without their slashes. */
@@ -35,16 +33,6 @@ export function extraLines({ tree, bodies }: SignIn): number[] {
   const variables = assigned.filter(({ left }) => tree.textOf(left).startsWith('process.env'));
   const lines = [...bodies.flatMap(({ steps }) => extraSteps(steps)), ...variables, ...hooks].map(lineOf);
   return [...new Set(lines)].sort((one, other) => one - other);
-}
-
-/** The old accounts' names, or the variables of the environment that held them. */
-export function usernamesOf(sources: Sources, { bodies }: SignIn): string[] {
-  const credentials = bodies.flatMap(({ steps }) => credentialsOf(steps)).filter(({ field }) => field === 'username');
-  return credentials.flatMap((place) => {
-    const { tree, node } = follow(sources, place);
-    if (node.type === 'StringLiteral') return node.value || [];
-    return /^process\.env\.\w+/.exec(tree.textOf(node))?.[0] ?? [];
-  });
 }
 
 function linesOf(tree: Tree, body: Node, credentials: Credential[]): string[] {

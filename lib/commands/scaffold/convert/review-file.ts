@@ -8,15 +8,17 @@ import type { Conversion } from './convert';
 import { follow, requiredBy } from './definitions';
 import { isEmptyState } from './empty-state';
 import { importsIn, importsOfTest, PLAYWRIGHT, takenName } from './imports';
+import { namesOfUsers, ownSignIns } from './old-accounts';
 import { pathOf } from './paths';
-import { extensionsIn } from './sign-ins';
+import { resetsIn } from './resets';
+import { extensionsIn, testsIn } from './sign-ins';
 import type { Sources } from './sources';
 import { savedBy, signsIn, stepsOf } from './steps';
 
 const OUR_NAMES = /^(freshUser|mailbox|newIdentity|otherRoles|others|resetUser|user|workerUser)$/;
 
 export function ofFile(sources: Sources, tree: Tree, config: Config, conversion: Conversion, fixturesName: string) {
-  const { plain, changed, isSignedInByConfig, oldUsers } = conversion;
+  const { plain, changed, isSignedInByConfig, oldUsers, signedInHelpers } = conversion;
   const at = (node: Node) => ({ tree, node });
   const calls = tree.all('CallExpression');
   const opened = calls.filter(({ callee }) =>
@@ -36,6 +38,10 @@ export function ofFile(sources: Sources, tree: Tree, config: Config, conversion:
   const hooks = calls.filter(({ callee }) => /^before(Each|All)$/.test(nameOf(callee)));
   const isSpec = config.projects.some(({ files }) => files.includes(tree.name));
   const hasUser = !plain.includes(tree.name) && (isSpec || saves.length === 0);
+  const isHelper = config.projects.some((project) => project.isHelper && project.files.includes(tree.name));
+  const takesFixtures = (body: Node) =>
+    isFunction(body) && body.params.slice(0, 1).some((first) => /\w/.test(tree.textOf(first)));
+  const actsAsUser = signedInHelpers.includes(tree.name) || (isHelper && states.some(isOfContext));
   // The conversion itself writes `role` and `signedIn`, as plain values.
   const isRedefined = (fixture: (typeof fixtures)[number]) =>
     OUR_NAMES.test(nameOf(fixture)) ||
@@ -50,13 +56,17 @@ export function ofFile(sources: Sources, tree: Tree, config: Config, conversion:
     import: hasUser ? importsOfTest(tree).map(({ statement }) => statement) : [],
     foreignTest: hasUser && isSignedInByConfig ? foreignTests(sources, tree, fixturesName) : [],
     state: states.filter((state) => !isOfContext(state)),
-    stateOfContext: states.filter(isOfContext),
+    stateOfContext: isHelper ? [] : states.filter(isOfContext),
+    helperUser: actsAsUser ? testsIn(tree, tree.program).filter(takesFixtures) : [],
+    helperSignsIn: isHelper && saves.length === 0 ? ownSignIns(sources, tree) : [],
+    testSignsIn: isHelper ? [] : ownSignIns(sources, tree),
+    resets: isHelper ? [] : resetsIn(sources, tree),
     context: hasUser && isSignedInByConfig ? opened.filter((call) => !/storageState/.test(tree.textOf(call))) : [],
     saves,
     signsIn: [...fixtures, ...hooks].filter((node) => hasUser && signsIn(stepsOf(sources, at(node)))),
     header: tree.all('ObjectProperty').filter((one) => isSharedHeader(tree, one)),
     fixtureName: fixtures.filter(isRedefined),
-    username: hasUser ? namesOfUsers(tree, oldUsers) : [],
+    username: hasUser ? namesOfUsers(sources, tree, oldUsers) : [],
   } satisfies Partial<Record<Kind, Node[]>>;
 }
 
@@ -74,16 +84,6 @@ function foreignTests(sources: Sources, tree: Tree, fixtures: string): Node[] {
     const isForeign = !isKnown && !sources.mayHave(tree, value);
     return isForeign && items.some((item) => takenName(item) === 'test') ? statement : [];
   });
-}
-
-/** A name such as "admin" is also a word, so it counts only as a whole string. */
-function namesOfUsers(tree: Tree, usernames: string[]): Node[] {
-  const isNamed = (text: string) =>
-    usernames.some((name) => (/^[a-z]+$/i.test(name) ? text === name : text.includes(name)));
-  const strings = tree
-    .all('StringLiteral')
-    .filter((node) => isNamed(node.value) && nameOf(tree.parentOf(node)) !== 'role');
-  return [...strings, ...tree.all('MemberExpression').filter((node) => usernames.includes(tree.textOf(node)))];
 }
 
 /** Where a file reads or deletes one of these saved states. */

@@ -2,15 +2,17 @@
 import path from 'node:path';
 import type { Node } from '@babel/types';
 import { repositoryOf } from '../../editing/git';
-import { readText } from '../../editing/project-files';
+import { nameIn, readText } from '../../editing/project-files';
 import { lineOf, nameOf, type Tree } from '../../editing/tree';
 import { listFiles } from '../../list-files';
 import { ADVICE, type Kind } from './advice';
 import { type Config, findSettings, isSettings, layersOf, listOf } from './config';
 import { type Conversion, type Suite, suiteFiles } from './convert';
 import { findProperty, follow, memberOf } from './definitions';
+import { seedsOf, usernamesOf } from './old-accounts';
 import { ofFile, usesOfStates } from './review-file';
 import { type Place, Sources } from './sources';
+import { stepsOf } from './steps';
 
 type Finding = { kind: Kind; name: string; line: number };
 
@@ -21,6 +23,11 @@ export function review(suite: Suite, conversion: Conversion): string[] {
   const config = findSettings(sources, suite.configName);
   if (!config) return [];
   const mayOpenFiles = conversion.oldStates.length > 0 ? sources.matching(/\bfs\b|\.json\b/) : [];
+  // A suite may also sign in from its hooks and tests.
+  const specs = config.projects.flatMap(({ files, isHelper }) => (isHelper ? [] : files));
+  const trees = [...new Set(specs)].flatMap((name) => sources.get(name) ?? []);
+  const ofSpecs = trees.flatMap((tree) => usernamesOf(sources, stepsOf(sources, { tree, node: tree.program })));
+  const accounts = [...new Set([...conversion.oldUsers, ...ofSpecs])];
   const findings = [
     ...ofConfig(sources, config, suite, conversion),
     ...leftOverNames(suite.folder, [...names, 'package.json', ...workflowsOf(suite.folder)], conversion),
@@ -33,6 +40,7 @@ export function review(suite: Suite, conversion: Conversion): string[] {
       ][];
       return found.flatMap(([kind, nodes]) => nodes.map((node) => ({ kind, name, line: lineOf(node) })));
     }),
+    ...seedsOf(sources, accounts, conversion.plain).map((place): Finding => ({ kind: 'seed', ...place })),
     ...mayOpenFiles.flatMap((tree) => {
       const uses = usesOfStates(sources, tree, conversion.oldStates);
       return uses.map((node): Finding => ({ kind: 'stateFile', name: tree.name, line: lineOf(node) }));
@@ -50,7 +58,7 @@ function ofConfig(sources: Sources, config: Config, suite: Suite, conversion: Co
     name: tree.name,
     line: lineOf(node),
   });
-  const hasOurs = listOf(sources, config, 'globalSetup').some(({ node }) => nameOf(node) === `./${suite.globalSetup}`);
+  const hasOurs = listOf(sources, config, 'globalSetup').some(({ node }) => nameOf(node) === suite.globalSetup);
   const isDecided = (owner: Place) =>
     ['role', 'signedIn'].some((key) => findProperty(sources, memberOf(sources, owner, 'use'), key));
   const undecided = config.projects.filter((project) => !project.isHelper && !isDecided(project));
@@ -79,7 +87,7 @@ function unreadSettings(sources: Sources, config: Config): Place[] {
 
 /** A workspace has its workflows above the suite's folder. */
 function workflowsOf(folder: string): string[] {
-  const root = path.relative(folder, repositoryOf(folder) ?? folder).replaceAll('\\', '/');
+  const root = nameIn(folder, repositoryOf(folder) ?? folder);
   return listFiles(folder, path.posix.join(root, '.github/workflows'));
 }
 

@@ -1,6 +1,7 @@
 // A role for each saved sign-in.
 import path from 'node:path';
 import { escapeRegExp } from '../../../clients/secrets';
+import { nameIn } from '../../editing/project-files';
 import { isEmptyState } from './empty-state';
 import { pathOf, UNKNOWN } from './paths';
 import type { SignIn } from './sign-ins';
@@ -48,7 +49,7 @@ export class Roles {
   }
 
   private writersOf(file: string): SignIn[] {
-    const name = path.relative(this.sources.folder, file).replaceAll('\\', '/');
+    const name = nameIn(this.sources.folder, file);
     // Only its folder may be unknown: any other part could depend on the user.
     if (name === UNKNOWN || name.includes(UNKNOWN, 1)) return [];
     const isWrittenTo = (saved: string) => {

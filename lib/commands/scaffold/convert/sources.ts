@@ -1,10 +1,9 @@
 // The project's code, and the edits that the conversion has planned for it.
 import { isUtf8 } from 'node:buffer';
-import { readFileSync } from 'node:fs';
 import path from 'node:path';
 import type { Node } from '@babel/types';
 import type { Edit } from '../../editing/edits';
-import { readText } from '../../editing/project-files';
+import { readBytes, readText } from '../../editing/project-files';
 import { Tree } from '../../editing/tree';
 import { dependencyOf, readManifest } from '../manifest';
 
@@ -32,8 +31,8 @@ export class Sources {
   /** Undefined if the file cannot be parsed, or would not be written back byte for byte. */
   get(name: string): Tree | undefined {
     if (!this.trees.has(name)) {
-      const bytes = readFileSync(path.join(this.folder, name));
-      this.trees.set(name, isUtf8(bytes) ? Tree.parse(name, bytes.toString()) : undefined);
+      const bytes = readBytes(this.folder, name);
+      this.trees.set(name, bytes && isUtf8(bytes) ? Tree.parse(name, bytes.toString()) : undefined);
     }
     return this.trees.get(name);
   }

@@ -4,7 +4,7 @@ import { inTemporaryFolder } from '../../../playwright/cli';
 import type { Finding } from '../finding';
 import { Investigation } from '../investigation';
 import { checkSetUp, Lab } from '../lab';
-import { configFileOf } from '../options';
+import { configFileOf } from '../../../playwright/find-config';
 import { inOrder } from '../plan';
 import { poolChoice, type PoolChoice } from '../pool-choice';
 import { Progress } from '../progress';

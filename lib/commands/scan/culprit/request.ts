@@ -5,7 +5,7 @@ import { COMMON_OPTIONS, readCommonOptions } from '../options';
 import type { SuiteTest } from '../suite';
 import { nameOf } from '../wording';
 
-const USAGE = `Usage: npx playwright-lanes culprit FILE:LINE [--shuffle SEED] [--workers N] [--project NAME] [--pick N]
+const USAGE = `Usage: npx --no-install playwright-lanes culprit FILE:LINE [--shuffle SEED] [--workers N] [--project NAME] [--pick N]
                           [--reset COMMAND] [--config FILE]`;
 
 export type Request = ReturnType<typeof readRequest>;

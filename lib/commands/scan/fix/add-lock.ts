@@ -8,8 +8,10 @@ export class LeftToUser extends Error {}
 /** `line` and `column` are Playwright's, which count from 1 and point into the name of the function. */
 export function lockEdits(tree: Tree, line: number, column: number, locks: string[]): Edit[] {
   const calls = tree.all('CallExpression').filter(({ callee: { loc }, arguments: given }) => {
-    const isAtPlace = loc?.end.line === line && loc.end.column >= column - 1;
-    return isAtPlace && given.length >= 2;
+    if (loc?.end.line !== line || given.length < 2) return false;
+    // A byte order mark counts as a column here, and not in Playwright.
+    const at = line === 1 && tree.text.startsWith('\uFEFF') ? column : column - 1;
+    return at <= loc.end.column && (loc.start.line < line || loc.start.column <= at);
   });
   const call = calls.sort((one, other) => endOf(one.callee) - endOf(other.callee)).at(0);
   if (!call || call.arguments.length > 3 || call.arguments.some(({ type }) => type === 'SpreadElement')) {

@@ -1,24 +1,24 @@
 // --fix: writes the locks, says what is left, and how the result ran.
-import { readFileSync } from 'node:fs';
-import path from 'node:path';
+import { messageOf } from '../../../errors/messages';
 import { count } from '../../../errors/wording';
-import { formatFiles } from '../../editing/formatters';
+import { changeProject } from '../../editing/change-project';
+import { nameIn, readBytes } from '../../editing/project-files';
 import { SERVERS } from '../first-answer';
 import type { Investigation } from '../investigation';
 import type { Report } from '../report';
 import type { Run } from '../runs/runner';
-import { EXCLUSIVE, type SuiteTest, unique } from '../suite';
+import { EXCLUSIVE, Suite, type SuiteTest, unique } from '../suite';
 import { duration, listed, nameOf } from '../wording';
 import type { Lock } from './locks';
-import { type Edit, writeLocks } from './write-locks';
+import { type Edit, planLocks } from './plan-locks';
 
-/** Returns what to print. */
-export async function fix({ problems, locks }: Omit<Report, 'commandOf'>, investigation: Investigation) {
-  const specs = unique([...locks.values()].flatMap(({ tests }) => tests.map(({ file }) => path.relative('.', file))));
-  const originals = new Map(specs.map((name) => [name, readFileSync(name, 'utf8')]));
-  const edits = writeLocks([...locks.values()], investigation.lab.suite);
-  const unformatted = await formatFiles(process.cwd(), specs, originals);
-  const describe = ({ test, locks: names }: Edit) => `${nameOf(test)}: ${names.map((name) => `'${name}'`).join(', ')}`;
+type Findings = Omit<Report, 'commandOf'>;
+
+const describe = ({ test, locks }: Edit) => `${nameOf(test)}: ${locks.map((name) => `'${name}'`).join(', ')}`;
+
+/** Returns what to print. `listTests` asks Playwright where the tests are now. */
+export async function fix({ problems, locks }: Findings, investigation: Investigation, listTests: () => Promise<Run>) {
+  const { edits, unformatted } = await writeLocks([...locks.values()], listTests);
   const written = edits.filter(({ reason }) => reason === undefined);
   const unlocked = problems.flatMap((problem, index) => (locks.has(problem) ? [] : index + 1));
   const left = [
@@ -32,6 +32,20 @@ export async function fix({ problems, locks }: Omit<Report, 'commandOf'>, invest
   const warning = `These locks leave little to run in parallel: ${percent}% of the time goes to tests that take turns.`;
   if (percent > 50) sections.push([warning, `Consider ${SERVERS}.`]);
   return sections.map((lines) => lines.join('\n  ')).join('\n\n');
+}
+
+/** A spec may have been edited during the scan. It is read before the listing, and must not change after that. */
+async function writeLocks(locks: Lock[], listTests: () => Promise<Run>) {
+  if (locks.length === 0) return { edits: [], unformatted: [] };
+  const files = locks.flatMap(({ tests }) => tests.map(({ file }) => file));
+  const specs = new Map(files.map((file) => [file, readBytes('.', file)]));
+  const { edits, texts } = planLocks(locks, new Suite((await listTests()).tests, 'group'), specs);
+  const write = [...texts].map(([file, text]): [string, string] => [nameIn('.', file), text]);
+  try {
+    return { edits, unformatted: await changeProject(process.cwd(), { write, format: write.map(([name]) => name) }) };
+  } catch (cause) {
+    throw new Error([`${messageOf(cause)} Or add the locks yourself:`, ...edits.map(describe)].join('\n  '), { cause });
+  }
 }
 
 /** The exclusive tests, and the longest queue at a named lock. */

@@ -1,5 +1,5 @@
+// The text of each spec once it has its locks. It writes nothing.
 import { isUtf8 } from 'node:buffer';
-import { readFileSync, writeFileSync } from '../../../state/retrying-fs';
 import { applyEdits, type Edit as TextEdit } from '../../editing/edits';
 import { Tree } from '../../editing/tree';
 import { EXCLUSIVE, groupBy, type Suite, type SuiteTest, unique } from '../suite';
@@ -11,12 +11,20 @@ export type Edit = { test: SuiteTest; locks: string[]; reason?: string };
 
 const callOf = ({ file, line, column }: SuiteTest) => `${file}:${line}:${column}`;
 
-export function writeLocks(locks: Lock[], suite: Suite): Edit[] {
-  const wanted = locks.flatMap(({ name, tests }) => tests.map((test) => ({ name, test })));
+/** `specs` has the bytes of each file, and `suite` has the places of the tests in those bytes. */
+export function planLocks(locks: Lock[], suite: Suite, specs: Map<string, Buffer | undefined>) {
   const edits: Edit[] = [];
+  const texts = new Map<string, string>();
+  const wanted = locks.flatMap(({ name, tests }) =>
+    tests.flatMap((scanned) => {
+      const test = suite.testsOf(scanned.id).find(({ file }) => file === scanned.file);
+      if (!test) edits.push({ test: scanned, locks: [name], reason: 'it was renamed or moved during the scan' });
+      return test ? { name, test } : [];
+    }),
+  );
   for (const inFile of groupBy(wanted, ({ test }) => test.file)) {
     const { file } = inFile[0].test;
-    const bytes = readFileSync(file);
+    const bytes = specs.get(file) ?? Buffer.alloc(0);
     const source = bytes.toString('utf8');
     const tree = Tree.parse(file, source);
     const insertions: TextEdit[] = [];
@@ -36,9 +44,9 @@ export function writeLocks(locks: Lock[], suite: Suite): Edit[] {
         edits.push(...rows.map((row) => ({ ...edit, test: row, reason: error.message })));
       }
     }
-    if (insertions.length > 0) writeFileSync(file, applyEdits(source, insertions));
+    if (insertions.length > 0) texts.set(file, applyEdits(source, insertions));
   }
-  return edits;
+  return { edits, texts };
 }
 
 /** A lock in a loop would hold up every row. Rows of an ordered file run one after another anyway. */
