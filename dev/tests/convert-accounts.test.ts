@@ -78,8 +78,9 @@ test('a suite that resets the database is pointed to servers, and nothing is wri
   const resets = [
     'test.beforeEach(prepare);',
     'test.beforeEach(async () => await resetTestDB());',
+    'test.beforeEach(() => prisma.note.deleteMany());',
     "test.beforeAll(() => execSync('npx prisma migrate reset --force'));",
-    'test.beforeEach(() => sql.query(`TRUNCATE users, notes CASCADE`));',
+    'test.beforeEach(() => sql`TRUNCATE users, notes CASCADE`);',
     "test.beforeEach(({ request }) => request.post('/api/testing/reset'));",
     'test.extend({ clean: [async ({}, use) => use(await db.reset()), { auto: true }] });',
   ];

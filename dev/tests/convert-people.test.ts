@@ -15,6 +15,7 @@ const config = (stays: boolean) => `
 testConversions({
   'a seed that is signed in stays so': {
     roles: "['user']",
+    left: ['seed.setup.ts:3'],
     files: {
       'playwright.config.ts': config(true),
       'auth.setup.ts': signIn("'user.json'"),

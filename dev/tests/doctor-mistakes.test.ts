@@ -170,7 +170,8 @@ for (const page of ['README.md', 'docs/your-app.md', 'docs/sessions.md', 'docs/m
           expect(result.output).toContain('All checks passed');
           expect(result.output).toMatch(/^ok +\w+: two users are different people/m);
         } else {
-          expect(findingsOf(result)).toEqual(roles.map((role) => expect.stringMatching(cannotTell(role))));
+          const inPairs = roles.filter((role) => role !== 'owner');
+          expect(findingsOf(result)).toEqual(inPairs.map((role) => expect.stringMatching(cannotTell(role))));
         }
         expect(server.users.size).toBe(names.length);
       },

@@ -40,7 +40,7 @@ export type App<Role extends string = string> = {
   /** Returns true if the saved session still works and still belongs to this user. */
   isSignedIn?(args: HookArgs<Role>): Promise<boolean>;
   /** Creates the user in the application. It can return fields to add to `user`, such as an id. */
-  createUser?(args: HookArgs<Role>): Promise<void | Fields>;
+  createUser?(args: HookArgs<Role>): void | Promise<void | Fields>;
   /** Deletes the user. It must also succeed if the user is already deleted or was never created. */
   deleteUser?(args: HookArgs<Role>): Promise<void>;
   /** Puts the account in a known state before each test. It must not sign the user out. */

@@ -54,7 +54,9 @@ export async function checkPeople(tools: Tools, signIns: SignIn[]): Promise<'dif
 
 /** A list of all users names both, and so shows nothing. Nor does a reply to a request that had the name in it. */
 function namesOnly({ replies, user, asksByName }: SignIn, other: SignIn): boolean {
-  return !asksByName && marksOf(replies, user).length > 0 && marksOf(replies, other.user).length === 0;
+  const [own, ofOther] = [user, other.user].map((one) => marksOf(replies, one));
+  // Two users may have been given one e-mail address.
+  return !asksByName && own.length > ofOther.length && ofOther.every((mark) => own.includes(mark));
 }
 
 function whyFixed({ hooks }: Tools, { call }: SignIn): string | undefined {

@@ -57,7 +57,7 @@ function prepare(given: string, content: Content | undefined, temporary: string[
     return { commit: () => renameSync(file, draft), undo: () => existsSync(file) || renameSync(draft, file) };
   }
   writeFileSync(draft, content, { mode: stats?.mode });
-  if (!stats) return { commit: () => renameSync(draft, file), undo: () => rmSync(file, { force: true }) };
+  if (!stats) return { commit: () => renameSync(draft, file), undo: () => existsSync(draft) || rmSync(file) };
 
   const before = readFileSync(file);
   const undo = () => before.equals(readFileSync(file)) || overwrite(file, before);

@@ -16,7 +16,12 @@ export function addSetting(sources: Sources, config: Config, key: string, value:
   const mayHaveIt = (other: Node) => follow(sources, { tree, node: other }).node.type !== 'ObjectExpression';
   const owners = [node, ...merged].map((one) => ({ tree, node: one }));
   if ([...spread, ...merged].some(mayHaveIt) || owners.some((one) => findProperty(sources, one, key))) return;
-  sources.edit(tree, addProperty(tree, node, `${key}: ${value}`, propertyOf(node, 'testDir') ?? node.properties[0]));
+  // In an empty object, another setting may follow.
+  const comma = node.properties.length === 0 ? ',' : '';
+  sources.edit(
+    tree,
+    addProperty(tree, node, `${key}: ${value}${comma}`, propertyOf(node, 'testDir') ?? node.properties[0]),
+  );
 }
 
 /** Ours goes last, because the project's own may create the accounts. */

@@ -7,7 +7,7 @@ import { findSettings } from './config';
 import { type Suite, suiteFiles } from './convert';
 import { follow } from './definitions';
 import { extensionsIn } from './sign-ins';
-import { Sources } from './sources';
+import { type Place, Sources } from './sources';
 import { type Step, stepsOf } from './steps';
 
 const MOST_PLACES = 5;
@@ -20,7 +20,10 @@ const RESETS = [
 
 /** The `before` hooks and the fixtures of a file that reset the database. */
 export function resetsIn(sources: Sources, tree: Tree): Node[] {
-  const resets = (node: Node) => stepsOf(sources, follow(sources, { tree, node })).some(isReset);
+  const resets = (node: Node) => {
+    const body = follow(sources, { tree, node });
+    return hasResetQuery(body) || stepsOf(sources, body).some(isReset);
+  };
   const hooks = tree.all('CallExpression').filter(({ callee }) => /^before(Each|All)$/.test(nameOf(callee)));
   const fixtures = extensionsIn(tree).flatMap(({ properties }) => properties);
   return [...hooks.filter((hook) => hook.arguments.some(resets)), ...fixtures.filter(resets)];
@@ -53,14 +56,21 @@ export function refuseResets(suite: Suite, manualPage: string): void {
 }
 
 /** By the words of the function's name, or of an address, a query or a command that it is given. */
-function isReset({ tree, node }: Step): boolean {
-  const given = node.arguments.slice(0, 1).filter((one) => !isFunction(one));
-  const isLookup = /^(getBy|locator$|to[A-Z]|log$)/.test(nameOf(node.callee));
-  return (
-    !isLookup &&
-    [node.callee, ...given].some((one) => RESETS.some((pattern) => pattern.test(wordsOf(tree.textOf(one)))))
-  );
+function isReset({ tree, node, name, target }: Step): boolean {
+  const { callee, arguments: given } = node;
+  if (/^(getBy|locator$|to[A-Z]|log$)/.test(name)) return false;
+  if (name === 'deleteMany') return given.every((one) => tree.textOf(one) === '{}');
+  const owner = callee.type === 'MemberExpression' ? nameOf(callee.object) : '';
+  const texts = given.slice(0, 1).flatMap((one) => (isFunction(one) ? [] : tree.textOf(one)));
+  return [`${owner} ${name}`, ...texts].some(saysReset) || (target !== undefined && hasResetQuery(target));
 }
+
+/** As in sql`TRUNCATE users`, which is no call. */
+function hasResetQuery({ tree, node }: Place): boolean {
+  return tree.all('TaggedTemplateExpression', node).some(({ quasi }) => saysReset(tree.textOf(quasi)));
+}
+
+const saysReset = (code: string) => RESETS.some((pattern) => pattern.test(wordsOf(code)));
 
 function wordsOf(code: string): string {
   return code

@@ -41,7 +41,7 @@ export function ofFile(sources: Sources, tree: Tree, config: Config, conversion:
   const isHelper = config.projects.some((project) => project.isHelper && project.files.includes(tree.name));
   const takesFixtures = (body: Node) =>
     isFunction(body) && body.params.slice(0, 1).some((first) => /\w/.test(tree.textOf(first)));
-  const actsAsUser = signedInHelpers.includes(tree.name) || (isHelper && states.some(isOfContext));
+  const asUser = signedInHelpers.includes(tree.name) ? testsIn(tree, tree.program).filter(takesFixtures) : [];
   // The conversion itself writes `role` and `signedIn`, as plain values.
   const isRedefined = (fixture: (typeof fixtures)[number]) =>
     OUR_NAMES.test(nameOf(fixture)) ||
@@ -57,7 +57,7 @@ export function ofFile(sources: Sources, tree: Tree, config: Config, conversion:
     foreignTest: hasUser && isSignedInByConfig ? foreignTests(sources, tree, fixturesName) : [],
     state: states.filter((state) => !isOfContext(state)),
     stateOfContext: isHelper ? [] : states.filter(isOfContext),
-    helperUser: actsAsUser ? testsIn(tree, tree.program).filter(takesFixtures) : [],
+    helperUser: isHelper ? [...asUser, ...states.filter(isOfContext)] : [],
     helperSignsIn: isHelper && saves.length === 0 ? ownSignIns(sources, tree) : [],
     testSignsIn: isHelper ? [] : ownSignIns(sources, tree),
     resets: isHelper ? [] : resetsIn(sources, tree),
