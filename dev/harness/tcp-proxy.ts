@@ -9,7 +9,7 @@ export class TcpProxy {
   readonly serverNames: (string | false | null)[] = [];
   /** How late the answers on new connections are. */
   delayMs = 0;
-  /** The error with which it answers HELLO itself. If that is empty, it hangs up. */
+  /** The error with which it answers HELLO itself. If that is empty it hangs up, and if it is 'reset' it does so abruptly. */
   helloRefusal?: string;
   private readonly server: Server;
   private readonly links = new Set<{ client: Socket; upstream: Socket }>();
@@ -67,6 +67,7 @@ export class TcpProxy {
       return void client.on('data', (chunk: Buffer) => {
         const text = chunk.toString();
         const rest = text.replace(/^\*\d+\r\n\$5\r\nhello\r\n(\$\d+\r\n.*\r\n)*/i, '');
+        if (rest !== text && helloRefusal === 'reset') return client.resetAndDestroy();
         if (rest !== text && !helloRefusal) return client.destroy();
         if (rest !== text) client.write(`${helloRefusal}\r\n`);
         upstream.write(rest);

@@ -11,6 +11,7 @@ test('it lists set-ups, teardowns, tests and seeds that count on the old account
   const { code, output } = await convertFiles(outside, {
     'playwright.config.ts': `const use = { storageState: '.auth/user.json' };
 export default {
+  globalTeardown: './last.ts',
   projects: [
     { name: 'auth', testMatch: 'auth.setup.ts' },
     { name: 'data', testMatch: 'data.setup.ts', use, dependencies: ['auth'], teardown: 'clean' },
@@ -53,7 +54,15 @@ test('new account', async ({ page }) => {
   await enter(page, email, 'hunter2');
 });
 test('page object', async ({ loginPage }) => loginPage.signInAs('bo@example.test', 'hunter2'));
+test('invites', async ({ page, account }) => {
+  await enter(page, account.name, account.word);
+  await page.getByLabel('Email to invite').fill(\`\${Date.now()}@example.test\`);
+});
+test('by phone', ({ page }) => page.getByLabel('SMS code').fill('0000'));
 test('no sign-in', async ({ page }) => void (await page.goto('/')));`,
+    'last.ts': `import { request } from '@playwright/test';
+export default async () => (await request.newContext()).post('/api/session', { data: { password: 'hunter2' } });`,
+    'db/todos.yml': 'owner: ana@example.test',
     'prisma/seed.ts': "import { settings } from '../settings';\nawait notes.create({ owner: settings.email });",
     'db/notes.sql': "INSERT INTO notes VALUES ('joana@example.test');\nINSERT INTO notes VALUES ('bo@example.test');",
   });
@@ -61,9 +70,11 @@ test('no sign-in', async ({ page }) => void (await page.goto('/')));`,
   expect
     .soft(placesOf(output, 'This set-up or teardown acted'))
     .toEqual(['clean.ts:3', 'data.setup.ts:2', 'more.setup.ts:2']);
-  expect.soft(placesOf(output, 'This set-up or teardown signs in')).toEqual(['more.setup.ts:4']);
-  expect.soft(placesOf(output, 'This test signs in')).toEqual(['a.spec.ts:5', 'a.spec.ts:11']);
-  expect.soft(placesOf(output, 'This seed')).toEqual(['db/notes.sql:2', 'prisma/seed.ts:2']);
+  expect.soft(placesOf(output, 'This set-up or teardown signs in')).toEqual(['last.ts:2', 'more.setup.ts:4']);
+  expect
+    .soft(placesOf(output, 'This test signs in'))
+    .toEqual(['a.spec.ts:5', 'a.spec.ts:11', 'a.spec.ts:13', 'a.spec.ts:16']);
+  expect.soft(placesOf(output, 'This seed')).toEqual(['db/notes.sql:2', 'db/todos.yml:1', 'prisma/seed.ts:2']);
   expect.soft(output).toContain('data that belongs to the old account');
   expect.soft(output).not.toContain('hunter2');
 });
@@ -77,6 +88,9 @@ const BASE = {
 test('a suite that resets the database is pointed to servers, and nothing is written', async ({ outside }) => {
   const resets = [
     'test.beforeEach(prepare);',
+    "test.afterEach(({ request }) => request.post('/api/reset'));",
+    "test('b', async () => execSync('pg_restore --clean app.dump'));",
+    "test.beforeEach(() => fs.copyFileSync('seed.db', 'data/app.db'));",
     'test.beforeEach(async () => await resetTestDB());',
     'test.beforeEach(() => prisma.note.deleteMany());',
     "test.beforeAll(() => execSync('npx prisma migrate reset --force'));",
@@ -102,8 +116,10 @@ test("one spec that resets the database is listed, and a reset of a user's data 
     'b.spec.ts': spec(
       "test.beforeEach(async ({ page }) => { await resetCart(); await page.goto('/reset-password'); });",
     ),
+    'd.spec.ts': spec("test.beforeEach(({ page }) => page.click('text=Clear all data'));"),
+    'own.ts': `${PLAYWRIGHT}\nexport const own = test.extend({ unused: async ({}, use) => use(await db.reset()) });`,
     'c.spec.ts': spec("test.beforeEach(({ page }) => page.getByText('Reset database').waitFor());"),
   });
   expect(code, output).toBe(0);
-  expect(placesOf(output, 'This seems to reset')).toEqual(['a.spec.ts:3']);
+  expect(placesOf(output, 'This seems to reset')).toEqual(['a.spec.ts:3', 'own.ts:2']);
 });

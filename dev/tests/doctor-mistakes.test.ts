@@ -102,6 +102,7 @@ test('with a pool, it names a fixed account and a lax isSignedIn', full, async (
       expect.stringMatching(samePeople('admin', 'signIn does not use user')),
     ]),
   );
+  expect((await findings('pool only,fixed phone'))[0]).toMatch(samePeople('customer', 'After signIn for ben'));
   expect(await findings('rotating,any user')).toEqual([
     expect.stringContaining('true for ana with the session of ben'),
   ]);

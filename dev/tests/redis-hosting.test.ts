@@ -152,7 +152,13 @@ test('an address that cannot be used is explained, without its password', async 
 });
 
 test('a server or proxy that refuses HELLO in its own way is used without it', async ({ open, redis, keep }) => {
-  for (const refusal of ['-NOAUTH Authentication required.', "-unsupported command 'hello'", '-NOPERM no hello', '']) {
+  for (const refusal of [
+    '-NOAUTH Authentication required.',
+    "-unsupported command 'hello'",
+    '-NOPERM no hello',
+    '',
+    'reset',
+  ]) {
     const proxy = keep(await new TcpProxy(redis.port).start());
     proxy.helloRefusal = refusal;
     const redisUrl = `${redis.urlAt(proxy.port)}/1`;

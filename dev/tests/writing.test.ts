@@ -80,12 +80,13 @@ test('work that Git was told to overlook is copied before it is changed', async 
 test('a file that has changed since it was read, or that was never read, is not replaced', async ({ outside }) => {
   write(outside, { edited: 'old', unread: 'theirs', fine: 'old' });
   fs.writeFileSync(path.join(outside, 'latin'), 'café', 'latin1');
+  fs.linkSync(path.join(outside, 'fine'), path.join(outside, 'twin'));
   fs.symlinkSync('nowhere', path.join(outside, 'dangling'));
   for (const name of ['edited', 'fine', 'latin']) readText(outside, name);
   write(outside, { edited: 'theirs' });
-  const names = ['fine', 'edited', 'unread', 'latin', 'dangling'];
+  const names = ['fine', 'edited', 'unread', 'latin', 'dangling', 'twin'];
   await expect(changeProject(outside, { write: names.map((name) => [name, 'new']) })).rejects.toThrow(
-    /^Nothing was written.\n +edited changed while.*\n +unread changed while.*\n +latin is not UTF-8.*\n +dangling is in the way/,
+    /^Nothing was written.\n +edited changed while.*\n +unread changed while.*\n +latin is not UTF-8.*\n +dangling is in the way.*\n +twin is the same file as fine/,
   );
   expect(names.slice(0, 3).map((name) => read(outside, name))).toEqual(['old', 'theirs', 'theirs']);
 });

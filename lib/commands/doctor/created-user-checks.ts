@@ -9,7 +9,7 @@ import { HookError } from '../../hooks/hook-errors';
 import { changedNothing } from '../../hooks/hook-traffic';
 import { runAccountsJob } from '../accounts/command';
 import { Skipped, Warning } from './checklist';
-import { checkPeople, checkTellsApart, type SignIn, whyRoleIgnored } from './people-checks';
+import { checkPeople, whyRoleIgnored } from './people-checks';
 import { SessionChecks } from './session-checks';
 import { NO_LIMIT, type Tools } from './tools';
 
@@ -34,7 +34,9 @@ export async function checkCreatedUser(tools: Tools, role: string): Promise<void
   const signsIn = await checks.signIn(mayNotExist ? suspicion : undefined);
   const { done } = checks;
   const second = done && (await create(tools, role, 'a second user is created'));
-  const people = done ? await compare(tools, first, done, second) : 'unknown';
+  await second?.checks.signIn();
+  if (second) await checks.compareWith(second.checks);
+  const people = await checkPeople(tools, [done ?? [], second?.checks.done ?? []].flat());
   const isItself = people !== 'same';
   if (first.isMadeBySignIn && signsIn) {
     const work = () => {
@@ -78,18 +80,6 @@ async function create(tools: Tools, role: string, title: string): Promise<Create
   await ledger.delete(entry, site);
   log.skipUnread();
   return undefined;
-}
-
-async function compare(tools: Tools, first: Created, done: SignIn, second: Created | undefined) {
-  const firstWorks = first.checks.isAccepted;
-  const works = await second?.checks.signIn();
-  const other = second?.checks.done;
-  if (other && works) {
-    await checkTellsApart(tools, done.user, other);
-    // If both have one account, the second sign-in may have renamed it.
-    done.isLost = firstWorks && !(await first.checks.works().catch(() => true));
-  }
-  return checkPeople(tools, other ? [done, other] : [done]);
 }
 
 /** Answers whether the user is gone, as far as that can be seen. */

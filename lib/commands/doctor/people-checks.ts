@@ -19,8 +19,8 @@ export type SignIn = {
   replies: string[];
   /** `isSignedIn` sent the user's name. */
   asksByName: boolean;
-  /** Its session worked until another user signed in. */
-  isLost?: boolean;
+  /** Its session worked until this user signed in. */
+  lostTo?: string;
   /** `isSignedIn` accepted the session for its own user, and refused it for the role's first. */
   isToldApart?: boolean;
 };
@@ -74,8 +74,7 @@ function whySame({ hooks, site }: Tools, a: SignIn, b: SignIn): string | undefin
     if (names(other) && !names(one))
       return `After signIn for ${one.user.username}, the application named ${other.user.username}.`;
   }
-  if (a.isLost)
-    return `After signIn for ${b.user.username}, isSignedIn no longer accepted the session of ${a.user.username}.`;
+  if (a.lostTo) return `After signIn for ${a.lostTo}, isSignedIn no longer accepted the session of ${a.user.username}.`;
   const [ofA, ofB] = [a, b].map(({ user }) => hooks.userOptions({ user, site }));
   if (!isDeepStrictEqual(ofA, ofB)) return undefined;
   const differs = (name: string) => a.user[name] !== b.user[name];

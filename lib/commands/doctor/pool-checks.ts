@@ -2,7 +2,7 @@ import type { User } from '../../adapter/app';
 import { messageOf } from '../../errors/messages';
 import { accountKey } from '../../leases/keys';
 import { Skipped } from './checklist';
-import { checkPeople, checkTellsApart, type SignIn } from './people-checks';
+import { checkPeople, type SignIn } from './people-checks';
 import { SessionChecks } from './session-checks';
 import type { Tools } from './tools';
 
@@ -13,7 +13,7 @@ const LEASE_WAIT_MS = 10_000;
 export async function checkPoolAccounts(tools: Tools, accounts: User[]): Promise<void> {
   const { leases } = tools;
   const signIns: SignIn[] = [];
-  let checked: User | undefined;
+  let first: { checks: SessionChecks; key: string } | undefined;
   for (const [position, user] of accounts.entries()) {
     const checks = new SessionChecks(tools, user);
     const key = accountKey(user.username);
@@ -33,12 +33,14 @@ export async function checkPoolAccounts(tools: Tools, accounts: User[]): Promise
       const works = await checks.signIn(tools.setUpDoubt);
       if (checks.done) signIns.push(checks.done);
       if (!works) continue;
-      if (!checked) await checks.signedIn();
-      else if (checks.done) await checkTellsApart(tools, checked, checks.done);
-      checked ??= user;
+      if (first) await first.checks.compareWith(checks);
+      else await checks.signedIn();
+      first ??= { checks, key };
     } finally {
-      await leases.release([key]);
+      // The first is held to the end, since its session is tried again after each sign-in.
+      if (first?.key !== key) await leases.release([key]);
     }
   }
+  if (first) await leases.release([first.key]);
   await checkPeople(tools, signIns);
 }

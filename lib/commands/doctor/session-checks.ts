@@ -12,7 +12,7 @@ import type { Hooks, Subject } from '../../hooks/hooks';
 import { ForeignSignIns, REMOVE_STORAGE_STATE } from '../../sessions/foreign-sign-in';
 import { rotationTest } from '../../sessions/kept-sessions';
 import { Skipped } from './checklist';
-import { type SignIn, whyWrongHost } from './people-checks';
+import { checkTellsApart, type SignIn, whyWrongHost } from './people-checks';
 import { NO_LIMIT, type Tools } from './tools';
 
 const NO_SESSION =
@@ -22,7 +22,7 @@ export class SessionChecks {
   /** The sign-in, if it has left anything that could make the client somebody. */
   done?: SignIn;
   /** The last answer of `isSignedIn`. */
-  isAccepted = false;
+  private isAccepted = false;
   private session = SIGNED_OUT;
   private replies: string[] = [];
   private readonly hooks: Hooks;
@@ -90,6 +90,13 @@ export class SessionChecks {
     await this.storageState();
     await this.page(this.tools.browser);
     await this.reset();
+  }
+
+  /** For another user, who has just signed in. If both have one account, that may have renamed it. */
+  async compareWith({ done: other, isAccepted }: SessionChecks): Promise<void> {
+    if (!this.done || !other || !isAccepted) return;
+    await checkTellsApart(this.tools, this.done.user, other);
+    if (this.isAccepted && !(await this.works().catch(() => true))) this.done.lostTo = other.user.username;
   }
 
   /** After a sign-in, since only that shows which parts of the storageState are one. */

@@ -1,6 +1,6 @@
 // The one way in which a command writes to a project.
 import { isUtf8 } from 'node:buffer';
-import { accessSync, constants, lstatSync, mkdtempSync, rmSync, statSync } from 'node:fs';
+import { accessSync, constants, existsSync, lstatSync, mkdtempSync, rmSync, statSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import path from 'node:path';
 import { PlainError } from '../../errors/messages';
@@ -40,8 +40,13 @@ export async function changeProject(folder: string, { write, remove = [], format
 }
 
 function check(folder: string, changes: Changes): void {
+  const byFile = new Map<string, string>();
   const problems = [...changes].flatMap(([name, content]) => {
-    const problem = problemWith(folder, name, content);
+    const file = path.resolve(folder, name);
+    const stats = existsSync(file) ? statSync(file, { bigint: true }) : undefined;
+    const twin = stats && byFile.get(`${stats.dev}:${stats.ino}`);
+    if (stats?.ino) byFile.set(`${stats.dev}:${stats.ino}`, name);
+    const problem = twin ? `is the same file as ${twin}. Make it a copy.` : problemWith(folder, name, content);
     return problem ? `  ${name} ${problem}` : [];
   });
   if (problems.length === 0) return;

@@ -32,7 +32,8 @@ async function main(): Promise<void> {
     allowPositionals: true,
   });
   const chosen = [values.convert, values['server-per-worker'], values.blank, values.upgrade].filter(Boolean);
-  if (positionals.length !== 1 || chosen.length > 1 || values.from === '') throw new Error(USAGE);
+  const isMixedUp = chosen.length > 1 || (values.force && !values.convert);
+  if (positionals.length !== 1 || isMixedUp || values.from === '') throw new Error(USAGE);
   const folder = path.resolve(positionals[0]);
   const config = locateConfig(folder, values.config);
   if (values.upgrade) return upgrade(folder, config, values.from);

@@ -40,7 +40,8 @@ export class RedisConnection {
     // Some proxies hang up on a command that they do not know.
     this.client.on('close', () => this.failure ?? this.stopSayingHello());
     this.client.on('error', (error) => {
-      const triesAgain = !isPassing(error) && this.stopSayingHello();
+      const isCutOff = this.client.status === 'connect' && !isReply(error);
+      const triesAgain = (isCutOff || !isPassing(error)) && this.stopSayingHello();
       if (!triesAgain) this.failure ??= { error };
       // After a refused SELECT, ioredis would go on in database 0.
       if (isReply(error)) this.client.disconnect(true);

@@ -1,7 +1,7 @@
 // The accounts that the suite signed in with, and the places that still count on them.
 import type { Node } from '@babel/types';
 import { listSources, readText } from '../../editing/project-files';
-import { lineOf, nameOf, type Tree } from '../../editing/tree';
+import { isFunction, lineOf, nameOf, type Tree } from '../../editing/tree';
 import { follow } from './definitions';
 import { importsIn } from './imports';
 import { testsIn } from './sign-ins';
@@ -9,7 +9,8 @@ import type { Place, Sources } from './sources';
 import { credentialsOf, signsIn, type Step, stepsOf } from './steps';
 
 const MADE_UP = /Date\.now|random|faker|uuid|nanoid|unique|generate|workerIndex|parallelIndex/i;
-const SEED = /seed|\.sql$|global.?(setup|teardown)/i;
+const ONE_TIME_CODE = /\botp\b|(one.?time|verification|sms|log.?in|sign.?in).?code/i;
+const SEED = /seed|\.sql$|global.?(setup|teardown)|(^|\/)(db|database|prisma|fixtures)\/.*\.(json|ya?ml|csv)$/i;
 const TEXT = /\.([cm]?[jt]sx?|json|ya?ml|sql|csv|sh|py|rb|php|go|java|kt|cs|exs?)$/;
 
 /** The names that these steps sign in with, and the variables of the environment that hold them. */
@@ -19,16 +20,26 @@ export function usernamesOf(sources: Sources, steps: Step[]): string[] {
 }
 
 /** The sign-ins that a file's tests and `after` hooks make, except those of a user that they have just made up. */
-export function ownSignIns(sources: Sources, tree: Tree): Node[] {
+export function ownSignIns(sources: Sources, tree: Tree, isGlobal = false): Node[] {
   const hooks = tree.all('CallExpression').filter(({ callee }) => /^after(Each|All)$/.test(nameOf(callee)));
-  return [...testsIn(tree, tree.program), ...hooks].flatMap((node) => {
+  const isMadeUp = (place: Place) => {
+    const value = follow(sources, place);
+    // A parameter says nothing. What is passed for it is among the credentials too.
+    const isNamed = (one: Node) => isFunction(one) && one.params.some((param) => nameOf(param) === nameOf(value.node));
+    return value.node.type === 'Identifier' && value.tree.ancestorsOf(value.node).some(isNamed)
+      ? []
+      : MADE_UP.test(value.tree.textOf(value.node));
+  };
+  return (isGlobal ? [tree.program] : [...testsIn(tree, tree.program), ...hooks]).flatMap((node) => {
     const steps = stepsOf(sources, { tree, node });
     const usernames = credentialsOf(steps).filter(({ field }) => field === 'username');
-    const texts = usernames.map((one) => follow(sources, one)).map((one) => one.tree.textOf(one.node));
-    if (texts.some((text) => MADE_UP.test(text)) && usernamesOf(sources, steps).length === 0) return [];
-    return steps.find((step) => signsIn([step]))?.site ?? [];
+    const madeUp = usernames.flatMap(isMadeUp);
+    if (madeUp.length > 0 && madeUp.every(Boolean)) return [];
+    return steps.find((step) => signsIn([step]) || typesCode(step))?.site ?? [];
   });
 }
+
+const typesCode = ({ tree, node, name }: Step) => name === 'fill' && ONE_TIME_CODE.test(tree.textOf(node));
 
 /** Where a file writes out one of the names, or imports it. */
 export function namesOfUsers(sources: Sources, tree: Tree, usernames: string[]): Node[] {

@@ -11,7 +11,7 @@ import { importsIn, importsOfTest, PLAYWRIGHT, takenName } from './imports';
 import { namesOfUsers, ownSignIns } from './old-accounts';
 import { pathOf } from './paths';
 import { resetsIn } from './resets';
-import { extensionsIn, testsIn } from './sign-ins';
+import { extensionsIn, globalFiles, testsIn } from './sign-ins';
 import type { Sources } from './sources';
 import { savedBy, signsIn, stepsOf } from './steps';
 
@@ -37,8 +37,10 @@ export function ofFile(sources: Sources, tree: Tree, config: Config, conversion:
   );
   const hooks = calls.filter(({ callee }) => /^before(Each|All)$/.test(nameOf(callee)));
   const isSpec = config.projects.some(({ files }) => files.includes(tree.name));
-  const hasUser = !plain.includes(tree.name) && (isSpec || saves.length === 0);
-  const isHelper = config.projects.some((project) => project.isHelper && project.files.includes(tree.name));
+  const globals = (['globalSetup', 'globalTeardown'] as const).flatMap((key) => globalFiles(sources, config, key));
+  const isGlobal = globals.includes(tree);
+  const hasUser = !isGlobal && !plain.includes(tree.name) && (isSpec || saves.length === 0);
+  const isHelper = isGlobal || config.projects.some((project) => project.isHelper && project.files.includes(tree.name));
   const takesFixtures = (body: Node) =>
     isFunction(body) && body.params.slice(0, 1).some((first) => /\w/.test(tree.textOf(first)));
   const asUser = signedInHelpers.includes(tree.name) ? testsIn(tree, tree.program).filter(takesFixtures) : [];
@@ -58,7 +60,7 @@ export function ofFile(sources: Sources, tree: Tree, config: Config, conversion:
     state: states.filter((state) => !isOfContext(state)),
     stateOfContext: isHelper ? [] : states.filter(isOfContext),
     helperUser: isHelper ? [...asUser, ...states.filter(isOfContext)] : [],
-    helperSignsIn: isHelper && saves.length === 0 ? ownSignIns(sources, tree) : [],
+    helperSignsIn: isHelper && saves.length === 0 ? ownSignIns(sources, tree, isGlobal) : [],
     testSignsIn: isHelper ? [] : ownSignIns(sources, tree),
     resets: isHelper ? [] : resetsIn(sources, tree),
     context: hasUser && isSignedInByConfig ? opened.filter((call) => !/storageState/.test(tree.textOf(call))) : [],

@@ -28,10 +28,12 @@ export function review(suite: Suite, conversion: Conversion): string[] {
   const trees = [...new Set(specs)].flatMap((name) => sources.get(name) ?? []);
   const ofSpecs = trees.flatMap((tree) => usernamesOf(sources, stepsOf(sources, { tree, node: tree.program })));
   const accounts = [...new Set([...conversion.oldUsers, ...ofSpecs])];
+  // A file whose only import from Playwright was `test` no longer names it.
+  const reviewed = [...new Set([...suiteFiles(sources, config), ...conversion.changed.keys()])];
   const findings = [
     ...ofConfig(sources, config, suite, conversion),
     ...leftOverNames(suite.folder, [...names, 'package.json', ...workflowsOf(suite.folder)], conversion),
-    ...suiteFiles(sources, config).flatMap((name): Finding[] => {
+    ...reviewed.flatMap((name): Finding[] => {
       const tree = sources.get(name);
       if (!tree) return [{ kind: 'unread', name, line: 1 }];
       const found = Object.entries(ofFile(sources, tree, config, conversion, suite.fixturesFrom(name))) as [

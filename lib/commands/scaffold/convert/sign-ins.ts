@@ -37,13 +37,13 @@ export function setupSignIns(sources: Sources, { projects }: Config): SetupSignI
 }
 
 export function globalSignIns(sources: Sources, config: Config): SignIn[] {
-  return listOf(sources, config, 'globalSetup').flatMap(({ tree, node }) => {
-    const name = tree
-      .all('StringLiteral', node)
-      .at(-1)
-      ?.value.replace(/^(?!\.)/, './');
-    const file = name && sources.imported(tree, name);
-    return (file && signInOf(sources, file, [file.program])) || [];
+  return globalFiles(sources, config, 'globalSetup').flatMap((file) => signInOf(sources, file, [file.program]) ?? []);
+}
+
+export function globalFiles(sources: Sources, config: Config, key: 'globalSetup' | 'globalTeardown'): Tree[] {
+  return listOf(sources, config, key).flatMap(({ tree, node }) => {
+    const name = tree.all('StringLiteral', node).at(-1)?.value;
+    return (name && sources.imported(tree, name.replace(/^(?!\.)/, './'))) || [];
   });
 }
 
