@@ -159,7 +159,7 @@ export default defineConfig({
 });
 `,
     'helper.ts':
-      "// Not localhost:1.\nexport const old = 'http://127.0.0.1:3000';\nexport const fine = process.env.PORT ?? 'localhost:3000';",
+      "// Not localhost:1.\nexport const old = 'http://127.0.0.1:3000';\nexport const fine = process.env.PORT ?? 'localhost:3000';\nconst at = 4000;\nexport const built = `http://localhost:${at}`;",
     'tests/a.spec.ts': `import { expect, test } from '@playwright/test';
 import '../helper';
 for (const name of ['a', 'b']) test(name, async ({ request }) => expect(await request.post('/name', { data: { name } })).toBeOK());`,
@@ -182,7 +182,7 @@ for (const name of ['a', 'b']) test(name, async ({ request }) => expect(await re
   const unfinished = findingsOf(await doctor());
   expect(unfinished).toEqual([
     expect.stringMatching(/^warn each server has its own data/),
-    expect.stringMatching(/^warn .*port written out: helper\.ts:2 127\.0\.0\.1:3000 Each/),
+    expect.stringMatching(/^warn .*port written out: helper\.ts:2 127\.0\.0\.1:3000 helper\.ts:5 localhost:4000 Each/),
   ]);
 
   const config = readFileSync(path.join(cwd, 'playwright.config.ts'), 'utf8');

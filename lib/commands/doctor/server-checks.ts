@@ -34,7 +34,7 @@ export async function checkServers(list: Checklist, { filteredProjects }: FullCo
     const readsOwn = (line: string) => Object.keys(described.server.env).some((name) => line.includes(`env.${name}`));
     const isWrong = (line: string) => WRITTEN_PORT.test(line) && !/^\s*(\/\/|\/?\*)/.test(line) && !readsOwn(line);
     const places = [...testCode(filteredProjects.map(({ testDir }) => testDir))].flatMap(([file, text]) =>
-      text
+      withPortsInlined(text)
         .split('\n')
         .flatMap((line, at) =>
           isWrong(line) ? `${path.relative('.', file)}:${at + 1}  ${WRITTEN_PORT.exec(line)?.[0]}` : [],
@@ -46,6 +46,14 @@ export async function checkServers(list: Checklist, { filteredProjects }: FullCo
         'relative path, baseURL, or a variable from "env".',
     );
   });
+}
+
+/** A port may be a constant that an address then uses, as in `localhost:${port}`. */
+function withPortsInlined(text: string): string {
+  const ports = new Map(
+    [...text.matchAll(/\bconst (\w+) = ['"]?(\d+)['"]?;?\s*$/gm)].map(([, name, port]) => [name, port]),
+  );
+  return text.replace(/(?<=:)\$\{(\w+)\}/g, (written, name: string) => ports.get(name) ?? written);
 }
 
 /** The text of each file in these folders that uses Playwright, and of all that those import by a relative path. */
