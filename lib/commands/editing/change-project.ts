@@ -32,7 +32,7 @@ export async function changeProject(folder: string, { write, remove = [], format
     for (const name of changes.keys()) forgetRead(folder, name);
 
     const { texts, failed } = await formatted(folder, format, originals);
-    const isTidied = tryTo(() => (check(folder, texts), applyAllOrNone(folder, texts)));
+    const isTidied = tryTo(() => check(folder, texts)) && tryTo(() => applyAllOrNone(folder, texts));
     return isTidied ? failed : ['The formatter'];
   } finally {
     for (const signal of SIGNALS) process.off(signal, carryOn);
