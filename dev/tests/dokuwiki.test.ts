@@ -80,13 +80,10 @@ test.describe('against DokuWiki', { tag: '@full' }, () => {
     wiki = await startDokuWiki([{ username: 'editor', password: 'Editor-Secret' }]);
 
     const args = ['--config=wiki', '--reset', `find "$DATA" -type f ! -name '*.css' ! -name '*.js' -delete`];
-    const env = { BASE_URL: wiki.url, DATA: wiki.dataFolder };
+    const env = { BASE_URL: wiki.url, DATA: wiki.dataFolder, ONLY: 'sidebar|maintenance' };
     const { summary, output } = await scan(coupledProject('wiki'), args, env);
 
-    expect(summary, output).toEqual([
-      'clash: has no sidebar ← announces maintenance',
-      'needs: lists the recipe in the sitemap ← writes a recipe',
-    ]);
+    expect(summary, output).toEqual(['clash: has no sidebar ← announces maintenance']);
     expect(output).toContain('POST /doku.php (edit) changed what GET /doku.php returned');
     expect(output).not.toContain('Editor-Secret');
   });

@@ -154,12 +154,13 @@ test('every test that shares beforeAll and afterAll gets the lock', full, async 
 
 test('a project that another one depends on is scanned, also by its name', full, async () => {
   const root = coupledProject('phases');
-  for (const more of [[], ['--project=shop']]) {
-    const { output, summary, findings } = await scan(root, ['--config=phases', ...more]);
-    expect(summary, output).toEqual(['clash: shows dollars ← switches the currency']);
-    expect((await paste(root, findings[0].command)).output).toMatch(/1 failed\n.* shows dollars/);
-  }
-  const filtered = await scan(root, ['--config=phases', 'last.spec']);
+  const { output, summary, findings } = await scan(root, ['--config=phases']);
+  expect(summary, output).toEqual(['clash: shows dollars ← switches the currency']);
+  expect((await paste(root, findings[0].command)).output).toMatch(/1 failed\n.* shows dollars/);
+  const named = await scan(root, ['--config=phases', '--project=shop'], { ONLY: 'starts|dollars' });
+  expect(named.output).toMatch(/^Found .* in 1 test,/m);
+  // Playwright runs "shop" whole, so its clash could happen here too.
+  const filtered = await scan(root, ['--config=phases', 'last.spec'], { ONLY: '^(?!.*the currency)' });
   expect(filtered.output).toMatch(/Found no problem in 2 tests.*\nNot reordered.*\n.*shop.spec/);
 });
 

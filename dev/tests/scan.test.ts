@@ -38,34 +38,33 @@ test('finds a clash that lasts milliseconds, shows it, and ends it with a lock',
   );
 });
 
-test('finds every planted coupling and no other, over HTTPS, and changes nothing but locks', full, async () => {
+// The benchmark scans the whole shop. The tests below have the couplings that are left out here.
+test('finds each kind of coupling and no other, over HTTPS, and changes nothing but locks', full, async () => {
   test.setTimeout(1_500_000);
   const root = coupledProject('shop');
   for (const file of Object.values(createCertificate('IP:127.0.0.1')))
     cpSync(file, path.join(root, path.basename(file)));
   const before = readdirSync(root);
-  const { code, output, summary, findings, complete } = await scan(root, [...RESET, '--fix']);
+  const leftOut = /dollars|the currency| item|greets|translates|coupon/;
+  const env = { ONLY: `^(?!.*(${leftOut.source}))` };
+  const { code, output, summary, findings, complete } = await scan(root, [...RESET, '--fix'], env);
 
-  expect(summary, output).toEqual(PLANTED);
+  expect(summary, output).toEqual(PLANTED.filter((finding) => !leftOut.test(finding)));
   expect({ code, complete }).toEqual({ code: 1, complete: true });
   expect(findings.flatMap(({ shared }) => shared?.replaceAll('/api/shop', '') ?? []).sort()).toEqual([
     'GET /door/down changed what POST /orders returned (status 503)',
-    'POST /coupons changed what GET /discount returned (without it, status 404)',
     'POST /graphql (setTax) changed what POST /rpc (getTotal) returned (result)',
     'POST /import changed what GET /ledger returned (rows)',
-    'POST /items changed what GET /catalog returned (size)',
     'PUT /banner changed what GET /home returned (notice)',
-    'PUT /locale changed what GET /greeting returned (text)',
-    'PUT /settings changed what GET /price returned (currency)',
   ]);
   expect(read(root, 'requests.log').match(/START/g)).toHaveLength(1);
   expect(readdirSync(root).sort()).toEqual([...before, 'requests.log', 'scan.json'].sort());
   expect(output + read(root, 'scan.json')).not.toMatch(/Hunter-Two|[\da-f]{8}-[\da-f]{4}-/);
 
-  expect(output).toContain('Left to you:\n  What no lock can fix: problem 6, 7, 8, 9.');
-  expect(output).toMatch(/^Confirmed, needs: .*applies the coupon\n.*creates a coupon\n[^]*^Run \d+, holding/m);
+  expect(output).toContain('Left to you:\n  What no lock can fix: problem 4, 5.');
+  expect(output).toMatch(/^Confirmed, needs: .*lists the ledger\n.*imports the accounts\n[^]*^Run \d+, holding/m);
   const specs = filesIn(path.join(root, 'shop'));
-  expect(specs.flatMap((file) => read(file).match(/lock: '[\w-]+'/g) ?? [])).toHaveLength(10);
+  expect(specs.flatMap((file) => read(file).match(/lock: '[\w-]+'/g) ?? [])).toHaveLength(6);
   for (const file of specs) {
     const original = read(repository, 'dev/projects/coupled/shop', path.basename(file));
     expect(read(file).replace(/\{ lock: '[\w-]+' \}, |, lock: '[\w-]+'/g, '')).toBe(original);
@@ -75,7 +74,7 @@ test('finds every planted coupling and no other, over HTTPS, and changes nothing
   const welcome = commandOf('welcomes a visitor');
   expect((await paste(root, welcome)).output).toContain('2 passed');
   cpSync(path.join(repository, 'dev/projects/coupled/shop'), path.join(root, 'shop'), { recursive: true });
-  for (const title of ['welcomes a visitor', 'greets in English', 'applies the coupon']) {
+  for (const title of ['welcomes a visitor', 'lists the ledger']) {
     expect((await paste(root, commandOf(title))).output).toMatch(new RegExp(`1 failed\\n.* ${title}`));
   }
 });

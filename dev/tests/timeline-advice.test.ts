@@ -24,7 +24,8 @@ test.describe('advice', { tag: '@full' }, () => {
 
     const after = await plant(lab, 'role', 6, { ACCOUNTS, LAB_FIXED: '1' });
     expect(after.verdict).not.toContain('waiting');
-    expect(after.output).not.toContain('waited');
+    // The lock itself may take a moment to pass on, since its holder keeps it until no afterAll hook can follow.
+    expect(after.output).not.toMatch(/waited.*for an account/);
     // The second worker passed over the admin tests.
     const firstOfEach = [0, 1].map((index) => server.works.find(({ worker }) => worker === index)?.title);
     expect(firstOfEach).toEqual(['admin 1', 'customer 1']);

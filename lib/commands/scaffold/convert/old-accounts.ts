@@ -6,10 +6,9 @@ import { follow } from './definitions';
 import { importsIn } from './imports';
 import { testsIn } from './sign-ins';
 import type { Place, Sources } from './sources';
-import { credentialsOf, signsIn, type Step, stepsOf } from './steps';
+import { credentialsOf, isSignInStep, type Step, stepsOf } from './steps';
 
 const MADE_UP = /Date\.now|random|faker|uuid|nanoid|unique|generate|workerIndex|parallelIndex/i;
-const ONE_TIME_CODE = /\botp\b|(one.?time|verification|sms|log.?in|sign.?in).?code/i;
 const SEED = /seed|\.sql$|global.?(setup|teardown)|(^|\/)(db|database|prisma|fixtures)\/.*\.(json|ya?ml|csv)$/i;
 const TEXT = /\.([cm]?[jt]sx?|json|ya?ml|sql|csv|sh|py|rb|php|go|java|kt|cs|exs?)$/;
 
@@ -35,11 +34,9 @@ export function ownSignIns(sources: Sources, tree: Tree, isGlobal = false): Node
     const usernames = credentialsOf(steps).filter(({ field }) => field === 'username');
     const madeUp = usernames.flatMap(isMadeUp);
     if (madeUp.length > 0 && madeUp.every(Boolean)) return [];
-    return steps.find((step) => signsIn([step]) || typesCode(step))?.site ?? [];
+    return steps.find(isSignInStep)?.site ?? [];
   });
 }
-
-const typesCode = ({ tree, node, name }: Step) => name === 'fill' && ONE_TIME_CODE.test(tree.textOf(node));
 
 /** Where a file writes out one of the names, or imports it. */
 export function namesOfUsers(sources: Sources, tree: Tree, usernames: string[]): Node[] {

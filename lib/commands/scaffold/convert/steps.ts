@@ -14,6 +14,7 @@ export type Credential = Place & { field: 'username' | 'password' };
 
 const SIGN_IN = /log_?[io]n|sign.?in|authenticate/i;
 const SIGN_IN_ADDRESS = /log.?[io]n|sign.?in|session|token|auth/i;
+const ONE_TIME_CODE = /\botp\b|(one.?time|verification|sms|log.?in|sign.?in).?code/i;
 const CREATES = /sign.?up|regist|onboard|seed|install|setup|reset|migrate|truncate|^create(?!.*context)/i;
 const OUTSIDE = /^(writeFile|exec(Sync|File|a)|spawn)/;
 /** Before the sign-in, a call on anything else, such as a database, prepares data. */
@@ -57,6 +58,15 @@ export function getsSession(steps: Step[]): boolean {
 
 export function signsIn(steps: Step[]): boolean {
   return steps.some(({ name }) => SIGN_IN.test(name) && !/page$|form$/i.test(name)) || hasPassword(steps);
+}
+
+/** A request that makes an account has a password too, so its address must not name something else. */
+export function isSignInStep(step: Step): boolean {
+  const address = step.node.arguments.at(0);
+  const isWrittenOut =
+    REQUEST.test(step.name) && address !== undefined && /^(String|Template)Literal$/.test(address.type);
+  if (isWrittenOut && !SIGN_IN_ADDRESS.test(step.tree.textOf(address))) return false;
+  return signsIn([step]) || (TYPING.test(step.name) && ONE_TIME_CODE.test(step.tree.textOf(step.node)));
 }
 
 /** The names and passwords that are typed or sent, and the arguments that carry them there. */
