@@ -10,3 +10,5 @@ test('switches the currency', async ({ request }) => {
   await expect(await request.put(api('settings'), { data: { currency: 'EUR' } })).toBeOK();
   await request.put(api('settings'), { data: { currency: 'USD' } });
 });
+
+test('lists products', async ({ request }) => expect(await read(request, 'products')).toHaveProperty('servedAt'));
