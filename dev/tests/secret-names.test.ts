@@ -1,6 +1,6 @@
 import { expect, test } from '@playwright/test';
 import { redact } from '../../lib/clients/secrets';
-import { isSecretName } from '../../lib/settings/names';
+import { isSecretName } from '../../lib/errors/secret-values';
 
 const SECRET = `password Password* PGPASSWORD Passwort mot_de_passe db_pass apiKey APIKey apikey api_token accesstoken
   totpSecret totp otp_seed 2faCode PIN pinCode recoveryCodes key code x-api-key Authorization set-cookie password2`;

@@ -4,7 +4,7 @@ import { isCredentialHeader } from '../clients/fallback';
 import { looksLikeSignIn } from '../clients/secrets';
 import { itemsOf } from '../clients/session';
 import type { Site, Use } from '../clients/site';
-import { isSecretName } from '../settings/names';
+import { isSecretName } from '../errors/secret-values';
 
 export type StoredOptions = {
   /** All the headers. One that may be a secret is null, which stands for the project's value. */

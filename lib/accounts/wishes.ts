@@ -1,7 +1,8 @@
 // A wish is the kind of account that a test asks for: a role, and any attributes such as `{ plan: 'pro' }`.
 import type { User } from '../adapter/app';
 import { firstOf, PlainError } from '../errors/messages';
-import { isSecretName, keyOf } from '../settings/names';
+import { isSecretName } from '../errors/secret-values';
+import { keyOf } from '../settings/names';
 import { readBoolean } from '../tables/notations';
 
 export type Attributes = Record<string, string | number | boolean>;

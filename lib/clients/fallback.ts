@@ -3,7 +3,7 @@
 import { isDeepStrictEqual } from 'node:util';
 import type { BrowserContextOptions } from '@playwright/test';
 import { USER_OPTIONS } from '../adapter/app';
-import { isSecretName } from '../settings/names';
+import { isSecretName } from '../errors/secret-values';
 import { looksLikeSignIn } from './secrets';
 import { itemsOf, type Session, SIGNED_OUT, withItems } from './session';
 

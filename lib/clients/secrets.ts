@@ -1,6 +1,6 @@
 import { stripVTControlCharacters } from 'node:util';
 import type { User } from '../adapter/app';
-import { isSecretName } from '../settings/names';
+import { isSecretName } from '../errors/secret-values';
 import { type Item, itemsOf, type Session } from './session';
 
 const HEADER_LINE = /^(\s*(?:- )?([\w-]+): ).+$/gm;

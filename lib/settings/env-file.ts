@@ -2,7 +2,7 @@ import { readFileSync, statSync } from 'node:fs';
 import { parse } from 'dotenv';
 import { PlainError } from '../errors/messages';
 import { decodeText } from './decode-text';
-import { isSecretName } from './names';
+import { isSecretName } from '../errors/secret-values';
 
 /** `doubt` says why the line may not mean what `value` holds. So does `remark`, but the value is used anyway. */
 export type EnvEntry = { name: string; value: string; line: number; doubt?: string; remark?: string };

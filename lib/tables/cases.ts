@@ -1,5 +1,6 @@
 import path from 'node:path';
-import { isNearMiss, isSecretName, keyOf } from '../settings/names';
+import { isSecretName } from '../errors/secret-values';
+import { isNearMiss, keyOf } from '../settings/names';
 import { projectRoot } from '../settings/settings';
 import { noteDependency } from './dependency';
 import type { GridRow } from './grid';

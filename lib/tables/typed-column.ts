@@ -1,5 +1,5 @@
 import { PlainError } from '../errors/messages';
-import { isSecretName } from '../settings/names';
+import { isSecretName } from '../errors/secret-values';
 import type { GridRow } from './grid';
 import { CURRENCY, NOTATIONS, type Value } from './notations';
 import type { Table } from './table';

@@ -3,7 +3,7 @@ import { cp, lstat, readlink, rm, symlink } from 'node:fs/promises';
 import path from 'node:path';
 import { messageOf, PlainError, warn } from '../../errors/messages';
 import { within } from '../../errors/time-limit';
-import { withoutSecrets } from '../../settings/secret-values';
+import { withoutSecrets } from '../../errors/secret-values';
 import { namesIn, privateFolder, readIfThere, writePrivate } from '../../state/files';
 import { announce, livingOwners } from '../../state/presence';
 import { renameSync } from '../../state/retrying-fs';

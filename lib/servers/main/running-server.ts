@@ -4,7 +4,7 @@ import { get as getHttps } from 'node:https';
 import path from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { messageOf, PlainError, warn } from '../../errors/messages';
-import { withoutSecrets } from '../../settings/secret-values';
+import { withoutSecrets } from '../../errors/secret-values';
 import { appendFileSync, mkdirSync } from '../../state/retrying-fs';
 import { addressOf, type Described } from '../plan';
 import { isListening } from '../ports';

@@ -1,7 +1,7 @@
 // Which strings of the old sign-in are left out of the adapter's comment. A secret can have any name, so a string is
 // shown only where it is known to be an address, a selector or a message.
 import type { Node } from '@babel/types';
-import { isSecretName } from '../../../settings/names';
+import { isSecretName } from '../../../errors/secret-values';
 import { nameOf, type Tree } from '../../editing/tree';
 
 const TAKES_A_NAME =

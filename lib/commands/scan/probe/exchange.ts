@@ -1,5 +1,5 @@
 // Turns a request and its reply into what is kept of them: names, and hashes that can be compared.
-import { isSecretName } from '../../../settings/names';
+import { isSecretName } from '../../../errors/secret-values';
 import { fieldsOf, isPlainName, isVolatile, splitWords } from './fields';
 import { type Exchange, hashOf } from './protocol';
 

@@ -1,5 +1,5 @@
 import type { TestCase, TestResult, TestStep } from '@playwright/test/reporter';
-import { withoutSecrets } from '../../../settings/secret-values';
+import { withoutSecrets } from '../../../errors/secret-values';
 import { readIfThere } from '../../../state/files';
 import { type Exchange, type Note, statusOf } from '../probe/protocol';
 import type { Conductor } from './conductor';
