@@ -2,6 +2,8 @@ import { createRequire } from 'node:module';
 import { PlainError } from '../errors/messages';
 
 export const OLDEST_PLAYWRIGHT = '1.66';
+/** The newest minor version that the engine's tests have passed with, which is the one in package-lock.json. */
+export const TESTED_PLAYWRIGHT = '1.66';
 
 export function isTooOld(version: string): boolean {
   const rank = (text: string) => text.split('.', 2).reduce((sum, part) => sum * 1000 + Number(part), 0);
