@@ -29,7 +29,7 @@ const FILES = [
   { name: 'timeline', test: /lib.reporter.timeline./ },
   { name: 'servers', test: /lib.servers.main./ },
   { name: 'sharding', test: /lib.reporter.sharding./ },
-  { name: 'engine', test: /^(?!.*(lib.commands.|(reporter|index|-entry|keeper|adapter.load|\.d)\.ts$))/ },
+  { name: 'engine', test: /^(?!.*(lib.commands.|(reporter|index|-entry|keeper|\.d)\.ts$))/ },
 ];
 
 export async function bundle() {
@@ -42,6 +42,7 @@ export async function bundle() {
       ...entry,
       'accounts-reporter': 'lib/commands/accounts/reporter.ts',
       'open-reporter': 'lib/commands/open/reporter.ts',
+      'open-config': 'lib/commands/open/config-changes.ts',
       'doctor-driver': 'lib/commands/doctor/doctor.ts',
       'scan-driver': 'lib/commands/scan/pool-choice.ts',
       'servers-setup': 'lib/servers/setup-entry.ts',
@@ -61,6 +62,7 @@ export async function bundle() {
     format: 'cjs',
     entry: {
       'scan-reporter': `${scan}/runs/reporter.ts`,
+      'scan-config': `${scan}/runs/config-changes.ts`,
       'scan-servers': `${scan}/runs/servers-reporter.ts`,
       'scan-probe': `${scan}/probe/preload.ts`,
     },

@@ -4,12 +4,15 @@ import { existsSync, mkdtempSync, rmSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { tmpdir } from 'node:os';
 import path from 'node:path';
+import { passOver } from '../errors/debug-log';
 import { PlainError } from '../errors/messages';
+import { environmentFor, type Job } from './job';
 import { checkPlaywrightVersion } from './version';
 
 type Options = {
-  /** Added to this process's environment. */
-  env?: Record<string, string>;
+  job?: Job;
+  /** Added to this process's environment. A variable that is undefined is removed. */
+  env?: NodeJS.ProcessEnv;
   /** Prints to this process's terminal instead of collecting the output. */
   visible?: boolean;
   timeout?: number;
@@ -31,7 +34,8 @@ function findCli(folder: string): string {
       let manifest;
       try {
         manifest = load.resolve(`${name}/package.json`);
-      } catch {
+      } catch (error) {
+        passOver(`looking for ${name}`, error);
         continue;
       }
       checkPlaywrightVersion(load, name);
@@ -42,12 +46,13 @@ function findCli(folder: string): string {
 }
 
 /** Runs the project's `playwright` command. */
-export async function runPlaywright(args: string[], { env, visible, timeout, interrupt, folder = '.' }: Options = {}) {
+export async function runPlaywright(args: string[], options: Options = {}) {
+  const { job, env, visible, timeout, interrupt, folder = '.' } = options;
   const cli = findCli(folder);
   // Such as --import, which Playwright passes on to its workers too. A debugger's port cannot be shared.
   const nodeOptions = process.execArgv.filter((option) => !option.startsWith('--inspect'));
   const child = spawn(process.execPath, [...nodeOptions, cli, ...args], {
-    env: { ...process.env, ...env },
+    env: { ...process.env, ...env, ...environmentFor(job) },
     stdio: visible ? 'inherit' : ['ignore', 'pipe', 'pipe'],
     timeout,
     // On Windows, a hidden console keeps Ctrl-C away. The children of a detached process would each open a window.

@@ -1,8 +1,9 @@
-// The one way for a command to change what the engine does in a run that it starts. The command names a module of its
-// own, which the engine loads in Playwright's processes.
+// The one way for a command to change what the engine does in a run that it starts. Its job names a module of the
+// command's, which the engine loads in Playwright's processes.
 import { createRequire } from 'node:module';
 import type { FullConfig } from '@playwright/test';
 import type { App, User } from '../adapter/app';
+import { currentJob, type Job } from './job';
 
 export type Driver = {
   /** Runs in place of `startRun`, when the config's web servers have started. */
@@ -15,16 +16,11 @@ export type Driver = {
   choosePool?: (pool: User[]) => User[];
 };
 
-type DriverModule = { createDriver: (job: unknown) => Driver };
-
-/** The environment for such a run. `file` is a file of dist/ that exports `createDriver(job)`, and `job` is JSON. */
-export function drivenBy(file: string, job: unknown): Record<string, string> {
-  return { LANES_DRIVER: JSON.stringify({ file, job }) };
-}
+type DriverModule = { createDriver: (job: Job) => Driver };
 
 /** In an ordinary run, a driver that changes nothing. */
 export function loadDriver(): Driver {
-  if (!process.env.LANES_DRIVER) return {};
-  const { file, job } = JSON.parse(process.env.LANES_DRIVER) as { file: string; job: unknown };
-  return (createRequire(import.meta.url)(`./${file}`) as DriverModule).createDriver(job);
+  const job = currentJob();
+  if (!job?.driver) return {};
+  return (createRequire(import.meta.url)(`./${job.driver}`) as DriverModule).createDriver(job);
 }

@@ -4,6 +4,7 @@ import { pathToFileURL } from 'node:url';
 import { GLOBAL_SETUP_FILE } from '../adapter/file';
 import { PlainError } from '../errors/messages';
 import { NO_CONFIG } from '../playwright/find-config';
+import { currentJob } from '../playwright/job';
 import { loadSettings, type Settings } from './settings';
 
 type AccountsHome = { baseUrl: string; stateDir: string | undefined };
@@ -46,7 +47,7 @@ export function appUrlOf(
   { projects, configFile }: { projects: Project[]; configFile?: string },
 ): string {
   // A config that a command has derived stands for the same application as the user's.
-  const file = process.env.LANES_ORIGINAL_CONFIG ?? configFile ?? '.';
+  const file = currentJob()?.originalConfig ?? configFile ?? '.';
   return settings.baseUrl ?? projects.map(baseUrlOf).find(Boolean) ?? pathToFileURL(file).href;
 }
 

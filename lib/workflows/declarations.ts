@@ -1,14 +1,14 @@
 // `step()` sees only a body, and a worker sees only the tests that it was told to run. To learn the titles of the
 // steps left out, and how they were declared, Playwright is asked to list the file. In that listing each `step()`
 // declares a marker test, which lands just before the test that it is the body of.
-import { readFileSync, writeFileSync } from 'node:fs';
-import { createRequire } from 'node:module';
+import { readFileSync } from 'node:fs';
 import path from 'node:path';
-import { pathToFileURL } from 'node:url';
 import { parseArgs } from 'node:util';
 import type { FullConfig, TestInfo } from '@playwright/test';
 import { PlainError } from '../errors/messages';
 import { inTemporaryFolder, runPlaywright } from '../playwright/cli';
+import { writeDerivedConfig } from '../playwright/derived-config';
+import { currentJob, findJob, type Job } from '../playwright/job';
 
 export const STEP_MARKER = /^lanes marker (\d+) (\d+)$/;
 
@@ -25,13 +25,13 @@ export type Declaration = {
   isInFirstShard: boolean;
 };
 export type Listed = Declaration & { workflow: number; number: number; titlePath: string };
-export type ListingJob = { file: string; titlePath: string; projectConfig?: string; outputFile: string };
+export type ListingJob = Job & { name: 'listing'; file: string; titlePath: string; outputFile: string };
 
 /** The last listing of each file, which usually serves all of its workflows. */
 const listings = new Map<string, Listed[]>();
 
 export function markStep(test: (title: string, body: () => void) => void, workflow: number, step: number): void {
-  if (process.env.LANES_LISTING) test(`lanes marker ${workflow} ${step}`, () => {});
+  if (findJob<ListingJob>('listing')) test(`lanes marker ${workflow} ${step}`, () => {});
 }
 
 /** The steps of the running test's workflow, by their number in it. */
@@ -54,15 +54,14 @@ async function list(
   run: FullConfig,
   folder: string,
 ): Promise<Listed[]> {
-  const job: ListingJob = { ...wanted, projectConfig: run.configFile, outputFile: path.join(folder, 'list.json') };
-  const reporter = createRequire(import.meta.url).resolve('./listing-reporter.cjs');
-  const configFile = path.join(folder, 'playwright.config.mjs');
-  const source = `import listing from ${JSON.stringify(pathToFileURL(reporter))};`;
-  writeFileSync(configFile, `${source}\nexport default await listing.configFor(${JSON.stringify(reporter)});`);
+  // Under a command, the run's config is itself a derived one, and would not load without that command's job.
+  const originalConfig = currentJob()?.originalConfig ?? run.configFile;
+  const job: ListingJob = { name: 'listing', ...wanted, originalConfig, outputFile: path.join(folder, 'list.json') };
+  const configFile = writeDerivedConfig(folder, 'listing-reporter.cjs');
   const { tsconfig } = parseArgs({ args: run.argv, options: { tsconfig: { type: 'string' } }, strict: false }).values;
-  const env = { LANES_LISTING: JSON.stringify(job), PW_TEST_REPORTER: '' };
+  const env = { PW_TEST_REPORTER: '' };
   const args = ['test', '--list', '--shard=1/10000', '-c', configFile, ...(tsconfig ? [`--tsconfig=${tsconfig}`] : [])];
-  const { succeeded, output } = await runPlaywright(args, { env, timeout: 120_000 });
+  const { succeeded, output } = await runPlaywright(args, { job, env, timeout: 120_000 });
   if (!succeeded) throw new PlainError(`The earlier steps of this workflow could not be listed. ${output}`);
   return JSON.parse(readFileSync(job.outputFile, 'utf8')) as Listed[];
 }

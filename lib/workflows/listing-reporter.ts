@@ -4,8 +4,9 @@ import { createRequire } from 'node:module';
 import path from 'node:path';
 import type { PlaywrightTestConfig } from '@playwright/test';
 import type { Reporter, Suite, TestCase, TestRun } from '@playwright/test/reporter';
-import { loadModule } from '../adapter/load';
 import { escapeRegExp } from '../clients/secrets';
+import { loadOriginalConfig } from '../playwright/derived-config';
+import { readJob } from '../playwright/job';
 import { type Group, type Listed, type ListingJob, STEP_MARKER } from './declarations';
 
 const NOTE = /^lanes note \d+ (use|skip|fixme|fail) ?(.*)$/;
@@ -37,23 +38,22 @@ const { mergeTests } = playwright;
 withNotes(playwright.test);
 playwright.mergeTests = (...tests) => withNotes(mergeTests(...tests) as Test);
 
-const job = JSON.parse(process.env.LANES_LISTING ?? '') as ListingJob;
+const job = readJob<ListingJob>('listing');
 
 export default class ListingReporter implements Reporter {
   private readonly steps = new Map<TestCase, Listed>();
   private groups = 0;
 
   /** The project's config runs, since specs may rely on what it does. Its filters would hide steps, so they are left out. */
-  static async configFor(reporter: string): Promise<PlaywrightTestConfig> {
-    const { file, projectConfig } = job;
-    const loaded = (projectConfig ? await loadModule(projectConfig) : {}) as { default?: PlaywrightTestConfig };
-    const { tsconfig, build } = loaded.default ?? (loaded as PlaywrightTestConfig);
+  static async deriveConfig(): Promise<PlaywrightTestConfig> {
+    const { file, originalConfig } = job;
+    const { tsconfig, build } = await loadOriginalConfig();
     return {
-      tsconfig: tsconfig && path.resolve(path.dirname(projectConfig ?? ''), tsconfig),
+      tsconfig: tsconfig && path.resolve(path.dirname(originalConfig ?? ''), tsconfig),
       build,
       testDir: path.dirname(file),
       testMatch: new RegExp(`^${escapeRegExp(file)}$`),
-      reporter: [[reporter]],
+      reporter: [[import.meta.filename]],
     };
   }
 

@@ -11,12 +11,17 @@ const USAGE =
 const OPTIONS = { config: { type: 'string' }, adapter: { type: 'string', default: ADAPTER_FILE } } as const;
 
 /** `only` is the id of the one user that a sweep is for. */
-export type AccountsJob = { sweep: boolean; only?: string; forget?: string; adapter: string };
+export type AccountsJob = { name: 'accounts'; sweep: boolean; only?: string; forget?: string; adapter: string };
 
 export async function accounts(args: string[]): Promise<void> {
   const { values, positionals } = parseArguments(USAGE, { args, options: OPTIONS, allowPositionals: true });
   checkWords(positionals.join(' '));
-  const job: AccountsJob = { sweep: positionals[0] === 'sweep', forget: positionals.at(1), adapter: values.adapter };
+  const job: AccountsJob = {
+    name: 'accounts',
+    sweep: positionals[0] === 'sweep',
+    forget: positionals.at(1),
+    adapter: values.adapter,
+  };
   const { succeeded } = await runAccountsJob(job, configFileOf(values.config), { visible: true });
   if (!succeeded) process.exitCode = 1;
 }
@@ -25,8 +30,7 @@ export function runAccountsJob(job: AccountsJob, configFile: string | undefined,
   const config = configFile ? [`--config=${configFile}`] : [];
   const noTests = ['--list', '--pass-with-no-tests', '^$'];
   const reporter = `--reporter=${builtFile('accounts-reporter.cjs')}`;
-  const env = { LANES_ACCOUNTS_JOB: JSON.stringify(job) };
-  return runPlaywright(['test', ...config, reporter, ...noTests], { env, visible });
+  return runPlaywright(['test', ...config, reporter, ...noTests], { job, visible });
 }
 
 function checkWords(words: string): void {

@@ -10,6 +10,7 @@ import { nameOf, RUNNING } from '../../leases/keys';
 import { openStore } from '../../leases/open-store';
 import type { Store } from '../../leases/store';
 import { NO_CONFIG } from '../../playwright/find-config';
+import { readJob } from '../../playwright/job';
 import { appUrlOf, baseUrlOf, settingsBeside } from '../../settings/run-environment';
 import type { AccountsJob } from './command';
 
@@ -26,7 +27,7 @@ export default class AccountsReporter implements Reporter {
   }
 
   async onEnd(): Promise<Pick<FullResult, 'status'>> {
-    const job = JSON.parse(process.env.LANES_ACCOUNTS_JOB ?? '') as AccountsJob;
+    const job = readJob<AccountsJob>('accounts');
     if (!this.config) return { status: 'failed' };
     const succeeded = await run(job, this.config).catch((error) => console.error(messageOf(error)));
     return { status: succeeded ? 'passed' : 'failed' };

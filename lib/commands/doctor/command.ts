@@ -1,7 +1,6 @@
 import path from 'node:path';
 import { ADAPTER_FILE, GLOBAL_SETUP_FILE } from '../../adapter/file';
 import { inTemporaryFolder, runPlaywright } from '../../playwright/cli';
-import { drivenBy } from '../../playwright/driver';
 import { configFileOf } from '../../playwright/find-config';
 import { checkPlaywrightVersion } from '../../playwright/version';
 import { settingsBeside } from '../../settings/run-environment';
@@ -35,12 +34,12 @@ export async function doctor(args: string[]): Promise<void> {
 
 /** A run of no tests loads the config and starts its web servers. The doctor's driver does the rest. */
 async function runInPlaywright(folder: string, chosen: string[], apiOnly: boolean, list: Checklist): Promise<void> {
-  const job: DoctorJob = { resultFile: path.join(folder, 'result'), apiOnly };
+  const resultFile = path.join(folder, 'result');
+  const job: DoctorJob = { name: 'doctor', driver: 'doctor-driver.cjs', resultFile, apiOnly };
   const noTests = ['--pass-with-no-tests', '--no-deps', '--reporter=dot', '^$'];
   const output = `--output=${path.join(folder, 'output')}`;
-  const env = drivenBy('doctor-driver.cjs', job);
-  const { succeeded } = await runPlaywright(['test', ...chosen, output, ...noTests], { env, visible: true });
-  const result = readIfThere(job.resultFile);
+  const { succeeded } = await runPlaywright(['test', ...chosen, output, ...noTests], { job, visible: true });
+  const result = readIfThere(resultFile);
   const parts = (result?.trim().split('\n') ?? []).map((line) => JSON.parse(line) as Checklist & { of: string });
   for (const { failures, warnings, skips } of parts) {
     list.failures += failures;

@@ -119,7 +119,7 @@ async function checkSweeping(tools: Tools, created: Created, couldSignIn: boolea
     if (!existsSync(ADAPTER_FILE) || (await loadAdapter(path.resolve(ADAPTER_FILE))) !== hooks.app)
       throw new Skipped(`The adapter is not the one in ${ADAPTER_FILE}, so another process cannot load it by itself.`);
     await ledger.record({ ...entry, run: 'ended', worker: 'ended' });
-    const job = { sweep: true, only: entry.id, adapter: ADAPTER_FILE };
+    const job = { name: 'accounts', sweep: true, only: entry.id, adapter: ADAPTER_FILE } as const;
     const { succeeded, output } = await runAccountsJob(job, site.configFile, { visible: false });
     // The sweep has dropped the record, although the user may still be there.
     await ledger.record(entry);

@@ -12,6 +12,7 @@ import { Leases, wantOf } from '../../leases/leases';
 import { openStore } from '../../leases/open-store';
 import type { Store } from '../../leases/store';
 import type { Driver } from '../../playwright/driver';
+import type { Job } from '../../playwright/job';
 import { appUrlOf, settingsBeside } from '../../settings/run-environment';
 import { appFolder } from '../../state/files';
 import { appendFileSync, rmSync } from '../../state/retrying-fs';
@@ -39,7 +40,7 @@ const NO_USER =
   `List accounts in ACCOUNTS_FILE or ACCOUNTS, or add createUser to ${ADAPTER_FILE}.`;
 
 /** The numbers of failures and warnings go to `resultFile`. */
-export type DoctorJob = { resultFile: string; apiOnly: boolean };
+export type DoctorJob = Job & { name: 'doctor'; resultFile: string; apiOnly: boolean };
 
 export function createDriver(job: DoctorJob): Driver {
   // Either or both may be called. Each adds a line to the file.

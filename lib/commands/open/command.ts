@@ -2,11 +2,12 @@
 import path from 'node:path';
 import { ADAPTER_FILE } from '../../adapter/file';
 import { inTemporaryFolder, runPlaywright } from '../../playwright/cli';
+import { writeDerivedConfig } from '../../playwright/derived-config';
 import { configFileOf } from '../../playwright/find-config';
+import type { Job } from '../../playwright/job';
+import { rmSync } from '../../state/retrying-fs';
 import { parseArguments } from '../arguments';
 import { builtFile } from '../built-file';
-import { DerivedConfig } from '../derived-config';
-import { withOpenSpec } from './config-changes';
 
 const USAGE =
   'Usage: npx --no-install playwright-lanes open [--role ROLE] [--project NAME] [--config FILE] [--fixtures FILE] [PATH]';
@@ -17,27 +18,27 @@ const OPTIONS = {
   fixtures: { type: 'string', default: ADAPTER_FILE.replace('/app.', '/index.') },
 } as const;
 
-export type OpenJob = { fixtures: string; role?: string; path: string };
+export type OpenJob = Job & { name: 'open'; fixtures: string; project?: string; role?: string; path: string };
 
 export async function open(args: string[]): Promise<void> {
   const { values, positionals } = parseArguments(USAGE, { args, options: OPTIONS, allowPositionals: true });
   if (positionals.length > 1) throw new Error(`Give one path. Under "npm run", put -- before any option.\n${USAGE}`);
-  const original = configFileOf(values.config);
+  const originalConfig = configFileOf(values.config);
   if (process.platform === 'linux' && !process.env.DISPLAY && !process.env.WAYLAND_DISPLAY) {
     throw new Error('There is no display for a browser window. Run this on a desktop, or set DISPLAY.');
   }
-  const job: OpenJob = { fixtures: path.resolve(values.fixtures), role: values.role, path: positionals.at(0) ?? '' };
+  const { project, role } = values;
+  const fixtures = path.resolve(values.fixtures);
+  const job: OpenJob = { name: 'open', originalConfig, fixtures, project, role, path: positionals.at(0) ?? '' };
 
   const stop = new AbortController();
   for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP']) process.on(signal, () => stop.abort());
   // On Windows the console's Ctrl-C has to reach Playwright itself, since a signal from here would kill it.
   const interrupt = process.platform === 'win32' ? undefined : stop.signal;
-  const config = new DerivedConfig(original, withOpenSpec);
-  const changes = { project: values.project, specFolder: import.meta.dirname };
-  const env = { ...config.env(changes), LANES_OPEN_JOB: JSON.stringify(job) };
+  const config = writeDerivedConfig(path.dirname(originalConfig), 'open-config.cjs');
   const { succeeded } = await inTemporaryFolder((folder) => {
-    const own = [`--config=${config.file}`, `--output=${folder}`, `--reporter=${builtFile('open-reporter.cjs')}`];
-    return runPlaywright(['test', ...own, '--headed'], { env, visible: true, interrupt });
-  }).finally(() => config.remove());
+    const own = [`--config=${config}`, `--output=${folder}`, `--reporter=${builtFile('open-reporter.cjs')}`];
+    return runPlaywright(['test', ...own, '--headed'], { job, visible: true, interrupt });
+  }).finally(() => rmSync(config, { force: true }));
   if (!succeeded && !stop.signal.aborted) process.exitCode = 1;
 }

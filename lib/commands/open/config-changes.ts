@@ -1,9 +1,12 @@
 import type { PlaywrightTestConfig, Project } from '@playwright/test';
-
-type Changes = { project: string | undefined; specFolder: string };
+import { loadOriginalConfig } from '../../playwright/derived-config';
+import { readJob } from '../../playwright/job';
+import type { OpenJob } from './command';
 
 /** One project runs the command's spec, once. The others stay, since leases are kept under the first one's address. */
-export function withOpenSpec(config: PlaywrightTestConfig, { project: name, specFolder }: Changes) {
+export async function deriveConfig(): Promise<PlaywrightTestConfig> {
+  const config = await loadOriginalConfig();
+  const name = readJob<OpenJob>('open').project;
   const projects: Project[] = config.projects ?? [{}];
   const setUps = projects.flatMap(({ dependencies = [], teardown = [] }) => [dependencies, teardown].flat());
   const isForTests = (one: Project) => one.default !== false && !setUps.includes(one.name ?? '');
@@ -17,7 +20,7 @@ export function withOpenSpec(config: PlaywrightTestConfig, { project: name, spec
     default: true,
     dependencies: [],
     teardown: undefined,
-    testDir: specFolder,
+    testDir: import.meta.dirname,
     testMatch: 'open-spec.mjs',
     testIgnore: [],
     respectGitIgnore: false,

@@ -3,10 +3,11 @@ import { existsSync } from 'node:fs';
 import { loadModule } from '../../adapter/load';
 import { PlainError } from '../../errors/messages';
 import type { LanesTest } from '../../fixtures/types';
+import { readJob } from '../../playwright/job';
 import type { OpenJob } from './command';
 import { showRecorder } from './record';
 
-const { fixtures, role, path } = JSON.parse(process.env.LANES_OPEN_JOB ?? '') as OpenJob;
+const { fixtures, role, path } = readJob<OpenJob>('open');
 const { test } = (existsSync(fixtures) ? await loadModule(fixtures) : {}) as { test?: LanesTest };
 if (!test)
   throw new PlainError(`Found no test in ${fixtures}. Pass the file that your specs import with --fixtures FILE.`);

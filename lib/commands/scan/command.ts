@@ -21,7 +21,7 @@ export async function scan(args: string[]): Promise<void> {
   process.exitCode = await inTemporaryFolder(async (folder) => {
     const pool = poolChoice(folder);
     const args = ['--forbid-only', ...options.modes, ...options.files];
-    const runner = new Runner(folder, { ...options, config, args, env: pool.env });
+    const runner = new Runner(folder, { ...options, config, args });
     try {
       return await new Scan(runner, options, () => pool.usernames().length).run();
     } finally {

@@ -1,7 +1,8 @@
 // What a search changes in the engine: it chooses among the pool's accounts, and has servers built only once.
 import path from 'node:path';
-import { drivenBy, type Driver } from '../../playwright/driver';
+import type { Driver } from '../../playwright/driver';
 import { readIfThere, writePrivate } from '../../state/files';
+import type { ScanJob } from './runs/job';
 
 export type PoolChoice = ReturnType<typeof poolChoice>;
 
@@ -12,7 +13,6 @@ const BUILT_FILE = 'built.json';
 
 export function poolChoice(folder: string) {
   return {
-    env: drivenBy('scan-driver.cjs', folder),
     /** Empty until a test has asked for a user. */
     usernames: () => read(folder, POOL_FILE),
     leftOut: () => read(folder, LEFT_OUT_FILE),
@@ -21,7 +21,7 @@ export function poolChoice(folder: string) {
   };
 }
 
-export function createDriver(folder: string): Driver {
+export function createDriver({ folder }: ScanJob): Driver {
   return {
     isBuilt: read(folder, BUILT_FILE).length > 0,
     afterServers: () => write(folder, BUILT_FILE, ['built']),

@@ -3,6 +3,7 @@ import path from 'node:path';
 import type { FullConfig } from '@playwright/test';
 import { PlainError, warn } from '../../errors/messages';
 import { loadDriver } from '../../playwright/driver';
+import { currentJob } from '../../playwright/job';
 import { isUiMode } from '../../settings/settings';
 import { oneAtATime } from '../../state/one-at-a-time';
 import { describeServer, given, type Plan, unexpected, withVariables } from '../plan';
@@ -32,7 +33,7 @@ export class Fleet implements ServerCalls {
     private readonly plan: Plan,
     private readonly config: FullConfig,
   ) {
-    const configFile = process.env.LANES_ORIGINAL_CONFIG ?? config.configFile ?? path.resolve('config');
+    const configFile = currentJob()?.originalConfig ?? config.configFile ?? path.resolve('config');
     this.data = new ServerData(options, plan, configFile);
     const logFolder = path.join(config.filteredProjects[0].outputDir, 'server-logs');
     this.place = { commands: new Commands(), configDir: path.dirname(configFile), logFolder };

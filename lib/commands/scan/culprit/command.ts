@@ -25,7 +25,7 @@ export async function culprit(args: string[]): Promise<void> {
   await inTemporaryFolder(async (folder) => {
     const pool = poolChoice(folder);
     // The web servers start for each run, which resets an application that keeps its data in memory.
-    const runner = new Runner(folder, { config, filters, reset, args: [], env: pool.env });
+    const runner = new Runner(folder, { config, filters, reset, args: [] });
     try {
       const { tests } = await runner.run('list', { workers: 1, args: shuffle ? [`--shuffle=${shuffle}`] : [] });
       await new CulpritSearch(

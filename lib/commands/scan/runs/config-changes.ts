@@ -1,17 +1,15 @@
 // The config that experiments run with: the user's own, with a copy of a project for each stretch of the plan.
 import type { PlaywrightTestConfig } from '@playwright/test';
+import { loadOriginalConfig } from '../../../playwright/derived-config';
+import { readJob } from '../../../playwright/job';
+import type { ScanJob } from './job';
 
 type Project = NonNullable<PlaywrightTestConfig['projects']>[number];
 
-export type ConfigChanges = {
-  /** The run has no tests, and is there for its web servers. */
-  isEmpty?: boolean;
-  /** Another process keeps the servers running, apart from those that must wait for a global set-up. */
-  hasServers: boolean;
-  projects?: string[];
-};
-
-export function withChanges(original: PlaywrightTestConfig, { isEmpty, hasServers, projects: planned }: ConfigChanges) {
+export async function deriveConfig(): Promise<PlaywrightTestConfig> {
+  const original = await loadOriginalConfig();
+  const { serversFile, hasServers, projects: planned } = readJob<ScanJob>('scan');
+  const isEmpty = serversFile !== undefined;
   const withoutServer = ({ webServer, ...project }: Project): Project => {
     const { port, url } = (!Array.isArray(webServer) && webServer) || {};
     if (!port || url || (project.use?.baseURL ?? original.use?.baseURL) !== undefined) return project;

@@ -1,6 +1,7 @@
 // What a command and the reporters in its Playwright processes tell each other.
 import { rmSync } from 'node:fs';
 import path from 'node:path';
+import { type Job, readJob } from '../../../playwright/job';
 import { isAlive } from '../../../state/processes';
 import type { Plan } from '../plan';
 import type { BlindSpot, Exchange } from '../probe/protocol';
@@ -9,8 +10,24 @@ import type { SuiteTest } from '../suite';
 /** `all` leaves the suite as it is. `list` skips every test, which shows their order. */
 export type Selection = Plan | 'all' | 'list';
 
-/** With `only`, the other tests of a project that others depend on are taken for set-up. */
-export type Job = { plan: Selection; only?: string[] };
+export type ScanJob = Job & {
+  name: 'scan';
+  /** Holds the `jobFiles`. */
+  folder: string;
+  commandPid: number;
+  /** Makes it a run of no tests, which is there for its web servers, and writes its `ServersReport` to this file. */
+  serversFile?: string;
+  /** Another process keeps the servers running, apart from those that must wait for a global set-up. */
+  hasServers: boolean;
+  /** The copies of projects that the plan needs. */
+  projects?: string[];
+};
+
+/**
+ * It can be too long for the environment, so it goes in a file. With `only`, the other tests of a project that others
+ * depend on are taken for set-up.
+ */
+export type Experiment = { plan: Selection; only?: string[] };
 
 /** A test's first attempt. Times are in milliseconds, on one clock. */
 export type Outcome = {
@@ -57,7 +74,7 @@ export type ServersReport = {
 
 export function jobFiles(folder: string) {
   return {
-    job: path.join(folder, 'job.json'),
+    experiment: path.join(folder, 'experiment.json'),
     report: path.join(folder, 'report.json'),
     /** A line that counts the tests, and then the id of each that has failed. */
     progress: path.join(folder, 'progress'),
@@ -69,7 +86,7 @@ export function jobFiles(folder: string) {
 }
 
 export function isCommandKilled(): boolean {
-  const pid = Number(process.env.LANES_SCAN_PID);
+  const pid = readJob<ScanJob>('scan').commandPid;
   return process.ppid !== pid || !isAlive(pid);
 }
 

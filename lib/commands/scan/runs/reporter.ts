@@ -1,10 +1,11 @@
 import { existsSync, readFileSync, writeFileSync } from 'node:fs';
 import type * as Playwright from '@playwright/test/reporter';
 import type { TestCase, TestResult, TestStep } from '@playwright/test/reporter';
+import { findJob } from '../../../playwright/job';
 import { readWords } from '../plan';
 import { groupBy, type SuiteTest, unique } from '../suite';
 import { Conductor, type Pace } from './conductor';
-import { isCommandKilled, type Job, jobFiles, outliveCommand, type RunReport } from './job';
+import { type Experiment, isCommandKilled, jobFiles, outliveCommand, type RunReport, type ScanJob } from './job';
 import { firstLineOf, outcomeOf, resultOf } from './outcome';
 import { listTests, select, type Step, withoutSetUp } from './selection';
 
@@ -13,8 +14,10 @@ import { listTests, select, type Step, withoutSetUp } from './selection';
  * `--test-list` and `--grep` cannot name every title exactly.
  */
 export default class PlanReporter implements Playwright.Reporter {
-  private readonly files = process.env.LANES_SCAN_FOLDER ? jobFiles(process.env.LANES_SCAN_FOLDER) : undefined;
-  private readonly job = this.files && (JSON.parse(readFileSync(this.files.job, 'utf8')) as Job);
+  /** A command that the scan has printed for the user to paste has no job. */
+  private readonly job = findJob<ScanJob>('scan');
+  private readonly files = this.job && jobFiles(this.job.folder);
+  private readonly experiment = this.files && (JSON.parse(readFileSync(this.files.experiment, 'utf8')) as Experiment);
   private readonly begun: TestCase[] = [];
   private readonly errors: string[] = [];
   private readonly failed: string[] = [];
@@ -32,13 +35,13 @@ export default class PlanReporter implements Playwright.Reporter {
 
   // eslint-disable-next-line @typescript-eslint/require-await -- Playwright's signature wants a promise.
   async preprocess({ config, suite, testRun }: Parameters<Required<Playwright.Reporter>['preprocess']>[0]) {
-    const job = this.job ?? { plan: readWords(config.argv.slice(config.argv.indexOf('--') + 1)) };
+    const experiment = this.experiment ?? { plan: readWords(config.argv.slice(config.argv.indexOf('--') + 1)) };
     const isShuffled = config.argv.some((word) => word.startsWith('--shuffle'));
     this.tests = listTests(config, suite, testRun);
     this.declaredSkipped = suite.allTests().filter(({ expectedStatus }) => expectedStatus === 'skipped');
-    this.steps = select(job.plan, withoutSetUp(this.tests, config, suite, job), testRun, isShuffled);
+    this.steps = select(experiment.plan, withoutSetUp(this.tests, config, suite, experiment), testRun, isShuffled);
     this.planned = new Set(this.steps.flatMap(({ tests }) => tests));
-    const { leastHoldMs = 0, starts = [] } = typeof job.plan === 'object' ? job.plan : {};
+    const { leastHoldMs = 0, starts = [] } = typeof experiment.plan === 'object' ? experiment.plan : {};
     const casesOf = (id: string) => [...this.planned].filter((test) => this.tests.get(test)?.id === id);
     const delays = starts.flatMap(({ test, ms }) => casesOf(test).map((one) => [one, ms] as const));
     this.pace = { leastHoldMs, starts: new Map(delays) };

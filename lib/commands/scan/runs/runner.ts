@@ -5,13 +5,12 @@ import path from 'node:path';
 import { setTimeout } from 'node:timers/promises';
 import { PlainError } from '../../../errors/messages';
 import { runPlaywright } from '../../../playwright/cli';
+import { writeDerivedConfig } from '../../../playwright/derived-config';
 import { readIfThere } from '../../../state/files';
 import { IS_WINDOWS, signalGroup } from '../../../state/processes';
 import { rmSync, writeFileSync } from '../../../state/retrying-fs';
 import { builtFile } from '../../built-file';
-import { DerivedConfig } from '../../derived-config';
-import { type ConfigChanges, withChanges } from './config-changes';
-import { type Job, jobFiles, type RunReport, type Selection, type ServersReport } from './job';
+import { type Experiment, jobFiles, type RunReport, type ScanJob, type Selection, type ServersReport } from './job';
 import { firstLineOf } from './outcome';
 
 const LOOK_MS = 50;
@@ -25,15 +24,9 @@ export const RUN_ONCE = ['--retries=0', '--max-failures=0'];
 const QUIETLY = ['--repeat-each=1', '--global-timeout=0', '--trace=off', '--update-snapshots=none'];
 
 /** `filters` choose projects, and `args` are for every run that has tests. */
-export type RunnerOptions = {
-  config: string;
-  filters: string[];
-  args: string[];
-  reset?: string;
-  env: Record<string, string>;
-};
+export type RunnerOptions = { config: string; filters: string[]; args: string[]; reset?: string };
 /** `projects` are the copies that a plan needs. */
-export type RunOptions = Pick<Job, 'only'> & {
+export type RunOptions = Pick<Experiment, 'only'> & {
   workers: number;
   projects?: string[];
   filters?: string[];
@@ -59,7 +52,7 @@ export class Runner {
     private readonly options: RunnerOptions,
   ) {
     this.files = jobFiles(folder);
-    this.config = new DerivedConfig(options.config, withChanges);
+    this.config = writeDerivedConfig(path.dirname(options.config), 'scan-config.cjs');
     for (const signal of SIGNALS) process.on(signal, this.onSignal);
   }
 
@@ -78,7 +71,7 @@ export class Runner {
     for (const file of [this.files.report, this.files.progress]) rmSync(file, { force: true });
     if (plan !== 'list') await this.reset();
     this.throwIfStopped();
-    writeFileSync(this.files.job, JSON.stringify({ plan, only } satisfies Job));
+    writeFileSync(this.files.experiment, JSON.stringify({ plan, only } satisfies Experiment));
 
     const started = Date.now();
     const own = [`--workers=${workers}`, `--reporter=${builtFile('scan-reporter.cjs')}`, ...RUN_ONCE, ...QUIETLY];
@@ -119,14 +112,14 @@ export class Runner {
 
   async close(): Promise<void> {
     await this.servers?.stop();
-    this.config.remove();
+    rmSync(this.config, { force: true });
     for (const signal of SIGNALS) process.off(signal, this.onSignal);
   }
 
   private async keepServers(name: string) {
     const file = path.join(this.folder, name);
     const args = [...this.options.filters, `--reporter=dot,${builtFile('scan-servers.cjs')}`, '--pass-with-no-tests'];
-    const exited = this.playwright(args, { isEmpty: true }, { LANES_SCAN_SERVERS: file });
+    const exited = this.playwright(args, { serversFile: file });
     while (!existsSync(file)) {
       const failure = await Promise.race([exited, setTimeout(LOOK_MS)]);
       if (this.stoppedAt !== undefined) this.abandon.abort();
@@ -151,15 +144,23 @@ export class Runner {
     if (this.stoppedAt !== undefined) throw new PlainError('Interrupted.');
   }
 
-  private playwright(args: string[], changes: Partial<ConfigChanges>, more?: Record<string, string>) {
-    const config = this.config.env({ ...changes, hasServers: this.servers !== undefined });
-    const own = { LANES_SCAN_FOLDER: this.folder, LANES_SCAN_PID: String(process.pid) };
+  private playwright(args: string[], own: Pick<ScanJob, 'projects' | 'serversFile'>) {
+    const job: ScanJob = {
+      name: 'scan',
+      driver: 'scan-driver.cjs',
+      originalConfig: this.options.config,
+      folder: this.folder,
+      commandPid: process.pid,
+      hasServers: this.servers !== undefined,
+      ...own,
+    };
     // An output folder of its own keeps the traces of the failure that is being looked into.
-    const places = [`--config=${this.config.file}`, `--output=${path.join(this.folder, 'output')}`];
+    const places = [`--config=${this.config}`, `--output=${path.join(this.folder, 'output')}`];
     return runPlaywright(['test', ...places, ...args], {
-      env: { ...this.servers?.env, ...this.options.env, ...config, ...own, ...more },
+      job,
+      env: this.servers?.env,
       interrupt: this.abandon.signal,
-      folder: path.dirname(this.config.file),
+      folder: path.dirname(this.config),
     });
   }
 }

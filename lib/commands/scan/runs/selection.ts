@@ -4,7 +4,7 @@ import type { FullConfig, Suite, TestCase, TestRun } from '@playwright/test/repo
 import { changeableProjects, groupTests } from '../../../reporter/sharding/groups';
 import { piecesOf, type Point } from '../plan';
 import { groupBy, ONE_WORKER, type SuiteTest, unique } from '../suite';
-import type { Job, Selection } from './job';
+import type { Experiment, Selection } from './job';
 import { layOut } from './project-copies';
 
 /** One piece of the plan. */
@@ -33,7 +33,12 @@ export function listTests(config: FullConfig, root: Suite, testRun: TestRun): Ma
  * Leaves out the set-up. A project may be depended on only so that another runs last, so a run of the whole suite takes
  * its tests for the suite's own, if they are selected and have others to run beside.
  */
-export function withoutSetUp(listed: Map<TestCase, SuiteTest>, config: FullConfig, root: Suite, { plan, only }: Job) {
+export function withoutSetUp(
+  listed: Map<TestCase, SuiteTest>,
+  config: FullConfig,
+  root: Suite,
+  { plan, only }: Experiment,
+) {
   const changeable = changeableProjects(config, root).map(({ title }) => title);
   const teardowns = config.projects.map(({ teardown }) => teardown);
   const rest = [...listed].filter(([, { project }]) => typeof plan === 'object' || !teardowns.includes(project));

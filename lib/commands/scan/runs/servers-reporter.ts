@@ -1,13 +1,13 @@
 import { existsSync } from 'node:fs';
-import path from 'node:path';
 import { setTimeout } from 'node:timers/promises';
 import type { FullConfig, Reporter } from '@playwright/test/reporter';
 import { publicUrl } from '../../../errors/messages';
+import { readJob } from '../../../playwright/job';
 import { baseUrlOf } from '../../../settings/run-environment';
 import { readIfThere, writePrivate } from '../../../state/files';
 import { isAlive } from '../../../state/processes';
 import { unique } from '../suite';
-import { isCommandKilled, jobFiles, outliveCommand, type ServersReport } from './job';
+import { isCommandKilled, jobFiles, outliveCommand, type ScanJob, type ServersReport } from './job';
 
 const LOOK_MS = 100;
 
@@ -30,11 +30,11 @@ export default class ServersReporter implements Reporter {
       isPerWorker: process.env.LANES_SERVERS !== undefined,
     };
 
-    const file = process.env.LANES_SCAN_SERVERS ?? '';
-    outliveCommand([config.configFile, path.dirname(file)]);
+    const { folder, serversFile: file = '' } = readJob<ScanJob>('scan');
+    outliveCommand([config.configFile, folder]);
     writePrivate(file, JSON.stringify(report));
     // Without the command, a run still needs the servers for its held tests to undo their changes.
-    const isNeeded = () => !isCommandKilled() || isAlive(Number(readIfThere(jobFiles(path.dirname(file)).pid)));
+    const isNeeded = () => !isCommandKilled() || isAlive(Number(readIfThere(jobFiles(folder).pid)));
     while (existsSync(file) && isNeeded()) await setTimeout(LOOK_MS);
   }
 
