@@ -2,7 +2,7 @@
 import { setMaxListeners } from 'node:events';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { accountKey, RUNNING } from '../../lib/leases/keys';
-import { Leases, wantOf } from '../../lib/leases/leases';
+import { Leases } from '../../lib/leases/leases';
 import { openStore } from '../../lib/leases/open-store';
 import { loadSettings } from '../../lib/settings/settings';
 import { scratchFolder } from '../harness/processes';
@@ -43,7 +43,7 @@ async function measure(workers: number, poolName?: string): Promise<string[]> {
       for (;;) {
         leases.arrive();
         leases.note({ test: 'a customer moves money between two accounts', spare: [RUNNING] });
-        await leases.take([wantOf(RUNNING)], wait);
+        await leases.lock([], 'a test', wait);
         leases.note({ prefers: await leases.take([{ what: 'an account of role "customer"', anyOf }], wait) });
         taken++;
         await sleep(TEST_MS, undefined, wait);

@@ -8,48 +8,48 @@ import { forOtherTests, noteUser } from '../hooks/hook-steps';
 import type { Hooks } from '../hooks/hooks';
 import { withRetries } from '../hooks/retries';
 import type { WaitOptions } from '../leases/leases';
+import type { Account } from '../sessions/kept-sessions';
 import { oneAtATime } from '../state/one-at-a-time';
-import { record } from '../state/run-events';
+import { record } from '../state/journal';
 import { forEachUser } from './each-user';
+import type { Deletion, Holdings } from './holdings';
 import { generateIdentity } from './identity';
 import type { Entry, Ledger } from './ledger';
-import type { Period } from './lifetime';
+import type { Lifetime } from './lifetime';
 import { hasAttributes, OWN_FIELDS, type Wish } from './wishes';
 
-/** `isFresh` says that the user is for `freshUser`. */
-type Purpose = { deleteAfter: Period; isFresh?: boolean; isSpare?: boolean };
-
-export type CreatedUser = Purpose & {
+export type CreatedUser = {
   entry: Entry;
   /** The site of the test that it was made for. */
   site: Site;
   /** That site as it was then, before any later hook left options out. */
   madeAt: Site;
+  /** The object that `newIdentity` gave to the test. */
   identity?: Identity;
-  /** Set once the worker has gone on to another test. */
-  isFinished?: boolean;
+  /** It was made ahead, and no test has taken it. */
+  isUnused: boolean;
   deleting?: Promise<boolean>;
 };
 
-/** The users that one worker has created, each until its period ends. */
+export type WorkerHoldings = Holdings<Account, CreatedUser>;
+
+/** With no `lifetime`, the user is made ahead for a later test. */
+type Reason = { purpose: keyof Lifetime['deleteAfter']; lifetime?: Lifetime };
+
+/** Creates and deletes one worker's users, with a record in the ledger for as long as each may exist. */
 export class CreatedUsers {
-  private readonly users = new Set<CreatedUser>();
   private readonly inOrder = oneAtATime();
 
   constructor(
-    private readonly ledger: Ledger,
-    private readonly hooks: Hooks,
+    private readonly services: { holdings: WorkerHoldings; ledger: Ledger; hooks: Hooks },
     private readonly workerIndex: number,
     private readonly by: Pick<Entry, 'run' | 'worker' | 'project'>,
   ) {}
 
-  get isEmpty(): boolean {
-    return this.users.size === 0;
-  }
-
   /** Credentials that a test will register by itself, and so with all its own options. */
-  async newIdentity(role: string, site: Site, deleteAfter: Period): Promise<Identity> {
-    const created = await this.recordNew({ role, attributes: {} }, site, site.leavingOut(0), { deleteAfter });
+  async newIdentity(role: string, site: Site, lifetime: Lifetime): Promise<Identity> {
+    const reason: Reason = { purpose: 'newIdentity', lifetime };
+    const created = await this.recordNew({ role, attributes: {} }, site, site.leavingOut(0), reason);
     record({ kind: 'created', id: created.entry.id });
     const identity: Identity & { role?: string } = { ...created.entry.user };
     delete identity.role;
@@ -57,7 +57,7 @@ export class CreatedUsers {
   }
 
   /** A failed attempt may have left its user half made, so it stays recorded and the next has a new identity. */
-  create(wish: Wish, site: Site, purpose: Purpose, wait: WaitOptions): Promise<CreatedUser> {
+  create(wish: Wish, site: Site, reason: Reason, wait: WaitOptions): Promise<CreatedUser> {
     const own = Object.keys(wish.attributes).find((name) => OWN_FIELDS.includes(name));
     if (own) {
       throw new PlainError(
@@ -67,7 +67,7 @@ export class CreatedUsers {
     }
     let created: CreatedUser;
     const read = hasAttributes(wish) ? new Set<string>() : undefined;
-    const beforeEach = async (madeAt: Site) => (created = await this.recordNew(wish, site, madeAt, purpose, read));
+    const beforeEach = async (madeAt: Site) => (created = await this.recordNew(wish, site, madeAt, reason, read));
     return withRetries({ hook: 'createUser', site, wait, beforeEach }, async () => {
       await this.callHook(created, wait, read);
       const ignored = Object.keys(wish.attributes).find((name) => !read?.has(name));
@@ -80,86 +80,67 @@ export class CreatedUsers {
   }
 
   /** A user for a later test. It gets one attempt, since this test would have to wait for any other. */
-  async createSpare(wish: Wish, site: Site, wait: WaitOptions): Promise<CreatedUser> {
-    const purpose = { deleteAfter: { ended: false }, isFresh: true, isSpare: true };
-    const created = await this.recordNew(wish, site, site.leavingOut(site.leftOut), purpose);
+  async createAhead(wish: Wish, site: Site, wait: WaitOptions): Promise<CreatedUser> {
+    const created = await this.recordNew(wish, site, site.leavingOut(site.leftOut), { purpose: 'freshUser' });
     await this.callHook(created, wait).catch((error: unknown) => {
-      this.retire(created);
+      this.services.holdings.retire(created);
       throw error;
     });
     return created;
   }
 
-  /** Makes a spare the running test's own. */
-  adopt(created: CreatedUser, deleteAfter: Period): void {
-    Object.assign(created, { deleteAfter, isSpare: false });
-    this.hooks.mailboxes.noteGenerated(created.entry.id, created.entry.user);
+  async delete(deletions: Deletion<CreatedUser>[]): Promise<void> {
+    const jobs = deletions.map((one) => ({ run: () => this.deleteOne(one), couldBeHidden: one.couldBeDeferred }));
+    await forEachUser(this.services.hooks.app, jobs);
   }
 
-  /** No test will get this user any more. */
-  retire(created: CreatedUser): void {
-    Object.assign(created, { deleteAfter: { ended: true }, isFinished: true });
-  }
-
-  /** Call it as a test begins. The hooks of the users that have ended by then are no part of that test. */
-  noteNextTest(): void {
-    for (const created of this.users) created.isFinished = created.deleteAfter.ended;
-  }
-
-  /**
-   * With `concurrentHooks`, a fresh user is otherwise left until the worker has to wait anyway, which is 'now'. 'all'
-   * includes the users whose period has not ended.
-   */
-  async deleteEnded(which?: 'now' | 'all'): Promise<void> {
-    const mayWait = ({ isFresh }: CreatedUser) => !which && isFresh && this.hooks.app.concurrentHooks;
-    const due = [...this.users].filter((one) => which === 'all' || (one.deleteAfter.ended && !mayWait(one)));
-    const jobs = due.map((one) => ({ run: () => this.delete(one), couldBeHidden: !which && Boolean(one.isFresh) }));
-    await forEachUser(this.hooks.app, jobs);
-  }
-
-  private delete(created: CreatedUser): Promise<boolean> {
-    const { entry, identity, site, madeAt, isSpare, isFinished } = created;
+  private deleteOne({ user: created, isForOtherTests }: Deletion<CreatedUser>): Promise<boolean> {
+    const { ledger, holdings } = this.services;
+    const { entry, identity, site, madeAt, isUnused } = created;
     const remove = async () => {
-      if (isSpare) record({ kind: 'unused' });
+      if (isUnused) record({ kind: 'unused' });
       // The test may have changed the password, or added an id.
       const user = { ...entry.user, ...identity };
       // If later hooks needed the project's language, so may this one. Credentials stay as they were.
       const leftOut = Math.max(madeAt.leftOut, Math.min(site.leftOut, PRESENTATION));
-      await this.ledger.delete({ ...entry, user }, site.leavingOut(leftOut)).finally(() => this.users.delete(created));
+      await ledger.delete({ ...entry, user }, site.leavingOut(leftOut)).finally(() => holdings.noteDeleted(created));
       return true;
     };
-    return (created.deleting ??= isSpare || isFinished ? forOtherTests(remove) : remove());
+    return (created.deleting ??= isForOtherTests ? forOtherTests(remove) : remove());
   }
 
   private async callHook({ entry, madeAt }: CreatedUser, wait: WaitOptions, read?: Set<string>): Promise<void> {
     const { role } = entry.user;
-    const fields = await this.hooks.createUser({ user: notingReads(entry.user, read), site: madeAt }, wait);
+    const fields = await this.services.hooks.createUser({ user: notingReads(entry.user, read), site: madeAt }, wait);
     record({ kind: 'created', id: entry.id });
     if (!fields) return;
     Object.assign(entry.user, fields, { role });
-    await this.ledger.record(entry);
+    await this.services.ledger.record(entry);
   }
 
-  private async recordNew(wish: Wish, site: Site, madeAt: Site, purpose: Purpose, read?: Set<string>) {
+  private async recordNew(wish: Wish, site: Site, madeAt: Site, reason: Reason, read?: Set<string>) {
+    const { hooks, ledger, holdings } = this.services;
     const generated = generateIdentity(this.workerIndex);
-    const user = await this.hooks.identity({ ...wish.attributes, ...generated, role: wish.role }, read);
+    const user = await hooks.identity({ ...wish.attributes, ...generated, role: wish.role }, read);
     noteUser(user);
     // The generated name is the id, since it is safe in a path whatever the hook has made of it.
-    const entry = { id: generated.username, ...this.by, ...this.ledger.placeOf(madeAt), user };
-    const created: CreatedUser = { ...purpose, entry, site, madeAt };
-    await this.inOrder(() => this.makeRoomFor(created));
-    await this.ledger.record(entry);
+    const entry = { id: generated.username, ...this.by, ...ledger.placeOf(madeAt), user };
+    const created: CreatedUser = { entry, site, madeAt, isUnused: !reason.lifetime };
+    await this.inOrder(async () => {
+      await this.makeRoomFor(created);
+      holdings.noteCreated(created, reason.purpose, reason.lifetime);
+    });
+    await ledger.record(entry);
     return created;
   }
 
-  /** The `identity` hook may give every user of a worker the same name or address. They can then exist only in turn. */
-  private async makeRoomFor(created: CreatedUser): Promise<void> {
-    for (const other of this.users) {
-      const field = sharedField(other.entry.user, created.entry.user);
-      if (field && created.isSpare) throw new PlainError(`identity gives two users the same ${field}.`);
-      if (field && other.deleteAfter.ended) await this.delete(other);
-    }
-    this.users.add(created);
+  /** The `identity` hook may give every user of a worker the same name or e-mail address. They can then exist only in turn. */
+  private async makeRoomFor({ entry, isUnused }: CreatedUser): Promise<void> {
+    const { holdings } = this.services;
+    const sharedWith = (other: CreatedUser) => sharedField(other.entry.user, entry.user);
+    const field = isUnused && holdings.createdUsers.map(sharedWith).find(Boolean);
+    if (field) throw new PlainError(`identity gives two users the same ${field}.`);
+    for (const finished of holdings.finishedUsers()) if (sharedWith(finished.user)) await this.deleteOne(finished);
   }
 }
 

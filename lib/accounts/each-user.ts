@@ -1,5 +1,5 @@
 import type { App } from '../adapter/app';
-import { record } from '../state/run-events';
+import { record } from '../state/journal';
 
 /** The hooks of one user. `couldBeHidden` says that with `concurrentHooks` no test would wait for them. */
 export type UserJob = { run: () => Promise<boolean>; couldBeHidden: boolean };

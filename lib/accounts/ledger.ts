@@ -5,7 +5,7 @@ import { HookError } from '../hooks/hook-errors';
 import type { Hooks } from '../hooks/hooks';
 import type { Store, Table } from '../leases/store';
 import { hasServerPerWorker } from '../settings/run-environment';
-import { record } from '../state/run-events';
+import { record } from '../state/journal';
 import { type StoredOptions, storeOptions } from './stored-options';
 
 /** A user that may exist in the application. It is recorded before it is created, and until it is deleted. */

@@ -1,13 +1,13 @@
 import type { User } from '../adapter/app';
+import { debugLog } from '../errors/debug-log';
 import type { Leases } from '../leases/leases';
 import { canAllBeMet } from '../leases/rules';
 import type { RunState } from '../state/run-state';
 import type { Pool } from './pool';
+import type { AccountRequest, Ask, Occasion } from './requests';
 import { keyOfWish } from './wishes';
-import type { AccountRequest, Occasion } from './worker-accounts';
 
-/** `id` is the same for requests that one account answers. */
-type Ask = { request: AccountRequest; id: string };
+const log = debugLog('accounts');
 
 /** Leases one worker's pool accounts, and remembers which ones it would like to have again. */
 export class PoolLeases {
@@ -46,8 +46,11 @@ export class PoolLeases {
     if (!canAllBeMet(wants))
       return this.take(asks, pool, held, { lifetime: { ...lifetime, needsLastAccounts: false }, site, wait });
     const keys = await this.leases.take(wants, wait);
-    for (const [position, { request, id }] of wanted.entries()) {
+    const whyOf = (key: string) =>
+      [...this.preferred.values()].includes(key) ? 'This worker has had it before.' : 'It was the first that was free.';
+    for (const [position, { request, id, want }] of wanted.entries()) {
       const key = keys[position];
+      log(`${key} was leased for ${want.what}, of ${want.anyOf.length} that fit. ${whyOf(key)}`);
       users.set(id, pool.user(key));
       // Two requests never wait for the same account.
       for (const [other, last] of this.lastInFile) if (last === key) this.lastInFile.delete(other);

@@ -19,10 +19,10 @@ export type ClientSetup = {
   options: BrowserContextOptions;
   browser: () => Promise<Browser>;
   /** Runs once for its context, before the first page. */
-  prepare: (context: BrowserContext) => Promise<void>;
+  prepare: (context: BrowserContext, client: Client) => Promise<void>;
   onPage?: (page: Page) => Promise<void>;
   /** Gives the session for the context, if that may no longer be the first. */
-  sessionForPages?: () => Promise<Session | undefined>;
+  sessionForPages?: (client: Client) => Promise<Session | undefined>;
   /** Thrown when the client is used. Until then, a test can still read who its user is. */
   refusal?: Error;
   /** Which cookies `request` and the pages pass to each other, and which sessionStorage a new tab takes from an open one. */
@@ -133,7 +133,7 @@ export class Client {
   private async sessionForPages(): Promise<Session> {
     const { base, session, sessionForPages, refusal } = this.setup;
     if (refusal) throw refusal;
-    const other = await sessionForPages?.();
+    const other = await sessionForPages?.(this);
     if (other) this.start = layOver(base, other);
     return other ?? session;
   }
@@ -161,7 +161,7 @@ export class Client {
         return withItems(start, [...itemsOf(start), ...shared]).sessionStorage;
       });
     }
-    await prepare(context);
+    await prepare(context, this);
     await this.shareCookies(context);
     this.open = context.once('close', () => (this.open = undefined));
     return context;

@@ -9,19 +9,20 @@ type Hide = (text: string) => string;
 
 // An ordinary run does not pay for loading the library.
 const debug = process.env.DEBUG ? (createRequire(import.meta.url)('debug') as typeof createDebug) : undefined;
-const hiders: Hide[] = [withoutSecrets];
+const hiders = new Map<string, Hide>([['', withoutSecrets]]);
+const hidden = (text: string) => [...hiders.values()].reduce((rest, hide) => hide(rest), text);
 
 /** Returns the function that writes a line under `lanes:AREA`. Give it names and reasons, and never a value of a session. */
 export function debugLog(area: Area): (message: string) => void {
   const write = debug?.(`lanes:${area}`);
   if (!write?.enabled) return () => {};
   const worker = () => (process.env.TEST_WORKER_INDEX ? `worker ${process.env.TEST_WORKER_INDEX}: ` : '');
-  return (message) => write('%s', worker() + hiders.reduce((text, hide) => hide(text), message));
+  return (message) => write('%s', worker() + hidden(message));
 }
 
-/** `hide` is applied to all later lines. */
-export function hideInDebugLog(hide: Hide): void {
-  if (debug) hiders.push(hide);
+/** `hide` is applied to all later lines, in place of any that was given for this user before. */
+export function hideInDebugLog(hide: Hide, username: string): void {
+  if (debug) hiders.set(username, hide);
 }
 
 const logError = debugLog('errors');
@@ -40,8 +41,9 @@ export function passingOver<Fallback = undefined>(doing: string, fallback?: Fall
 /** An error can quote anything that was read or sent, so its call log, quotations and the ends of its URLs are left out. */
 function describe(error: unknown): string {
   if (error instanceof SyntaxError) return 'a syntax error';
-  const whole = hiders.reduce((text, hide) => hide(text), messageOf(error));
-  const line = whole.split('\n', 1)[0].replace(/(\w+:\/\/[^/\s?#]*)\S*/g, '$1');
+  const line = hidden(messageOf(error))
+    .split('\n', 1)[0]
+    .replace(/(\w+:\/\/[^/\s?#]*)\S*/g, '$1');
   const namesFile = /^E[A-Z]+$/.test(String(codeOf(error)));
   // Playwright puts the body of a refused request after its status.
   return namesFile ? line : line.replace(/["'`{<].*/, '…').replace(/^(\S+ \d{3}) .*/, '$1 …');

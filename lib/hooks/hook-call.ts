@@ -6,9 +6,11 @@ import { Client } from '../clients/client';
 import { redact } from '../clients/secrets';
 import { layOver, type Session } from '../clients/session';
 import type { Site } from '../clients/site';
+import { hideInDebugLog } from '../errors/debug-log';
 import { PlainError } from '../errors/messages';
 import { within } from '../errors/time-limit';
-import { record } from '../state/run-events';
+import { record } from '../state/journal';
+import { mayUse } from './hook-arguments';
 import { hookError } from './hook-errors';
 import { type HookObserver, notingReads } from './hook-observer';
 import { Untraced } from './hook-steps';
@@ -68,13 +70,18 @@ export async function callHook<Result>(caller: Caller, call: Call, body: Body<Re
   const start = Date.now();
   const { mailbox, ...mail } = await mailboxes.forHook(hook, user, site);
   const hide = (text: string) => redact(text, mail.withSecrets(user), layOver(base, session));
+  hideInDebugLog(hide, user.username);
   hideInStrayErrors(`${hook} for ${user.username}`, hide);
-  const work = async () => {
-    const read = new Set<string>();
+  const openRequest = async () => {
     const request = traffic.watchRequest(await client.request());
     await untraced.add(request);
+    return request;
+  };
+  const work = async () => {
+    const read = new Set<string>();
+    const request = mayUse(app, hook, 'request') ? await openRequest() : undefined;
     const given = notingReads(user, observer.needsReads ? read : undefined);
-    const args = { user: given, request, newPage: () => client.newPage(), mailbox };
+    const args = { user: given, request, newPage: () => client.newPage(), mailbox } as HookArgs;
     const result = await body(args, { traffic, client, end, beforeClose: (look) => (lastLook = look) });
     await traffic.finish();
     observer.onCall({ hook, read, exchanges: traffic.exchanges, leftCallsRunning: traffic.leftCallsRunning });

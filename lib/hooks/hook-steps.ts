@@ -4,7 +4,7 @@ import { AsyncLocalStorage, AsyncResource } from 'node:async_hooks';
 import { test, type TestInfo, type Tracing } from '@playwright/test';
 import type { User } from '../adapter/app';
 import { messageOf, PlainError } from '../errors/messages';
-import { currentTest } from '../playwright/groups';
+import { currentTest } from '../playwright/lifecycle';
 
 export const TITLES = {
   createUser: 'Create',
@@ -16,13 +16,16 @@ export const TITLES = {
 export const CALLS_OF = 'Calls of: ';
 export const FOR_OTHER_TESTS = 'Hooks for other tests';
 
+/** Without a location, Playwright works one out from a stack, which costs more than the step. */
+const NOWHERE = { location: { file: __filename, line: 0, column: 0 } };
+
 const isForOtherTests = new AsyncLocalStorage<true>();
 let hiddenStep: AsyncResource | undefined;
 const usersOfTests = new WeakMap<TestInfo, Set<User>>();
 
 /** Call it in a fixture with `box: true`. Playwright hides every step that is started under one of those. */
 export async function keepHiddenStep(): Promise<void> {
-  await test.step('Hooks', () => void (hiddenStep = new AsyncResource('hidden step')));
+  await test.step('Hooks', () => void (hiddenStep = new AsyncResource('hidden step')), NOWHERE);
 }
 
 export function unreported<Result>(work: () => Result): Result {
@@ -43,11 +46,8 @@ export class Untraced {
   async add(...contexts: { tracing: Tracing }[]): Promise<void> {
     for (const { tracing } of this.isNeeded ? contexts : []) {
       // This fails if the test is not traced. Between chunks, requests would still be recorded.
-      const isTraced = await tracing.startChunk().then(
-        () => true,
-        () => false,
-      );
-      if (!isTraced) continue;
+      const [{ status }] = await Promise.allSettled([tracing.startChunk()]);
+      if (status === 'rejected') continue;
       this.paused.push(tracing);
       await tracing.stop();
     }
@@ -71,11 +71,22 @@ export async function asStep<Result>(
   const title = `${TITLES[hook]} ${user.username}`;
   const location = { file: testInfo.file, line: testInfo.line, column: testInfo.column };
   let working: Promise<Result> | undefined;
-  const start = () => (working ??= unreported(() => test.step(CALLS_OF + title, work)));
+  const start = () => (working ??= unreported(() => test.step(CALLS_OF + title, () => withShortStack(work), NOWHERE)));
   // With a stack, a report would quote the adapter's source, even for a test that goes on to pass.
   const shown = () => start().catch((error: unknown) => Promise.reject(new PlainError(messageOf(error))));
-  await test.step(title, shown, { location }).catch(() => {});
+  // The caller gets the hook's own error, and not the step's.
+  await Promise.allSettled([test.step(title, shown, { location })]);
   return start();
+}
+
+/**
+ * Playwright records a stack for every call of its API, at a cost that grows with the number of functions that await the
+ * call. Here those of the engine are about twenty. V8 stops following them at a promise that has two listeners.
+ */
+function withShortStack<Result>(work: () => Promise<Result>): Promise<Result> {
+  const result = Promise.resolve().then(work);
+  void Promise.allSettled([result]);
+  return result;
 }
 
 /** The user's password is then hidden in the running test's trace. */

@@ -9,7 +9,7 @@ import { messageOf, PlainError } from '../errors/messages';
 import { within } from '../errors/time-limit';
 import type { ReadMail } from '../mail/adapter-source';
 import type { GeneratedAddress, OpenMailbox } from '../mail/mailbox';
-import { fixtureNames } from '../playwright/fixture-names';
+import { mayUse } from './hook-arguments';
 import { Untraced } from './hook-steps';
 
 /** The test, workflow or hook that a mailbox belongs to. */
@@ -94,7 +94,7 @@ export class Mailboxes {
       timeout: () => 0,
       isOver: () => isOver,
     });
-    if (mayUseMailbox(Reflect.get(this.app, hook))) await opened.noteOldMail([user]);
+    if (mayUse(this.app, hook, 'mailbox')) await opened.noteOldMail([user]);
     return { ...opened, close: () => void (isOver = true) };
   }
 
@@ -125,16 +125,5 @@ export class Mailboxes {
         await api.dispose();
       }
     };
-  }
-}
-
-/** A hook that lists its arguments, with no `mailbox` among them, need not wait for the mail source. */
-function mayUseMailbox(hook: unknown): boolean {
-  if (typeof hook !== 'function') return false;
-  try {
-    return fixtureNames(hook).includes('mailbox') || String(hook).includes('[native code]');
-  } catch {
-    // It takes its arguments whole, and may pass them on.
-    return true;
   }
 }

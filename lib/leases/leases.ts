@@ -1,6 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
+import { debugLog, passingOver } from '../errors/debug-log';
 import { PlainError, warn } from '../errors/messages';
-import { recordWait } from '../state/run-events';
+import { recordWait } from '../state/journal';
 import { describeObstacles, describeWants, readObstacles } from './describe';
 import { EXCLUSIVE, isAccount, nameOf, RUNNING } from './keys';
 import { type Claim, commonOf, decide, type Want } from './rules';
@@ -11,11 +12,13 @@ const LOOK_MS = 250;
 const STAGGER_MS = 10;
 const SAY_AFTER_MS = 3000;
 
+const log = debugLog('leases');
+
 /** `signal` ends a wait early. `onWaited` is told how long it took. */
 export type WaitOptions = { signal: AbortSignal; onWaited?: (what: string, ms: number) => void };
 
 /** The want of a lock's key, or of RUNNING. */
-export function wantOf(key: string): Want {
+function wantOf(key: string): Want {
   if (key === RUNNING) return { what: 'the end of an exclusive test', anyOf: [key] };
   if (key === EXCLUSIVE) return { what: 'exclusive use of the application', anyOf: [key] };
   return { what: `the lock "${nameOf(key)}"`, anyOf: [key] };
@@ -55,6 +58,17 @@ export class Leases {
     this.claim = { ...this.claim, ...details };
   }
 
+  /** Takes the locks that it lacks, and a share in RUNNING. `test` is what other processes are told that it is doing. */
+  async lock(locks: string[], test: string, wait: WaitOptions): Promise<void> {
+    const { holds } = this.claim;
+    const ordered = locks.toSorted((a, b) => Number(b === EXCLUSIVE) - Number(a === EXCLUSIVE));
+    const missing = [...ordered, RUNNING].filter((key) => !holds.includes(key));
+    // In a deadlock it can hand back any lock but one that both the serial block's previous test and this one need.
+    const leftOver = holds.filter((key) => !isAccount(key) && !locks.includes(key));
+    this.note({ test, spare: [...leftOver, ...missing] });
+    await this.take(missing.map(wantOf), wait);
+  }
+
   /** Takes one key for each want, all together. List the scarcest first. */
   async take(wants: Want[], wait: WaitOptions): Promise<string[]> {
     const guess: string[] = [];
@@ -73,9 +87,8 @@ export class Leases {
     await this.put({ holds: this.claim.holds.filter((key) => !keys.includes(key)), wants: [] });
   }
 
-  /** Throws if the lease has been lost. */
-  confirm(): Promise<void> {
-    return this.release([]);
+  keepOnly(keys: readonly string[]): Promise<void> {
+    return this.release(this.claim.holds.filter((key) => !keys.includes(key)));
   }
 
   private async queueFor(wants: Want[], wait: WaitOptions): Promise<string[]> {
@@ -92,6 +105,7 @@ export class Leases {
         const outcome = await this.look(what);
         if ('taken' in outcome) return outcome.taken;
 
+        if (!waited) log(`waits for ${what}, behind ${outcome.ahead} others`);
         waited = true;
         const elapsed = performance.now() - started;
         if (elapsed >= this.waitSeconds * 1000) throw new PlainError(this.timeoutMessage(what, await this.obstacles()));
@@ -105,7 +119,7 @@ export class Leases {
       }
     } catch (error) {
       // If the store itself has failed, the first error says so.
-      await this.release([]).catch(() => {});
+      await this.release([]).catch(passingOver('leaving the queue'));
       throw error;
     } finally {
       unwatch();
@@ -153,8 +167,10 @@ export class Leases {
     const claim = { ...this.claim, ...change };
     const spare = claim.spare.filter((key) => claim.holds.includes(key));
     const done = await this.store.put({ ...claim, spare }, options);
-    if (done) this.claim = claim;
-    return done;
+    if (!done) return false;
+    if (claim.holds.length !== this.claim.holds.length) log(`holds ${claim.holds.join(', ') || 'nothing'}`);
+    this.claim = claim;
+    return true;
   }
 
   private now(): number {

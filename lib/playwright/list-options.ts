@@ -4,8 +4,8 @@ import { callerOf, callFrom } from './caller';
 
 type Method = (fixtures: Record<string, unknown>) => unknown;
 
-/** Makes `use` and `extend` take such a list as the value of this option, also in every test that extends this one. */
-export function takingListFor<Test extends object>(option: string, test: Test): Test {
+/** Makes `use` and `extend` take such a list as the value of this option. `onExtended` gets each test that `extend` makes. */
+export function takeListFor(option: string, test: object, onExtended: (test: object) => void): void {
   const methods = test as Record<'use' | 'extend', Method>;
   for (const name of ['use', 'extend'] as const) {
     const original = methods[name];
@@ -14,10 +14,10 @@ export function takingListFor<Test extends object>(option: string, test: Test): 
       const given = isMisread(list) ? { ...fixtures, [option]: [list, { scope: 'test' }] } : fixtures;
       // Playwright gives fixtures the location of its caller. That must stay the user's line, for reports and errors.
       const result = callFrom(callerOf(method), original, given);
-      return name === 'extend' ? takingListFor(option, result as object) : result;
+      if (name === 'extend') onExtended(result as object);
+      return result;
     };
   }
-  return test;
 }
 
 /** A real fixture starts with its function, or with the list that is its value. */

@@ -3,6 +3,7 @@ import type { FullConfig } from '@playwright/test';
 import { findOrphans } from '../accounts/ledger';
 import { offerPools } from '../accounts/pool-function';
 import { PoolReader } from '../accounts/pool-reader';
+import { targetOf } from '../accounts/services';
 import { sweep } from '../accounts/sweeper';
 import type { App } from '../adapter/app';
 import { whyUnreachable } from '../clients/reachable';
@@ -12,13 +13,14 @@ import { printSummary } from '../errors/wording';
 import { openStore } from '../leases/open-store';
 import { loadDriver } from '../playwright/driver';
 import { reloadSettings } from '../settings/reload';
-import { appUrlOf, baseUrlOf, setRunId, settingsBeside } from '../settings/run-environment';
+import { baseUrlOf, setRunId } from '../settings/run-environment';
 import { appFolder } from '../state/files';
 import { rmSync } from '../state/retrying-fs';
-import { readEvents, startRecording, stopRecording } from '../state/run-events';
+import { closeJournal, openJournal, readJournal } from '../state/journal';
 import { clearEndedRuns, RunState } from '../state/run-state';
 import { redactTraces } from '../traces/redact-traces';
 import { warnOfSameAccounts } from './same-accounts';
+import { runSteps } from './steps';
 import { summarize } from './summary';
 
 /** Other runs' leftovers may delay this one by no more than this. */
@@ -33,11 +35,11 @@ export async function startRun(app: App, config: FullConfig): Promise<() => Prom
   }
   reloadSettings(config);
   const { configFile, projects, filteredProjects } = config;
-  const settings = settingsBeside(configFile);
+  const target = targetOf(app, config);
+  const { settings, appUrl } = target;
   const pools = new PoolReader(settings, app);
   // A file or a list is checked first. The adapter's function may need the application, so it is called later.
   await pools.ofProjects([]);
-  const appUrl = appUrlOf(settings, config);
 
   // A project's own webServer, unlike the config's, has not been started yet.
   const started = filteredProjects.filter(({ webServer }) => webServer.length === 0);
@@ -48,37 +50,39 @@ export async function startRun(app: App, config: FullConfig): Promise<() => Prom
   }
   // This list grows if a test goes to an address with a pool of its own.
   const pool = await pools.ofProjects(started);
+  target.pool = pool;
 
   // Open until the end: it tells other runs that this one is alive.
   const store = await openStore(settings, appUrl);
   setRunId(store.owner);
   const folder = appFolder(settings.stateDir, appUrl);
-  startRecording(folder, store.owner);
+  openJournal(folder, store.owner);
   // The demo's data and port end with the run.
   const isDemo = appUrl === process.env.LANES_DEMO_URL;
   const liveRuns = pool.length > 0 && !isDemo ? await warnOfSameAccounts(store, settings, appUrl, pool) : undefined;
-  const target = { app, settings, pool, appUrl, projects, configFile };
   const leftovers = await findOrphans(store);
   await sweep(target, store, leftovers, SWEEP_BUDGET_MS);
   const stopServing = await offerPools(app, pools, new RunState(folder, store.owner));
 
-  return async () => {
-    stopServing();
-    const outputFolders = projects.map(({ outputDir }) => outputDir);
-    await redactTraces(outputFolders, pool);
-    try {
-      // A crashed worker's users, those whose delete failed, and those of runs that have died in the meantime.
-      const seen = new Set(leftovers.map(({ id }) => id));
-      const orphans = (await findOrphans(store)).filter(({ id }) => !seen.has(id));
-      await sweep(target, store, orphans, SWEEP_BUDGET_MS);
-    } catch (error) {
-      warn(`Left-over users could not be looked for. ${messageOf(error)}`);
-    }
-    stopRecording();
-    // Before the store is closed: after that, any run may remove this one's state.
-    printSummary(summarize(readEvents(folder, store.owner), store.owner, app));
-    await Promise.all([store.close(), liveRuns?.close()]);
-    if (isDemo) rmSync(folder, { recursive: true, force: true });
-    else clearEndedRuns(folder);
+  // A crashed worker's users, those whose delete failed, and those of runs that have died in the meantime.
+  const sweepAgain = async () => {
+    const seen = new Set(leftovers.map(({ id }) => id));
+    const orphans = (await findOrphans(store)).filter(({ id }) => !seen.has(id));
+    await sweep(target, store, orphans, SWEEP_BUDGET_MS);
   };
+  const outputFolders = projects.map(({ outputDir }) => outputDir);
+  return () =>
+    runSteps({
+      'closing the port for workers': stopServing,
+      'hiding the passwords in traces': () => redactTraces(outputFolders, pool),
+      // The users stay in the ledger for the next run, so this one does not fail.
+      'deleting left-over users': () =>
+        sweepAgain().catch((error) => warn(`Left-over users could not be looked for. ${messageOf(error)}`)),
+      // Before the store is closed: after that, any run may remove this one's state.
+      'printing the summary': () => printSummary(summarize(readJournal().events, store.owner, app)),
+      'closing the journal': closeJournal,
+      'closing the store': () => Promise.all([store.close(), liveRuns?.close()]),
+      'removing the state of ended runs': () =>
+        isDemo ? rmSync(folder, { recursive: true, force: true }) : clearEndedRuns(folder),
+    });
 }

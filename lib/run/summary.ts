@@ -3,7 +3,7 @@ import type { App } from '../adapter/app';
 import { ADAPTER_FILE } from '../adapter/file';
 import { firstOf } from '../errors/messages';
 import { count, seconds } from '../errors/wording';
-import type { RunEvent } from '../state/run-events';
+import type { RunEvent } from '../state/journal';
 
 const MOST_NAMES = 5;
 const WORTH_SAVING_MS = 2000;

@@ -7,7 +7,7 @@ import { describeSubject, HookError } from '../hooks/hook-errors';
 import type { Hooks, SignInReply } from '../hooks/hooks';
 import { withRetries } from '../hooks/retries';
 import type { WaitOptions } from '../leases/leases';
-import { record, recordSignIn } from '../state/run-events';
+import { record, recordSignIn } from '../state/journal';
 import type { RunState } from '../state/run-state';
 import { ForeignSignIns } from './foreign-sign-in';
 import type { Account, KeptSessions } from './kept-sessions';

@@ -10,9 +10,8 @@ import type { Hooks } from '../hooks/hooks';
 import type { WaitOptions } from '../leases/leases';
 import { oneAtATime } from '../state/one-at-a-time';
 import type { Account, KeptSessions } from './kept-sessions';
-import { contextOwners, OwnContexts, type Person } from './own-contexts';
-import { SessionInUse } from './session-in-use';
 import type { Sessions } from './sessions';
+import { UserClients } from './user-clients';
 
 type Services = {
   hooks: Hooks;
@@ -32,7 +31,7 @@ type CurrentTest = Pick<BrowserContextOptions, 'extraHTTPHeaders' | 'storageStat
 /** The clients of one test, or of all the steps of a workflow: one for each user, and one for a visitor. */
 export class TestClients {
   /** By username. */
-  private readonly people = new Map<string, Person & { ownContexts: OwnContexts }>();
+  private readonly users = new Map<string, UserClients>();
   private visitor?: Client;
   private readonly inOrder = oneAtATime();
 
@@ -47,23 +46,23 @@ export class TestClients {
   /** The open pages, and those to come, now belong to this test's report. */
   async beginTest(test: CurrentTest): Promise<void> {
     this.test = test;
-    const clients = [...this.people.values()].map(({ client }) => client).concat(this.visitor ?? []);
+    const clients = [...this.users.values()].map(({ client }) => client).concat(this.visitor ?? []);
     for (const page of clients.flatMap((client) => client.pages())) await test.recorder.add(page);
   }
 
   of(account: Account | undefined): Client {
     if (!account) return (this.visitor ??= new Client(this.setupFor(undefined)));
-    return this.people.get(account.user.username)?.client ?? this.add(account);
+    return this.users.get(account.user.username)?.client ?? this.add(account);
   }
 
   has(user: User): boolean {
-    return this.people.has(user.username);
+    return this.users.has(user.username);
   }
 
   /** Signs in a context that the test has opened. The test must have a client for that user. */
   async signIn(context: BrowserContext, user: User): Promise<void> {
-    const person = this.people.get(user.username);
-    if (person) return this.inOrder(() => person.ownContexts.signIn(context));
+    const clients = this.users.get(user.username);
+    if (clients) return this.inOrder(() => clients.signIn(context));
     throw new PlainError(
       `signInContext takes one of this test's users, and ${user.username ?? 'what it was given'} is not one. ` +
         'Pass user, or others[0].user with otherRoles set.',
@@ -72,40 +71,25 @@ export class TestClients {
 
   /** Call it before an adopted context closes. */
   async readSession(client: Client): Promise<void> {
-    for (const person of this.people.values()) if (person.client === client) await person.session.readLast(client);
+    for (const clients of this.users.values()) if (clients.client === client) await clients.readSession();
   }
 
   /** `areAccountsKept` says that the worker's next test has them too. */
   async close(areAccountsKept = false): Promise<void> {
-    for (const { client, session, ownContexts } of this.people.values()) {
-      await ownContexts.end(areAccountsKept);
-      await session.save(client, this.test.title);
-      await client.close();
-    }
+    for (const clients of this.users.values()) await clients.close(this.test.title, areAccountsKept);
     await this.visitor?.close();
   }
 
   private add(account: Account): Client {
     const { hooks, kept, sessions } = this.services;
-    const { user } = account;
-    const session = new SessionInUse(account, kept);
-    const shared = this.setupFor(account);
-    const setupOf = (self: () => Client): ClientSetup => ({
-      ...shared,
-      sessionForPages: async () => session.handTo(self(), await sessions.forPages(account, this.test.wait)),
-      prepare: async (context) => {
-        contextOwners.set(context, user.username);
-        session.watch(self(), context);
-        await shared.prepare(context);
-        await ownContexts.keepUpToDate(self(), context);
-      },
+    const clients = new UserClients(account, kept, {
+      setup: this.setupFor(account),
+      userOptions: hooks.userOptions(account),
+      testHeaders: this.test.extraHTTPHeaders ?? {},
+      replaceSession: () => sessions.forPages(account, this.test.wait),
     });
-    const client: Client = new Client(setupOf(() => client));
-    const testHeaders = this.test.extraHTTPHeaders ?? {};
-    const person = { user, userOptions: hooks.userOptions(account), testHeaders, client, session, setupOf };
-    const ownContexts = new OwnContexts(person, kept.isRotating);
-    this.people.set(user.username, { ...person, ownContexts });
-    return client;
+    this.users.set(account.user.username, clients);
+    return clients.client;
   }
 
   private setupFor(account: Account | undefined): ClientSetup {

@@ -4,8 +4,8 @@ import path from 'node:path';
 import type { User } from '../adapter/app';
 import { digest, namesIn, privateFolder, readFolder, readIfThere, writePrivate } from './files';
 import { livingOwners } from './presence';
-import { appendFileSync, rmSync, writeFileSync } from './retrying-fs';
-import { record } from './run-events';
+import { rmSync, writeFileSync } from './retrying-fs';
+import { record } from './journal';
 
 /** UI mode runs tests many times in one run. Call this before each time, since the cause of a failure may have been fixed. */
 export function forgetFailures(): void {
@@ -50,15 +50,6 @@ export class RunState {
     const folder = this.setAsideFolder(address);
     const notes = existsSync(folder) ? [...readFolder(folder).values()] : [];
     return new Map(notes.map((note) => JSON.parse(note) as [string, string]));
-  }
-
-  addTest(user: User, test: string): void {
-    appendFileSync(this.fileOf(user, 'tests'), `${test.replaceAll('\n', ' ')}\n`, { mode: 0o600 });
-  }
-
-  /** The tests that have used the account in this run, oldest first. */
-  tests(user: User): string[] {
-    return (readIfThere(this.fileOf(user, 'tests')) ?? '').split('\n').slice(0, -1);
   }
 
   /** Set while the store cannot be reached, so that not every new worker waits for it in full. */

@@ -1,7 +1,7 @@
 import type { FullProject, TestInfo } from '@playwright/test';
-import { type Lifetime, lifetimeInTest, type Period, RESET_MODES, type ResetMode } from '../accounts/lifetime';
+import { type Lifetime, type Period, RESET_MODES, type ResetMode } from '../accounts/lifetime';
+import type { AccountRequest } from '../accounts/requests';
 import { checkAttributes, hasAttributes, keyOfWish, type Wish } from '../accounts/wishes';
-import type { AccountRequest } from '../accounts/worker-accounts';
 import type { User } from '../adapter/app';
 import type { Site, Use } from '../clients/site';
 import { PlainError } from '../errors/messages';
@@ -10,8 +10,8 @@ import type { WaitOptions } from '../leases/leases';
 import { fixtureNames } from '../playwright/fixture-names';
 import { isMisread } from '../playwright/list-options';
 import type { Account } from '../sessions/kept-sessions';
-import { attachEvents, recordAccount } from '../state/run-events';
-import type { GroupPeriods } from './open-groups';
+import { attachEvents, readJournal, record, recordAccount, type TestMark } from '../state/journal';
+import { earlierTestsOn, testsBeside } from './other-tests';
 import type { WorkerServices } from './services';
 
 export type TestOptions = {
@@ -27,8 +27,9 @@ export type TestOptions = {
 };
 
 /** The test that a worker is running: which accounts its options ask for, and what its report is told. */
-export class RunningTest implements Period {
+export class RunningTest {
   ended = false;
+  private hasBegun = false;
   readonly ownAccount: AccountRequest;
   /** Set once `others` has been handed to the test. */
   hasOthers = false;
@@ -43,8 +44,7 @@ export class RunningTest implements Period {
   constructor(
     readonly testInfo: TestInfo,
     readonly options: TestOptions,
-    readonly periods: GroupPeriods,
-    private readonly services: Pick<WorkerServices, 'app' | 'accounts' | 'runState' | 'kept' | 'sites' | 'running'>,
+    private readonly services: Pick<WorkerServices, 'app' | 'accounts' | 'holdings' | 'kept' | 'sites'>,
   ) {
     const { role, userWith, signedIn, freshUser, resetUser, workflow } = check(options);
     const attributes = checkAttributes(userWith, 'userWith');
@@ -52,7 +52,7 @@ export class RunningTest implements Period {
     const own = { leavesWorkerSlot: hasAttributes({ role, attributes }) && this.asksForWorkerUser() };
     this.ownAccount = { role, attributes, slot: freshUser ? 'fresh' : 0, needsSession: signedIn, own };
     this.otherWishes = otherRolesOf(options, testInfo.project).map((entry) => wishOf(entry, services.app.roles[0]));
-    this.lifetime = lifetimeInTest({ test: this, workflow, ...periods }, resetUser, projectResetMode(testInfo.project));
+    this.lifetime = services.holdings.lifetime({ resetUser, ofProject: projectResetMode(testInfo.project), workflow });
     this.wait = {
       signal: this.stopping.signal,
       onWaited: (what, ms) => this.annotate('waited', `${(ms / 1000).toFixed(2)} s for ${what}`),
@@ -105,25 +105,36 @@ export class RunningTest implements Period {
     this.annotate('user', `${account.user.username} (${account.user.role})`);
   }
 
-  /** Tells a failed test's report about its accounts, and adds this test to their history. */
+  /** Call it when the test has its locks. */
+  begin(): void {
+    const { project, parallelIndex: slot, workerIndex } = this.testInfo;
+    const test = `${project.name && `[${project.name}] › `}${this.name} (worker ${workerIndex})`;
+    record({ kind: 'test began', slot, test });
+    this.hasBegun = true;
+  }
+
   end(): void {
     this.ended = true;
     this.stopWaiting();
     attachEvents(this.testInfo);
-    const { status, expectedStatus, titlePath, line } = this.testInfo;
-    const users = new Set(this.usedAccounts.map(({ user }) => user));
-    if (status !== expectedStatus && users.size > 0) this.explainFailure(users);
-    this.services.running.end(this.testInfo);
-    const [file, ...titles] = titlePath;
-    for (const user of users) this.services.runState.addTest(user, [`${file}:${line}`, ...titles].join(' › '));
+    const { status, expectedStatus, parallelIndex: slot } = this.testInfo;
+    const usernames = [...new Set(this.usedAccounts.map(({ user }) => user.username))];
+    if (status !== expectedStatus && this.hasBegun) this.explainFailure(usernames, readJournal().marks);
+    record({ kind: 'test ended', slot, test: this.name, usernames });
+  }
+
+  private get name(): string {
+    const [file, ...titles] = this.testInfo.titlePath;
+    return [`${file}:${this.testInfo.line}`, ...titles].join(' › ').replaceAll('\n', ' ');
   }
 
   private asksForWorkerUser(): boolean {
     return fixtureNames(this.testInfo.fn).includes('workerUser');
   }
 
-  private explainFailure(users: Set<User>): void {
-    const { runState, kept } = this.services;
+  /** Tells the report about the test's sessions, and about the other tests that may be the cause. */
+  private explainFailure(usernames: string[], marks: TestMark[]): void {
+    const { kept } = this.services;
     const attach = (name: string, text: string) =>
       this.testInfo.attachments.push({ name, contentType: 'text/plain', body: Buffer.from(text) });
     for (const [account, notes] of this.testInfo.status === 'interrupted' ? [] : this.accounts) {
@@ -135,11 +146,13 @@ export class RunningTest implements Period {
         this.annotate('session', note);
       }
     }
-    const lists = [...users].flatMap((user) => {
-      const tests = runState.tests(user).reverse();
-      return tests.length > 0 ? `${user.username}, latest first:\n  ${tests.join('\n  ')}\n` : [];
+    const lists = usernames.flatMap((username) => {
+      const tests = earlierTestsOn(marks, username);
+      return tests.length > 0 ? `${username}, latest first:\n  ${tests.join('\n  ')}\n` : [];
     });
     if (lists.length > 0) attach('earlier tests on this account', lists.join(''));
+    const beside = testsBeside(marks, this.testInfo.parallelIndex);
+    if (beside.length > 0) attach('tests that ran at the same time', `${beside.join('\n')}\n`);
   }
 
   private annotate(type: string, description: string): void {
@@ -153,7 +166,7 @@ export function projectResetMode({ use }: FullProject): ResetMode {
   return RESET_MODES.find((mode) => 'resetUser' in use && use.resetUser === mode) ?? 'per-test';
 }
 
-/** See `takingListFor`, which does not reach a config or the result of `mergeTests`. */
+/** See `takeListFor`, which does not reach a config or the result of `mergeTests`. */
 function otherRolesOf({ otherRoles }: TestOptions, { use }: FullProject): readonly unknown[] {
   if (Array.isArray(otherRoles)) return otherRoles;
   const inConfig = 'otherRoles' in use ? use.otherRoles : undefined;

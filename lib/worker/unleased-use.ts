@@ -5,7 +5,7 @@ import { warn } from '../errors/messages';
 import type { Hooks } from '../hooks/hooks';
 import { accountKey } from '../leases/keys';
 import type { Leases } from '../leases/leases';
-import { currentTest } from '../playwright/groups';
+import { currentTest } from '../playwright/lifecycle';
 import { onSubmission, type Submission } from '../sessions/typed-sign-ins';
 
 /** Warns of a test that signs in to a pool account which its worker does not hold. */

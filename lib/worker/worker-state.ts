@@ -1,17 +1,19 @@
 import type { TestInfo } from '@playwright/test';
-import { lifetimeBetweenTests, type ResetMode } from '../accounts/lifetime';
+import type { CreatedUser } from '../accounts/created-users';
+import type { Order, WorkerEvent } from '../accounts/holdings';
+import type { ResetMode } from '../accounts/lifetime';
+import type { AccountRequest } from '../accounts/requests';
 import { keyOfWish } from '../accounts/wishes';
-import type { AccountRequest } from '../accounts/worker-accounts';
 import type { Identity, User } from '../adapter/app';
 import { findPersonalOptions, type PersonalOptions, withoutPersonal } from '../clients/personal-options';
 import type { Use } from '../clients/site';
+import { debugLog, passingOver, passOver } from '../errors/debug-log';
 import { messageOf, PlainError, warn } from '../errors/messages';
-import { EXCLUSIVE, isAccount, lockKey, RUNNING } from '../leases/keys';
-import { wantOf } from '../leases/leases';
-import { currentTest } from '../playwright/groups';
+import { EXCLUSIVE } from '../leases/keys';
+import type { WaitOptions } from '../leases/leases';
+import { currentTest, type Group, Lifecycle } from '../playwright/lifecycle';
 import type { Account } from '../sessions/kept-sessions';
 import { oneAtATime } from '../state/one-at-a-time';
-import { OpenGroups } from './open-groups';
 import { RunningTest, type TestOptions } from './running-test';
 import type { WorkerServices } from './services';
 
@@ -19,24 +21,27 @@ const CLOSING_WAIT_MS = 5000;
 const WORKER_USER_IS_LATE =
   "A fixture asked for workerUser after this test had been given that account in others. Add workerUser to the test's arguments.";
 
-/** Follows one worker from test to test. It takes accounts and locks as a test needs them, and returns them after. */
+const log = debugLog('worker');
+
+/** Connects the fixtures to a worker's `Holdings`: it passes the lifecycle's events on, and carries out the orders. */
 export class WorkerState {
   /** The Playwright options of the test or hook that is running, once they are known. */
   testOptions?: Use;
   personalOptions?: PersonalOptions;
+  readonly lifecycle: Lifecycle;
   private test?: RunningTest;
-  readonly groups = new OpenGroups((end) => {
-    // An open serial block keeps all that it holds.
-    const release = async () => {
-      if (end() && !this.groups.block) await this.services.accounts.releaseLeases();
-    };
-    this.inOrder(release).catch((error) => warn(messageOf(error)));
-  });
   private readonly closing = new AbortController();
   /** Playwright does not wait for a fixture that it has interrupted, so calls could otherwise overlap. */
   private readonly inOrder = oneAtATime();
 
-  constructor(readonly services: WorkerServices) {
+  constructor(
+    readonly services: WorkerServices,
+    current = currentTest,
+  ) {
+    this.lifecycle = new Lifecycle(
+      (events) => void this.tell(events).catch((error) => warn(messageOf(error))),
+      current,
+    );
     // Nobody catches this, so Playwright fails the test and stops it at once.
     services.store.onLost = (error) => {
       if (this.test) throw error;
@@ -51,33 +56,26 @@ export class WorkerState {
     this.personalOptions = use && findPersonalOptions(use, sites.project, users);
   }
 
-  /** Waits for the test's locks, and for the end of any exclusive test. */
+  /** For a test, or a `beforeAll` or `afterAll` hook. Waits for its locks, and for the end of any exclusive test. */
   beginTest(testInfo: TestInfo, options: Omit<TestOptions, 'use'>): Promise<RunningTest> {
+    const events = this.lifecycle.begin(testInfo);
     return this.inOrder(async () => {
-      const { created, accounts } = this.services;
-      await this.enterGroupsOf(testInfo);
+      const { accounts } = this.services;
       this.closing.signal.throwIfAborted();
-      accounts.poolLeases.enterFile(testInfo.file);
-      const periods = this.groups.begin(testInfo);
-      const test = new RunningTest(testInfo, { ...options, use: this.optionsForHooks() }, periods, this.services);
-      this.test = test;
       try {
-        await this.takeLocks(testInfo, test);
-        this.services.running.begin(testInfo);
-        created.noteNextTest();
-        if (periods.hook !== 'afterAll') await created.deleteEnded();
-        // Playwright sets workerUser up once, so there is no telling which of the later tests use it.
-        const { request, site } = accounts.workerUser ?? {};
-        if (request && site) {
-          const isSameAddress = test.site.address === site.address;
-          await this.acquire(test, [{ ...request, needsSession: false }], isSameAddress ? test.site : site);
-        }
+        const orders = this.decide(events);
+        const test = new RunningTest(testInfo, { ...options, use: this.optionsForHooks() }, this.services);
+        this.test = test;
+        accounts.poolLeases.enterFile(testInfo.file);
+        await this.carryOut(orders, testInfo.title, test.wait);
+        test.begin();
+        await this.resetWorkerUser(test);
+        return test;
       } catch (error) {
-        test.end();
-        await this.cleanUpAfter(test).catch(() => {});
+        this.test?.end();
+        await this.abandonWork();
         throw error;
       }
-      return test;
     });
   }
 
@@ -93,32 +91,28 @@ export class WorkerState {
   }
 
   newIdentity(test: RunningTest): Promise<Identity> {
-    return this.services.created.newIdentity(test.options.role, test.site, test.lifetime.deleteAfter.newIdentity);
+    return this.services.created.newIdentity(test.options.role, test.site, test.lifetime);
   }
 
   /** The worker's user in the default role, held from now until the worker ends. */
   workerUser(resetUser: ResetMode): Promise<User> {
     return this.inOrder(async () => {
-      const { app, accounts, leases } = this.services;
+      const { app, accounts, holdings, sites } = this.services;
+      const { test } = this;
       const request: AccountRequest = { role: app.roles[0], attributes: {}, slot: 0, needsSession: true };
-      const others = this.test?.hasOthers ? this.test.otherAccounts : [];
+      const others = test?.hasOthers ? test.otherAccounts : [];
       if (others.some((other) => keyOfWish(other) === keyOfWish(request) && other.slot === 0))
         throw new PlainError(WORKER_USER_IS_LATE);
-      // A beforeAll hook can be the first sign that the block before is over.
-      if (!this.test) await this.enterGroupsOf(currentTest());
-      const isBetweenTests = !leases.holds.includes(RUNNING);
-      const { signal } = this.closing;
-      if (isBetweenTests) await this.waitOutExclusiveTests('workerUser', signal);
+      if (test) return accounts.keepAsWorkerUser(request, test.site, await this.acquire(test, [request]));
+
+      // A beforeAll or afterAll hook that has no test-scoped fixture has asked.
+      const wait = { signal: this.closing.signal };
       try {
-        const site = this.test?.site ?? this.services.sites.of(this.optionsForHooks());
-        const lifetime = lifetimeBetweenTests(this.groups.block, resetUser);
-        const [{ user }] = await (this.test
-          ? this.acquire(this.test, [request])
-          : accounts.acquire([request], { lifetime, site, wait: { signal } }));
-        accounts.workerUser = { request, site, user };
-        return user;
+        await this.carryOut(this.decide(this.lifecycle.beginWorkerFixture()), 'workerUser', wait);
+        const occasion = { lifetime: holdings.lifetime({ resetUser }), site: sites.of(this.optionsForHooks()), wait };
+        return accounts.keepAsWorkerUser(request, occasion.site, await accounts.acquire([request], occasion));
       } finally {
-        if (isBetweenTests && !this.groups.block) await accounts.releaseLeases();
+        await this.carryOut(this.decide(this.lifecycle.end()));
       }
     });
   }
@@ -126,56 +120,87 @@ export class WorkerState {
   endTest(test: RunningTest): Promise<void> {
     // After Ctrl-C or a timeout, one of its fixtures may still be waiting.
     test.end();
-    return this.inOrder(async () => {
-      const { leases, runState } = this.services;
-      if (leases.holds.includes(EXCLUSIVE)) runState.noteExclusiveTest();
-      await this.cleanUpAfter(test);
+    return this.inOrder(() => {
+      const { holdings, runState } = this.services;
+      if (holdings.leases.includes(EXCLUSIVE)) runState.noteExclusiveTest();
+      this.test = undefined;
+      return this.carryOut(this.decide(this.lifecycle.end()));
     });
   }
 
-  /** The worker's server is about to lose its data, and with that its created users and all sessions. */
-  beforeRestore(): Promise<void> {
-    return this.inOrder(async () => {
-      const { created, accounts } = this.services;
-      accounts.forgetServerData();
-      // The hook may also delete a user somewhere else, such as at a provider of sign-ins.
-      await created.deleteEnded('all');
-    });
+  endWorkflow(group: Group): Promise<void> {
+    return this.tell([{ type: 'group ended', group }]);
+  }
+
+  /** The worker's server is about to lose its data. */
+  async beforeRestore(): Promise<void> {
+    await this.tell([{ type: 'server restored' }]);
+    this.services.accounts.forgetSessions();
   }
 
   close(): Promise<void> {
     this.closing.abort(new PlainError('The worker is stopping.'));
     this.test?.stopWaiting();
     return this.inOrder(async () => {
-      const { created, accounts, browser, closeStores } = this.services;
+      const { browser, closeStores } = this.services;
       this.test = undefined;
-      const hasLeftOne = this.groups.leaveOthersThan(undefined);
-      accounts.workerUser = undefined;
+      const orders = this.decide(this.lifecycle.close());
+      const signal = AbortSignal.timeout(CLOSING_WAIT_MS);
       try {
-        // Other workers need not wait for the browser to close.
-        if (created.isEmpty && hasLeftOne) await accounts.releaseLeases().catch(() => {});
-        if (created.isEmpty) return;
+        const leasing = this.carryOut(orders.filter(isLeasing), 'deleting its users', { signal });
+        const failure = await leasing.catch((error: unknown) => passOver('leasing as the worker ends', error) ?? error);
         // Deleting is worth a try even if the store has failed. But after a long exclusive test it is left to a sweep.
-        const timeout = AbortSignal.timeout(CLOSING_WAIT_MS);
-        const failure: unknown = await accounts
-          .releaseLeases()
-          .then(() => this.waitOutExclusiveTests('deleting its users', timeout))
-          .catch((error: unknown) => error);
-        if (!timeout.aborted || failure !== timeout.reason) await created.deleteEnded('all');
+        const hasTimedOut = signal.aborted && failure === signal.reason;
+        if (!hasTimedOut) await this.carryOut(orders.filter((order) => !isLeasing(order)));
       } finally {
         await browser.close().finally(closeStores);
       }
     });
   }
 
-  private async takeLocks({ title, locks: names }: TestInfo, { wait }: RunningTest): Promise<void> {
-    const { leases } = this.services;
-    const locks = names.map(lockKey).sort((a, b) => Number(b === EXCLUSIVE) - Number(a === EXCLUSIVE));
-    const missing = [...locks, RUNNING].filter((key) => !leases.holds.includes(key));
-    // In a deadlock it can hand back any lock but one that both the block's previous test and this one need.
-    const leftOver = leases.holds.filter((key) => !isAccount(key) && !locks.includes(key));
-    leases.note({ test: title, spare: [...leftOver, ...missing] });
-    await leases.take(missing.map(wantOf), wait);
+  /** For events that come while no work begins or ends. */
+  tell(events: WorkerEvent[]): Promise<void> {
+    return this.inOrder(() => this.carryOut(this.decide(events)));
+  }
+
+  private decide(events: WorkerEvent[]): Order<CreatedUser>[] {
+    return events.flatMap((event) => {
+      if ('group' in event) log(`${event.type}: ${event.group.kind}`);
+      else if ('work' in event) log(`${event.work} began: "${currentTest()?.title}"`);
+      return this.services.holdings.on(event, this.lifecycle.idleMs);
+    });
+  }
+
+  /** `title` is what other workers are told that this one is doing. */
+  private async carryOut(orders: Order<CreatedUser>[], title = '', wait?: WaitOptions): Promise<void> {
+    const { leases, created } = this.services;
+    for (const order of orders) {
+      if (order.to === 'delete') await created.delete(order.deletions);
+      else if (order.to === 'lock') {
+        if (order.isNewcomer) leases.arrive();
+        await leases.lock(order.locks, title, wait ?? { signal: this.closing.signal });
+      } else {
+        if (order.keptFor) leases.note({ test: order.keptFor });
+        await leases.keepOnly(order.leases);
+      }
+    }
+  }
+
+  /** Playwright sets `workerUser` up once, so there is no telling which of the later tests use it. */
+  private async resetWorkerUser(test: RunningTest): Promise<void> {
+    const { request, site } = this.services.accounts.workerUser ?? {};
+    if (!request || !site) return;
+    const isSameUrl = test.site.address === site.address;
+    await this.acquire(test, [{ ...request, needsSession: false }], isSameUrl ? test.site : site);
+  }
+
+  /** The work has failed to begin, and may lack its locks. So no user is deleted now. */
+  private async abandonWork(): Promise<void> {
+    this.test = undefined;
+    const orders = this.decide(this.lifecycle.end());
+    await this.carryOut(orders.filter(isLeasing)).catch(
+      passingOver('returning the leases of a test that did not begin'),
+    );
   }
 
   private async acquire(test: RunningTest, requests: AccountRequest[], site = test.site): Promise<Account[]> {
@@ -188,35 +213,6 @@ export class WorkerState {
   private optionsForHooks(): Use | undefined {
     return this.testOptions && withoutPersonal(this.testOptions, this.personalOptions);
   }
-
-  private async cleanUpAfter({ testInfo, lifetime, periods }: RunningTest): Promise<void> {
-    const { created, leases, accounts } = this.services;
-    this.groups.finish(testInfo, periods);
-    try {
-      // Another afterAll hook may still need the user of a workflow that has ended.
-      if (periods.hook !== 'afterAll') await created.deleteEnded();
-    } finally {
-      this.test = undefined;
-      await (lifetime.sameAccountFor.ended ? accounts.releaseLeases() : leases.confirm());
-    }
-  }
-
-  private async enterGroupsOf(testInfo: TestInfo | undefined): Promise<void> {
-    const { block } = this.groups;
-    const hasLeftOne = this.groups.leaveOthersThan(testInfo);
-    // A serial block keeps its place in the queue, and all that it holds, from test to test. So does a turn.
-    if (block?.ended !== false && !this.groups.turn) {
-      if (hasLeftOne) await this.services.accounts.releaseLeases();
-      this.services.leases.arrive();
-    }
-    this.groups.enter(testInfo);
-  }
-
-  /** Hooks use the application too, so between tests they also keep clear of exclusive tests. */
-  private async waitOutExclusiveTests(purpose: string, signal: AbortSignal): Promise<void> {
-    const { leases } = this.services;
-    leases.arrive();
-    leases.note({ test: purpose, spare: [RUNNING] });
-    await leases.take([wantOf(RUNNING)], { signal });
-  }
 }
+
+const isLeasing = ({ to }: Order<CreatedUser>) => to !== 'delete';

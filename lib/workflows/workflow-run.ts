@@ -12,6 +12,7 @@ type Prerequisite = { run: () => Promise<void> | void; fixtures: string[] };
 
 /** What the steps of a workflow share, from its first step to its last. A retry gets a new one. */
 export class WorkflowRun implements Period {
+  readonly kind = 'workflow';
   ended = false;
   readonly state = {};
   clients?: TestClients;

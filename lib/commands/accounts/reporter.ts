@@ -2,7 +2,8 @@ import path from 'node:path';
 import type { FullConfig, FullResult, Reporter, TestError } from '@playwright/test/reporter';
 import { type Entry, findOrphans, forgetOrphansAt } from '../../accounts/ledger';
 import { PoolReader } from '../../accounts/pool-reader';
-import { sweep, type Target } from '../../accounts/sweeper';
+import { type Target, targetOf } from '../../accounts/services';
+import { sweep } from '../../accounts/sweeper';
 import { loadAdapter } from '../../adapter/load';
 import { messageOf, publicUrl } from '../../errors/messages';
 import { describeClaim, describeWants } from '../../leases/describe';
@@ -11,7 +12,7 @@ import { openStore } from '../../leases/open-store';
 import type { Store } from '../../leases/store';
 import { NO_CONFIG } from '../../playwright/find-config';
 import { readJob } from '../../playwright/job';
-import { appUrlOf, baseUrlOf, settingsBeside } from '../../settings/run-environment';
+import { baseUrlOf, settingsBeside } from '../../settings/run-environment';
 import type { AccountsJob } from './command';
 
 /** The `accounts` command's work, inside Playwright's process. */
@@ -36,13 +37,13 @@ export default class AccountsReporter implements Reporter {
 
 async function run(job: AccountsJob, { configFile, projects }: FullConfig): Promise<boolean> {
   if (!configFile) throw new Error(NO_CONFIG);
-  const settings = settingsBeside(configFile);
-  const app = await loadAdapter(path.resolve(job.adapter));
-  const appUrl = appUrlOf(settings, { projects, configFile });
+  // The adapter may read variables of .env as it loads.
+  settingsBeside(configFile);
+  const target = targetOf(await loadAdapter(path.resolve(job.adapter)), { projects, configFile });
+  const { app, settings, appUrl } = target;
   if (appUrl.startsWith('file:'))
     console.log('BASE_URL is not set, so this covers only tests that set their own address.');
-  const pool = await new PoolReader(settings, app).ofProjects(projects);
-  const target = { app, settings, appUrl, projects, configFile, pool };
+  target.pool = await new PoolReader(settings, app).ofProjects(projects);
   const store = await openStore(settings, appUrl);
   try {
     if (job.forget) return await forget(target, store, job.forget);

@@ -3,17 +3,14 @@
 import path from 'node:path';
 import { type FullConfig, type FullProject, selectors } from '@playwright/test';
 import { PoolReader } from '../../accounts/pool-reader';
-import { type Target, toolsFor } from '../../accounts/sweeper';
+import { browserOptionsOf, openServices, type Target, targetOf } from '../../accounts/services';
 import type { App } from '../../adapter/app';
 import { ADAPTER_FILE } from '../../adapter/file';
-import { SignInPacer } from '../../hooks/sign-in-pacer';
-import { RUNNING } from '../../leases/keys';
-import { Leases, wantOf } from '../../leases/leases';
+import { LazyBrowser } from '../../browser/lazy-browser';
 import { openStore } from '../../leases/open-store';
 import type { Store } from '../../leases/store';
 import type { Driver } from '../../playwright/driver';
 import type { Job } from '../../playwright/job';
-import { appUrlOf, settingsBeside } from '../../settings/run-environment';
 import { appFolder } from '../../state/files';
 import { appendFileSync, rmSync } from '../../state/retrying-fs';
 import { checkBrowser, checkOtherBrowsers } from './browser-checks';
@@ -56,10 +53,9 @@ export function createDriver(job: DoctorJob): Driver {
 }
 
 async function runDoctor(list: Checklist, app: App, config: FullConfig, job: DoctorJob): Promise<void> {
-  const { configFile, projects, filteredProjects } = config;
-  const settings = settingsBeside(configFile);
-  const appUrl = appUrlOf(settings, config);
-  const target: Target = { app, settings, appUrl, projects, configFile, pool: [] };
+  const { projects, filteredProjects } = config;
+  const target = targetOf(app, config);
+  const { settings, appUrl } = target;
   const setUps = projects.flatMap(({ dependencies, teardown }) => [...dependencies, teardown]);
   const ofTests = filteredProjects.filter(({ name }) => !setUps.includes(name));
   const chosen = ofTests.length > 0 ? ofTests : filteredProjects;
@@ -97,15 +93,13 @@ async function checkApplication(
   const { app, settings, pool, projects } = target;
   const [project] = chosen;
   const folder = path.dirname(target.configFile ?? path.resolve('config'));
-  const leases = new Leases(store, 'the doctor', settings.accountWaitSeconds);
-  await leases.setClock();
-  leases.note({ test: 'the doctor', spare: [RUNNING] });
-  const pacer = new SignInPacer(app.signInGapMs, leases, store);
-  const { browser, sites, hooks, ledger } = toolsFor(target, project, store, pacer);
+  const { leases, browser, sites, hooks, ledger } = await openServices(target, project, { who: 'the doctor', store });
   selectors.setTestIdAttribute(project.use.testIdAttribute ?? 'data-testid');
   try {
     const hasBrowser = !given.apiOnly && (await checkBrowser(list, browser, projects));
-    const others = given.apiOnly ? [] : chosen.map((one) => toolsFor(target, one, store, pacer).browser);
+    const others = given.apiOnly
+      ? []
+      : chosen.map((one) => new LazyBrowser(browserOptionsOf(one), settings.browserPath));
     await checkOtherBrowsers(list, browser, others);
     await checkImports(list, chosen);
     await checkFixtures(list);
@@ -116,7 +110,7 @@ async function checkApplication(
       const details = await checkAddress(sites, chosen, settings);
       // Like a test, the doctor waits for exclusive tests.
       leases.arrive();
-      await leases.take([wantOf(RUNNING)], NO_LIMIT);
+      await leases.lock([], 'the doctor', NO_LIMIT);
       return details;
     });
     if (!answers || !given.hasPool) return;

@@ -2,7 +2,7 @@
 import { SIGN_IN_LOCK } from '../../hooks/sign-in-pacer';
 import { EXCLUSIVE, nameOf, RUNNING } from '../../leases/keys';
 import { count, seconds } from '../../errors/wording';
-import type { HookTime, Span, Wait } from '../../state/run-events';
+import type { HookTime, Span, Wait } from '../../state/journal';
 import { type AccountUse, type Attempt, type Project, type Shard, testTimeOf } from './attempts';
 import { covered, groupBy, lengthOf, total } from './spans';
 

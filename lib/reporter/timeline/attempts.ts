@@ -9,7 +9,7 @@ import {
   type Span,
   type TestEvents,
   type Wait,
-} from '../../state/run-events';
+} from '../../state/journal';
 import { isSerial, ownerOf, ranAsOne, titleOf } from './blocks';
 import { covered, groupBy, isInOrder, lengthOf, spanOf, total } from './spans';
 

@@ -1,6 +1,6 @@
 // Which tests had to run in one worker. A merged report does not hold the suites' modes, so this works them out.
 import type { Suite, TestCase } from '@playwright/test/reporter';
-import type { Span } from '../../state/run-events';
+import type { Span } from '../../state/journal';
 import { isInOrder } from './spans';
 
 /** Whether a file's tests ran like those of a file that is not parallel. A lock has the same effect, and gets the blame. */

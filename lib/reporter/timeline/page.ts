@@ -1,7 +1,7 @@
 // The timeline as one HTML page that loads nothing.
 import { createHash } from 'node:crypto';
 import { count, seconds } from '../../errors/wording';
-import type { Span } from '../../state/run-events';
+import type { Span } from '../../state/journal';
 import type { Shard } from './attempts';
 import { controls } from './controls';
 import { accountRows, type Row, workerRows } from './rows';

@@ -1,6 +1,6 @@
 // The rows of the picture, and the bars in each.
 import { seconds } from '../../errors/wording';
-import type { SignIn, Span } from '../../state/run-events';
+import type { SignIn, Span } from '../../state/journal';
 import type { Attempt, Shard } from './attempts';
 import { groupBy, lengthOf } from './spans';
 

@@ -1,5 +1,5 @@
 // Arithmetic on stretches of time.
-import type { Span } from '../../state/run-events';
+import type { Span } from '../../state/journal';
 
 export const lengthOf = ({ start, end }: Span) => end - start;
 export const total = (spans: Span[]) => spans.reduce((sum, span) => sum + lengthOf(span), 0);

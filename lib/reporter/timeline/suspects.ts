@@ -1,6 +1,6 @@
 // The things that may have delayed a shard. The verdict decides what each has cost.
 import { isAccount } from '../../leases/keys';
-import type { Span } from '../../state/run-events';
+import type { Span } from '../../state/journal';
 import * as advice from './advice';
 import { type Attempt, type Shard, testTimeOf } from './attempts';
 import { groupBy, lengthOf, total } from './spans';

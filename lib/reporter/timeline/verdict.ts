@@ -1,5 +1,5 @@
 // How much longer than its ideal time a run took, and why.
-import type { Span } from '../../state/run-events';
+import type { Span } from '../../state/journal';
 import * as advice from './advice';
 import { type Shard, testTimeOf } from './attempts';
 import { lengthOf } from './spans';

@@ -3,7 +3,7 @@ import { createReadStream } from 'node:fs';
 import { text } from 'node:stream/consumers';
 import type { TestInfo, WorkerInfo } from '@playwright/test';
 import { PlainError } from '../../errors/messages';
-import { serialBlockOf } from '../../playwright/groups';
+import { serialBlockOf } from '../../playwright/lifecycle';
 import { type CallMain, callsOffered } from '../../state/main-process';
 import { type Described, type Plan, unexpected } from '../plan';
 import { isSetUp } from '../project-order';

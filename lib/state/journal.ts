@@ -1,9 +1,11 @@
-// What happens to accounts in a run. Each process writes its events to a file as they happen, for the run's summary,
-// and a worker also attaches them to its tests, for the timeline. An event never holds a password or a session.
+// What happens in a run. All its processes append to one file, so the order of its lines needs no clock. The run's
+// summary and a failed test's report read it. A worker also attaches its events to its tests, for the timeline.
+// No line holds a password or a session.
 import { closeSync, writeSync } from 'node:fs';
 import path from 'node:path';
 import type { TestInfo } from '@playwright/test';
-import { privateFolder, readFolder } from './files';
+import { passOver } from '../errors/debug-log';
+import { privateFolder, readIfThere } from './files';
 import { type ProcessorSample, sampleProcessor } from './processor';
 import { openSync } from './retrying-fs';
 
@@ -31,6 +33,11 @@ export type RunEvent =
   /** `missed` is the username, if `deleteUser` seems not to have found the user. */
   | { kind: 'deleted'; id: string; run: string; missed?: string };
 
+/** `slot` is the worker's `parallelIndex`. */
+export type TestMark =
+  | { kind: 'test began'; slot: number; test: string }
+  | { kind: 'test ended'; slot: number; test: string; usernames: string[] };
+
 /** What one test, or one `beforeAll` or `afterAll` hook, tells the timeline. */
 export type TestEvents = {
   run: string;
@@ -45,29 +52,29 @@ export type TestEvents = {
 /** Blob reports carry attachments. The console and the HTML report leave out those whose names start with `_`. */
 export const EVENTS_ATTACHMENT = '_lanes-events-v1';
 
-let recording: { run: string; file: number; unattached: RunEvent[] } | undefined;
-
-const folderOf = (appFolder: string, run: string) => privateFolder(appFolder, 'runs', run, 'events');
+let journal: { run: string; file: string; fd: number; unattached: RunEvent[] } | undefined;
 
 /** Until this is called, as in a command that is not a run, events are dropped. */
-export function startRecording(appFolder: string, run: string): void {
-  stopRecording();
-  const file = openSync(path.join(folderOf(appFolder, run), String(process.pid)), 'a', 0o600);
-  recording = { run, file, unattached: [] };
+export function openJournal(appFolder: string, run: string): void {
+  closeJournal();
+  const file = path.join(privateFolder(appFolder, 'runs', run), 'journal');
+  journal = { run, file, fd: openSync(file, 'a', 0o600), unattached: [] };
 }
 
-export function stopRecording(): void {
-  if (recording) closeSync(recording.file);
-  recording = undefined;
+export function closeJournal(): void {
+  if (journal) closeSync(journal.fd);
+  journal = undefined;
 }
 
-export function record(event: RunEvent): void {
-  if (!recording) return;
-  recording.unattached.push(event);
+export function record(event: RunEvent | TestMark): void {
+  if (!journal) return;
+  if (!isTestMark(event)) journal.unattached.push(event);
   try {
-    writeSync(recording.file, `${JSON.stringify(event)}\n`);
-  } catch {
+    // The line break comes first, so that a line which another process has left unfinished spoils no other.
+    writeSync(journal.fd, `\n${JSON.stringify(event)}`);
+  } catch (error) {
     // A full disk makes the summary count too few. That is no reason to fail a test.
+    passOver("writing to the run's journal", error);
   }
 }
 
@@ -83,18 +90,15 @@ export function recordWait([{ what, anyOf }]: { what: string; anyOf: readonly st
 
 export async function recordSignIn<Result>(username: string, signIn: Promise<Result>): Promise<Result> {
   const start = Date.now();
-  const failed = await signIn.then(
-    () => false,
-    () => true,
-  );
-  record({ kind: 'sign-in', username, failed, start, end: Date.now() });
+  const [{ status }] = await Promise.allSettled([signIn]);
+  record({ kind: 'sign-in', username, failed: status === 'rejected', start, end: Date.now() });
   return signIn;
 }
 
 /** Attaches what has happened in this worker since its last test ended. */
 export function attachEvents({ config, locks, attachments }: TestInfo): void {
-  if (!recording) return;
-  const { run, unattached } = recording;
+  if (!journal) return;
+  const { run, unattached } = journal;
   const { shard, workers } = config;
   const told: TestEvents = { run, shard, workers, locks, end: Date.now(), events: unattached.splice(0) };
   told.processor = sampleProcessor();
@@ -105,15 +109,17 @@ export function attachEvents({ config, locks, attachments }: TestInfo): void {
   });
 }
 
-/** The events of all of a run's processes, living or dead. */
-export function readEvents(appFolder: string, run: string): RunEvent[] {
-  const lines = [...readFolder(folderOf(appFolder, run)).values()].flatMap((text) => text.split('\n'));
-  return lines.flatMap((line) => {
+/** What all of the run's processes have written, living or dead. */
+export function readJournal(): { events: RunEvent[]; marks: TestMark[] } {
+  const lines = (journal && readIfThere(journal.file))?.split('\n').slice(1) ?? [];
+  const all = lines.flatMap((line) => {
     try {
-      return JSON.parse(line) as RunEvent;
-    } catch {
-      // The end of the file, or a line that was only partly written.
-      return [];
+      return JSON.parse(line) as RunEvent | TestMark;
+    } catch (error) {
+      return passOver('reading a partly written line of the journal', error) ?? [];
     }
   });
+  return { events: all.filter((one) => !isTestMark(one)), marks: all.filter(isTestMark) };
 }
+
+const isTestMark = (one: RunEvent | TestMark) => one.kind === 'test began' || one.kind === 'test ended';
