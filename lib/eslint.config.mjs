@@ -42,7 +42,18 @@ export default defineConfig(
   {
     files: ['**/*.ts'],
     plugins: { lanes: { rules: { 'folder-order': folderOrder } } },
-    rules: { 'lanes/folder-order': 'error', '@typescript-eslint/no-restricted-imports': 'off' },
+    rules: {
+      'lanes/folder-order': 'error',
+      '@typescript-eslint/no-restricted-imports': 'off',
+      'no-restricted-syntax': [
+        'error',
+        {
+          selector:
+            "CatchClause[param=null], CallExpression[callee.property.name='catch'] > :function[params.length=0]",
+          message: 'Log the error with passOver or passingOver, of errors/debug-log.ts.',
+        },
+      ],
+    },
   },
   // These belong to a scaffolded project, and are checked there, beside the files that they import.
   {

@@ -1,7 +1,7 @@
 import { cpSync } from 'node:fs';
 import path from 'node:path';
-import { expect, type TestInfo } from '@playwright/test';
-import { RunningTests } from '../../lib/state/running-tests';
+import { expect } from '@playwright/test';
+import { earlierTestsOn, testsBeside } from '../../lib/worker/other-tests';
 import { test } from '../harness/lab';
 import { playwrightTest, repository, scratchFolder } from '../harness/processes';
 
@@ -30,27 +30,16 @@ test('a failed test lists the tests that ran at the same time, with or without a
 });
 
 test("the list leaves out tests that had ended, and a crashed worker's once it is replaced", () => {
-  const folder = scratchFolder('running');
-  const begin = (parallelIndex: number, title: string) => {
-    const worker = new RunningTests(folder, 'run');
-    worker.begin({
-      parallelIndex,
-      workerIndex: parallelIndex,
-      titlePath: ['a.ts', title],
-      line: 1,
-      project: { name: '' },
-    });
-    return (status: TestInfo['status'] = 'passed') => {
-      const attachments: TestInfo['attachments'] = [];
-      worker.end({ status, expectedStatus: 'passed', attachments });
-      return attachments.map(({ body }) => String(body)).join();
-    };
-  };
-  expect(begin(0, 'first')('failed')).toBe('');
-  begin(1, 'crashes');
-  begin(1, 'two\nlines');
-  begin(2, 'ended')();
-  const end = begin(0, 'fails');
-  expect(begin(2, 'brief')()).toBe('');
-  expect(end('timedOut')).toBe('a.ts:1 › two lines (worker 1)\na.ts:1 › brief (worker 2)\n');
+  const began = (slot: number, name: string) => ({ kind: 'test began', slot, test: name });
+  const ended = (slot: number, name: string, usernames = ['ana']) => ({
+    kind: 'test ended',
+    slot,
+    test: name,
+    usernames,
+  });
+  const marks = [began(0, 'first'), ended(0, 'first'), began(1, 'crashes'), began(1, 'stays')];
+  expect(testsBeside(marks.slice(0, 1), 0)).toEqual([]);
+  marks.push(began(2, 'ended'), ended(2, 'ended'), began(0, 'fails'), began(2, 'brief'), ended(2, 'brief', ['bo']));
+  expect(testsBeside(marks, 0)).toEqual(['stays', 'brief']);
+  expect(earlierTestsOn(marks, 'ana')).toEqual(['ended', 'first']);
 });

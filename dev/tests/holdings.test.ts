@@ -4,8 +4,8 @@ import { expect, test } from '@playwright/test';
 import fc from 'fast-check';
 import { Holdings, IDLE_LIMIT_MS } from '../../lib/accounts/holdings';
 import { LifecycleChecks } from '../../lib/playwright/lifecycle';
-import { runJob, type Suite, USES } from '../harness/simulated-suite';
-import { simulatedTestInfo, SimulatedWorker, USUAL_OPTIONS } from '../harness/simulated-worker';
+import { runJob, type Suite, USES } from './holdings/simulated-suite';
+import { simulatedTestInfo, SimulatedWorker, USUAL_OPTIONS } from './holdings/simulated-worker';
 
 const SECOND_OF_LOOKS = 11;
 
@@ -138,6 +138,8 @@ test.describe('a change in Playwright fails aloud', () => {
     run(new LifecycleChecks(), hook({ status: 'failed' }), { forAll: false });
     expect(() => run(new LifecycleChecks(), hook(), { forAll: false })).toThrow("with the project's options");
     expect(() => run(new LifecycleChecks(), hook(), { forTests: true })).toThrow('tests cannot be told from');
-    expect(() => run(new LifecycleChecks(), hook({ _currentHookType: undefined }))).toThrow('tests cannot be told from');
+    expect(() => run(new LifecycleChecks(), hook({ _currentHookType: undefined }))).toThrow(
+      'tests cannot be told from',
+    );
   });
 });

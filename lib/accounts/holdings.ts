@@ -34,8 +34,8 @@ type Slot<Account, Created> = {
   /** The period whose tests find it as they need it. Any test does after 'reset', and none does after the other two. */
   preparedFor: Period | 'just leased' | 'just created' | 'reset';
   sessionCheckedFor?: Period;
-  /** No other account may take its place within this period, which has had it. */
-  usedIn?: Period;
+  /** That of the last work that has had it. Within its `sameAccountFor`, no other account may take this one's place. */
+  usedIn?: { sameAccountFor: Period; turn?: Period };
   /** Nor within this one, which also prolongs its lease: a `beforeAll` group, or the worker for `workerUser`. */
   keptFor?: Period;
 };
@@ -103,9 +103,9 @@ export class Holdings<Account, Created> {
 
   /** Empties a slot whose created user this work is not to get: an earlier test's fresh one, or one of another tenant. */
   dropUnsuitable(id: string, lifetime: Lifetime, isAtSite: (created: Created) => boolean): void {
-    const { created, preparedFor } = this.slots.get(id) ?? {};
+    const { created } = this.slots.get(id) ?? {};
     if (!created) return;
-    if (this.fates.get(created)?.isFresh && preparedFor !== lifetime.resetOncePer) this.slots.delete(id);
+    if (this.fates.get(created)?.isFresh && !this.isPrepared(id, lifetime)) this.slots.delete(id);
     else if (!isAtSite(created) && this.mayReplace(id, lifetime)) this.retire(created);
   }
 
@@ -116,7 +116,7 @@ export class Holdings<Account, Created> {
 
   /** It is reset too, since that hook may seed data. It is not replaced: if a new user cannot sign in, another would do no better. */
   addCreated(id: string, account: Account, created: Created, { sameAccountFor }: Lifetime): void {
-    this.slots.set(id, { account, created, preparedFor: 'just created', usedIn: sameAccountFor });
+    this.slots.set(id, { account, created, preparedFor: 'just created', usedIn: { sameAccountFor } });
   }
 
   /** It has been reset if its test may be. It has been waiting, so its session is checked and it can be replaced. */
@@ -126,15 +126,15 @@ export class Holdings<Account, Created> {
   }
 
   /** What the account needs before this work uses it. `why` says why it is this account, for the debug log. */
-  status(id: string, { mayReset, resetOncePer, checkSessionOncePer }: Lifetime) {
+  status(id: string, lifetime: Lifetime) {
     const { account, created, lease, preparedFor, sessionCheckedFor, keptFor } = this.slot(id);
     const keeper = this.lasts(keptFor) ? keptFor : (lease?.until ?? (created && this.fates.get(created)?.until));
     return {
       account,
       created,
       isJustLeased: preparedFor === 'just leased',
-      needsReset: mayReset && preparedFor !== 'reset' && preparedFor !== resetOncePer,
-      needsSessionCheck: sessionCheckedFor !== checkSessionOncePer,
+      needsReset: lifetime.mayReset && preparedFor !== 'reset' && !this.isPrepared(id, lifetime),
+      needsSessionCheck: sessionCheckedFor !== lifetime.checkSessionOncePer,
       why: `${typeof preparedFor === 'string' ? preparedFor : 'held already'}, and kept for the ${keeper?.kind}`,
     };
   }
@@ -142,13 +142,14 @@ export class Holdings<Account, Created> {
   notePrepared(id: string, lifetime: Lifetime, { wasReset, hasSession }: { wasReset: boolean; hasSession: boolean }) {
     const slot = this.slot(id);
     if (hasSession) slot.sessionCheckedFor = lifetime.checkSessionOncePer;
+    if (slot.usedIn?.turn === lifetime.turn) return;
     if (lifetime.resetOncePer) slot.preparedFor = lifetime.resetOncePer;
     else if (wasReset) slot.preparedFor = 'reset';
   }
 
   mayReplace(id: string, { sameAccountFor }: Lifetime): boolean {
     const { usedIn, keptFor } = this.slot(id);
-    return usedIn !== sameAccountFor && !this.lasts(keptFor);
+    return usedIn?.sameAccountFor !== sameAccountFor && !this.lasts(keptFor);
   }
 
   /** A created user stays among `createdUsers`, to be deleted. */
@@ -157,9 +158,9 @@ export class Holdings<Account, Created> {
   }
 
   /** The running work gets the account. */
-  handOver(id: string, { sameAccountFor, keptForGroup }: Lifetime): Account {
+  handOver(id: string, { turn, sameAccountFor, keptForGroup }: Lifetime): Account {
     const slot = this.slot(id);
-    slot.usedIn = sameAccountFor;
+    slot.usedIn = { turn, sameAccountFor };
     if (slot.lease) slot.lease.until = sameAccountFor;
     if (!this.lasts(slot.keptFor)) slot.keptFor = keptForGroup;
     return slot.account;
@@ -273,6 +274,11 @@ export class Holdings<Account, Created> {
       couldBeDeferred: false,
     }));
     return { to: 'delete', deletions: all };
+  }
+
+  private isPrepared(id: string, { resetOncePer, turn }: Lifetime): boolean {
+    const { preparedFor, usedIn } = this.slot(id);
+    return preparedFor === resetOncePer || usedIn?.turn === turn;
   }
 
   private lasts(period: Period | undefined): boolean {

@@ -1,5 +1,6 @@
 import type { User } from '../adapter/app';
 import type { Site } from '../clients/site';
+import { passOver } from '../errors/debug-log';
 import { messageOf, publicUrl, warn } from '../errors/messages';
 import { HookError } from '../hooks/hook-errors';
 import type { Hooks } from '../hooks/hooks';
@@ -117,7 +118,7 @@ function parseEntry(text: string): Entry | undefined {
   try {
     const entry = JSON.parse(text) as Entry;
     return typeof entry.user.username === 'string' ? entry : undefined;
-  } catch {
-    return undefined;
+  } catch (error) {
+    return passOver('reading a record of the ledger', error);
   }
 }

@@ -8,6 +8,8 @@ export type ResetMode = (typeof RESET_MODES)[number];
 export type Period = { readonly kind: Group['kind'] | Work | 'worker' };
 
 export type Lifetime = {
+  /** An account that a test has been given is not reset again in its turn, whatever options the `afterAll` hooks have. */
+  turn: Period;
   /** A pool account is leased until this period ends, and no account is replaced by another within it. */
   sameAccountFor: Period;
   /** What a `beforeAll` hook has used is also leased, and not replaced, until its group ends. */
@@ -39,6 +41,7 @@ export function lifetimeOf(work: Period, open: Period[], worker: Period, options
   const group = resetUser === ofProject ? undefined : hookGroups.at(0);
   const resetOncePer = workflow ?? (resetUser === 'per-test' ? turn : (block ?? group ?? turn));
   return {
+    turn,
     sameAccountFor: block ?? turn,
     keptForGroup,
     outlastsTest: block !== undefined || hookGroups.length > 0,

@@ -90,7 +90,7 @@ export class WorkerAccounts {
   /** The server is about to lose its data, and with that all sessions. */
   forgetSessions(): void {
     this.services.madeAhead.discard();
-    for (const account of this.leasedBefore.values()) this.services.kept.drop(account);
+    for (const account of this.leasedBefore.values()) this.services.kept.drop(account, 'its server was restored');
   }
 
   /** Answers false if the account is unusable and another may replace it. */

@@ -6,6 +6,7 @@ import {
   type Page,
   request,
 } from '@playwright/test';
+import { passingOver } from '../errors/debug-log';
 import { type Around, aroundRequests } from './around-requests';
 import { RequestCookies } from './request-cookies';
 import { type Item, itemsOf, layOver, type Session, sessionOf, withItems, without } from './session';
@@ -100,9 +101,9 @@ export class Client {
   async close(): Promise<void> {
     this.isClosed = true;
     // A failure to open has gone to whoever asked.
-    const api = await this.api?.catch(() => undefined);
+    const api = await this.api?.catch(passingOver('opening request'));
     await api?.request.dispose({ reason: 'The test or hook that this request belongs to has ended.' });
-    if (!this.isAdopted) await (await this.opening?.catch(() => undefined))?.close();
+    if (!this.isAdopted) await (await this.opening?.catch(passingOver('opening a context')))?.close();
   }
 
   async shareCookies(context = this.open): Promise<void> {
@@ -143,7 +144,7 @@ export class Client {
     await this.sessionForPages();
     const context = await (await browser()).newContext({ ...options, storageState: this.start.storage });
     // For pop-ups. A failure surfaces when the videos are finished.
-    context.on('page', (page) => void onPage?.(page).catch(() => {}));
+    context.on('page', (page) => void onPage?.(page).catch(passingOver('recording a pop-up')));
     return this.ready(context).catch(async (error: unknown) => {
       await context.close();
       throw error;

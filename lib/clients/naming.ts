@@ -1,5 +1,6 @@
 // Whom the text of a request or a reply is about.
 import type { Identity } from '../adapter/app';
+import { passOver } from '../errors/debug-log';
 import { digest } from '../state/files';
 import { escapeRegExp } from './secrets';
 
@@ -16,8 +17,8 @@ export function fieldsOf(body: string): Field[] | undefined {
   try {
     const parsed: unknown = JSON.parse(body);
     if (typeof parsed === 'object') return leavesOf(parsed, '');
-  } catch {
-    // It may be a form.
+  } catch (error) {
+    passOver('reading a body as JSON, before trying it as a form', error);
   }
   const parts = [...body.matchAll(/form-data; name="(.*?)"\r\n\r\n(.*?)\r\n--/gs)].map(([, name, value]) => [
     name,

@@ -1,6 +1,7 @@
 // sessionStorage belongs to a tab, so Playwright's storage state leaves it out.
 import type { BrowserContext, Page } from '@playwright/test';
 import { postponingPause } from '../browser/debugger';
+import { passingOver } from '../errors/debug-log';
 import { PlainError } from '../errors/messages';
 import type { Session } from './session';
 
@@ -60,10 +61,7 @@ async function fill(page: Page, store: 'sessionStorage' | 'localStorage', origin
 
 /** One that answers navigations would put the application in place of the stand-in. Only Chromium can be told not to. */
 async function bypassServiceWorkers(page: Page): Promise<() => Promise<void>> {
-  const devTools = await page
-    .context()
-    .newCDPSession(page)
-    .catch(() => undefined);
+  const devTools = await page.context().newCDPSession(page).catch(passingOver('restoring sessionStorage'));
   await devTools?.send('Network.enable');
   await devTools?.send('Network.setBypassServiceWorker', { bypass: true });
   return async () => devTools?.detach();

@@ -5,6 +5,7 @@ import { isDeepStrictEqual } from 'node:util';
 import type { BrowserContextOptions, FullProject } from '@playwright/test';
 import type { BrowserOptions } from '../browser/lazy-browser';
 import { defaultUserAgent } from '../browser/user-agent';
+import { passOver } from '../errors/debug-log';
 import { messageOf, PlainError, publicUrl } from '../errors/messages';
 import { ownServer } from '../servers/worker/fixtures';
 import { baseUrlOf, isHttpUrl } from '../settings/run-environment';
@@ -158,8 +159,8 @@ export function readBase(storageState: Use['storageState']): Session {
 function unlessUnreadable(read: () => Session): Session {
   try {
     return read();
-  } catch {
-    return SIGNED_OUT;
+  } catch (error) {
+    return passOver("reading the project's storageState", error) ?? SIGNED_OUT;
   }
 }
 

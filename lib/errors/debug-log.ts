@@ -34,7 +34,10 @@ export function passOver(doing: string, error: unknown): undefined {
 }
 
 /** The same as a promise's handler: `.catch(passingOver('closing a page'))`. The promise then gives `fallback`. */
-export function passingOver<Fallback = undefined>(doing: string, fallback?: Fallback): (error: unknown) => Fallback {
+export function passingOver<Fallback = undefined>(
+  doing: string,
+  fallback?: Fallback,
+): (error: unknown) => NoInfer<Fallback> {
   return (error) => passOver(doing, error) ?? (fallback as Fallback);
 }
 

@@ -11,7 +11,7 @@ export function mayUse(app: App, hook: keyof App, argument: keyof HookArgs): boo
   if (OPAQUE.test(String(body))) return true;
   try {
     return fixtureNames(body).includes(argument);
-    // eslint-disable-next-line lanes/no-discarded-error -- This is the answer for a hook that takes its arguments whole.
+    // eslint-disable-next-line no-restricted-syntax -- This is the answer for a hook that takes its arguments whole.
   } catch {
     return true;
   }

@@ -17,7 +17,7 @@ export const CALLS_OF = 'Calls of: ';
 export const FOR_OTHER_TESTS = 'Hooks for other tests';
 
 /** Without a location, Playwright works one out from a stack, which costs more than the step. */
-const NOWHERE = { location: { file: __filename, line: 0, column: 0 } };
+const NOWHERE = { location: { file: import.meta.filename, line: 0, column: 0 } };
 
 const isForOtherTests = new AsyncLocalStorage<true>();
 let hiddenStep: AsyncResource | undefined;

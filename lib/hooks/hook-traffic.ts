@@ -2,6 +2,7 @@
 import type { APIRequestContext, APIResponse, BrowserContext, Page } from '@playwright/test';
 import { aroundRequests, type RequestCall } from '../clients/around-requests';
 import { SIGN_IN_PATH } from '../clients/naming';
+import { passingOver } from '../errors/debug-log';
 import { messageOf } from '../errors/messages';
 import { within } from '../errors/time-limit';
 import type { Fault } from './hook-errors';
@@ -68,7 +69,7 @@ export class HookTraffic {
   /** What the hook has received from `request`, and what its pages show. */
   replies(pages: Page[]): Promise<string[]> {
     const texts = [...this.answers.flatMap(({ text }) => text?.() ?? []), ...pages.map((page) => page.content())];
-    return Promise.all(texts.map((text) => text.catch(() => '')));
+    return Promise.all(texts.map((text) => text.catch(passingOver('reading a reply to a hook', ''))));
   }
 
   /** Does what the hook should have: waits for its calls, and throws the error of one that nothing awaited. */
@@ -77,7 +78,11 @@ export class HookTraffic {
       while (this.running.size > 0) await Promise.all(this.running);
     };
     this.leftCallsRunning ||= this.running.size > 0;
-    if (this.running.size > 0) await within(LATE_CALL_LIMIT_MS, waitForAll(), 'late').catch(() => this.running.clear());
+    if (this.running.size > 0)
+      await within(LATE_CALL_LIMIT_MS, waitForAll(), 'It has not ended.').catch(
+        passingOver("waiting for a hook's call"),
+      );
+    this.running.clear();
     for (const call of this.calls) if (!call.isAwaited) await call;
   }
 

@@ -2,6 +2,7 @@
 import type { Page } from '@playwright/test';
 import type { User } from '../adapter/app';
 import { holdsPassword } from '../clients/secrets';
+import { passingOver } from '../errors/debug-log';
 import type { HookTraffic } from './hook-traffic';
 
 /** Unauthorized, Forbidden and Locked. */
@@ -20,7 +21,9 @@ export async function wasPasswordRefused(traffic: HookTraffic, pages: Page[], us
   const last = traffic.answers.findLast(({ sent }) => holdsPassword(sent(), user));
   if (!last || last.status >= 500 || last.status === TOO_MANY_REQUESTS) return false;
   const readings = last.text ? [last.text()] : pages.map((page) => page.innerText('body', { timeout: READ_LIMIT_MS }));
-  const reply = (await Promise.all(readings.map((reading) => reading.catch(() => '')))).join('\n');
+  const reply = (
+    await Promise.all(readings.map((reading) => reading.catch(passingOver('reading the reply to a sign-in', ''))))
+  ).join('\n');
   if (ANOTHER_CAUSE.test(reply)) return false;
   if (REFUSALS.includes(last.status) && !ONE_TIME_CODE.test(last.sent())) return true;
   return WRONG_PASSWORD.some((pattern) => pattern.test(reply));

@@ -1,6 +1,7 @@
 import { closeSync, fstatSync, watch, writeSync } from 'node:fs';
 import path from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { passOver } from '../errors/debug-log';
 import { PlainError } from '../errors/messages';
 import { tryLock, unlock } from '../state/file-lock';
 import { namesIn, privateFolder, readFolder, readIfThere, writePrivate } from '../state/files';
@@ -60,9 +61,9 @@ export class FileStore implements Store {
     try {
       const watcher = watch(this.claimsFolder, changed).on('error', changed);
       return () => watcher.close();
-    } catch {
+    } catch (error) {
       // The system is out of watchers. Waiters also look at intervals, so they are only slower.
-      return () => {};
+      return passOver('watching the claims', error) ?? (() => {});
     }
   }
 

@@ -184,7 +184,7 @@ export function serialBlockOf(testInfo: TestInfo): object | undefined {
 export function currentTest(): TestInfo | undefined {
   try {
     return test.info();
-    // eslint-disable-next-line lanes/no-discarded-error -- Throwing is how Playwright says that no test is running.
+    // eslint-disable-next-line no-restricted-syntax -- Throwing is how Playwright says that no test is running.
   } catch {
     return undefined;
   }

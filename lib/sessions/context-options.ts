@@ -1,6 +1,7 @@
 // Gives a context that a test has opened a user's headers and credentials, and takes them away again.
 import type { BrowserContext } from '@playwright/test';
 import type { UserOptions } from '../adapter/app';
+import { passingOver } from '../errors/debug-log';
 import { PlainError } from '../errors/messages';
 
 type Headers = Record<string, string>;
@@ -69,7 +70,9 @@ async function forgetCachedCredentials(context: BrowserContext, visited: string[
   for (const url of urls) {
     if (refused.has(url.origin)) continue;
     Object.assign(url, { username: 'signed-out', password: 'signed-out' });
-    const response = await page.goto(url.href, { timeout: SIGN_OUT_LIMIT_MS }).catch(() => null);
+    const response = await page
+      .goto(url.href, { timeout: SIGN_OUT_LIMIT_MS })
+      .catch(passingOver('sending wrong credentials'));
     if (response?.status() === 401) refused.add(url.origin);
   }
   // Closing a page that is still loading can make the context's next setStorageState hang.

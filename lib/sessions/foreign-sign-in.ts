@@ -2,6 +2,7 @@
 import { looksLikeSignIn } from '../clients/secrets';
 import { describeItem, isEmpty, type Item, itemsOf, type Session, sharedWith, SIGNED_OUT } from '../clients/session';
 import type { Site } from '../clients/site';
+import { passingOver } from '../errors/debug-log';
 import { PlainError, warn } from '../errors/messages';
 import { HookError } from '../hooks/hook-errors';
 import type { Hooks, Subject } from '../hooks/hooks';
@@ -28,7 +29,7 @@ export class ForeignSignIns {
   private async findSuspects(subject: Subject): Promise<void> {
     const items = itemsOf(subject.site.own.base).filter(looksLikeSignIn);
     const asks = items.length > 0 && this.hooks.app.isSignedIn !== undefined;
-    const answer = asks ? await this.hooks.isSignedIn(subject, SIGNED_OUT).catch(() => undefined) : undefined;
+    const answer = asks ? await this.askAsVisitor(subject) : undefined;
     if (answer?.works) this.accepted.add(subject.site);
     // A state that was saved after accepting cookies often has a visitor's session id in it.
     // A refusal clears only the cookies, since `request` does not send what is in storage.
@@ -36,12 +37,16 @@ export class ForeignSignIns {
     this.suspects.set(subject.site, isRefused ? items.filter(({ kind }) => kind !== 'cookie') : items);
   }
 
+  private askAsVisitor(subject: Subject) {
+    return this.hooks.isSignedIn(subject, SIGNED_OUT).catch(passingOver('calling isSignedIn as a visitor'));
+  }
+
   /** Some servers sign in the session id that they are sent. All workers would then be in the base's one session. */
   async refuseSharedSession(subject: Subject, session: Session): Promise<void> {
     const items = itemsOf(subject.site.access.base).filter(looksLikeSignIn);
     if (items.length === 0) return;
     const canAsk = this.hooks.app.isSignedIn && !this.accepted.has(subject.site);
-    const answer = canAsk ? await this.hooks.isSignedIn(subject, SIGNED_OUT).catch(() => undefined) : undefined;
+    const answer = canAsk ? await this.askAsVisitor(subject) : undefined;
     if (!(answer?.works ?? isEmpty(session))) return;
     throw new HookError(
       `signIn signed ${subject.user.username} in with the session id from storageState, which all workers share. ` +

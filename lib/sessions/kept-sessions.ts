@@ -13,6 +13,7 @@ import {
   withItems,
 } from '../clients/session';
 import type { Site } from '../clients/site';
+import { debugLog } from '../errors/debug-log';
 import type { Subject } from '../hooks/hooks';
 import type { SavedSessions } from './saved-sessions';
 
@@ -24,6 +25,8 @@ export function rotationTest({ rotatingKeys: keys = [] }: App): ((item: Item) =>
   if (keys.length === 0) return undefined;
   return ({ name }) => keys.some((key) => (typeof key === 'string' ? key === name : name.search(key) >= 0));
 }
+
+const log = debugLog('sessions');
 
 export class KeptSessions {
   readonly isRotating?: (item: Item) => boolean;
@@ -55,7 +58,8 @@ export class KeptSessions {
     return (account.session = session);
   }
 
-  drop(account: Account): void {
+  drop(account: Account, reason: string): void {
+    if (account.session) log(`The session of ${account.user.username} is dropped, because ${reason}`);
     account.session = undefined;
     if (this.isSaved(account)) this.saved.remove(account);
   }
@@ -68,7 +72,8 @@ export class KeptSessions {
     const [before, after] = [itemsOf(session), left ? itemsOf(left) : []];
     const rotating = before.filter(isRotating);
     // Signed out, or closed too early to tell: the token that is here may be spent.
-    if (sharedWith(after, rotating).length < rotating.length) return this.drop(account);
+    if (sharedWith(after, rotating).length < rotating.length)
+      return this.drop(account, `a rotating key was gone after "${test}"`);
 
     const next = this.isRotating ? withItems(session, [...before, ...after.filter(isRotating)]) : session;
     const lost = sharedWith(before, changesFrom(before, after)).filter((item) => !isRotating(item));

@@ -3,6 +3,7 @@ import path from 'node:path';
 import type { App } from '../adapter/app';
 import { holdsPassword } from '../clients/secrets';
 import { itemsOf, type Session } from '../clients/session';
+import { passOver } from '../errors/debug-log';
 import type { Subject } from '../hooks/hooks';
 import { digest, writePrivate } from '../state/files';
 import { readFileSync, rmSync } from '../state/retrying-fs';
@@ -63,7 +64,7 @@ function readSession(file: string): Session | undefined {
     // This throws if a part is missing.
     itemsOf(session);
     return headers ? session : undefined;
-  } catch {
-    return undefined;
+  } catch (error) {
+    return passOver('reading a saved session', error);
   }
 }

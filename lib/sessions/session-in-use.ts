@@ -6,6 +6,7 @@ import type { Client } from '../clients/client';
 import { isNameOf } from '../clients/naming';
 import { changesFrom, type Item, itemsOf, type Session, sharedWith, SIGNED_OUT, withItems } from '../clients/session';
 import { pagesByOrigin, STAND_IN } from '../clients/session-storage';
+import { passingOver } from '../errors/debug-log';
 import { within } from '../errors/time-limit';
 import type { Account, KeptSessions } from './kept-sessions';
 import { onSubmission } from './typed-sign-ins';
@@ -80,7 +81,9 @@ export class SessionInUse {
   async save(client: Client, test: string): Promise<void> {
     const held = await this.readLast(client);
     // Another fixture's teardown may have used `request` since.
-    const left = held && (await client.withRequestCookies(this.withRotated(held)).catch(() => undefined));
+    const left =
+      held &&
+      (await client.withRequestCookies(this.withRotated(held)).catch(passingOver('reading the cookies of request')));
     // The new values of rotating keys would be that person's, and only marks could show it.
     const mayBeAnothers = this.isAnothers && !this.account.session?.history?.marks?.length;
     this.kept.afterTest(this.account, this.isLost || mayBeAnothers ? undefined : left, test);
@@ -100,7 +103,7 @@ export class SessionInUse {
       return watched ? watched.withoutClosedTabs(held) : held;
     };
     // The test may have closed its context.
-    const held = await within(READ_LIMIT_MS, read(), 'no answer').catch(() => undefined);
+    const held = await within(READ_LIMIT_MS, read(), 'no answer').catch(passingOver('reading a session'));
     holder.known = this.rotatingIn(held);
     this.rotated.push(...changesFrom(known, holder.known));
     if (sharedWith(holder.known, known).length < known.length) this.lose();

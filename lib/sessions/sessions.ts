@@ -2,6 +2,7 @@ import { ADAPTER_FILE } from '../adapter/file';
 import { hasAnyMark, marksOf } from '../clients/naming';
 import { looksLikeSignIn } from '../clients/secrets';
 import { isEmpty, itemsOf, type Session, SIGNED_OUT, withHistory } from '../clients/session';
+import { debugLog } from '../errors/debug-log';
 import { messageOf, warn } from '../errors/messages';
 import { describeSubject, HookError } from '../hooks/hook-errors';
 import type { Hooks, SignInReply } from '../hooks/hooks';
@@ -12,6 +13,8 @@ import type { RunState } from '../state/run-state';
 import { ForeignSignIns } from './foreign-sign-in';
 import type { Account, KeptSessions } from './kept-sessions';
 import { signInDigest } from './saved-sessions';
+
+const log = debugLog('sessions');
 
 /** Gets an account signed in and reset, asking as little of the sign-in page as it can. */
 export class Sessions {
@@ -32,7 +35,7 @@ export class Sessions {
     let session = await this.workingSession(account);
     if (session) record({ kind: 'reused session' });
     else {
-      this.kept.drop(account);
+      this.kept.drop(account, 'a new sign-in replaces it');
       session = await this.signInWithRetries(account, wait);
     }
     this.kept.keep(account, session);
@@ -55,7 +58,7 @@ export class Sessions {
         } catch (error) {
           // The session may be the cause, unless it is of this run, has just been checked, and cannot have been spent.
           if (!this.hooks.app.isSignedIn || this.kept.isRotating || this.kept.isFromEarlierRun(account))
-            this.kept.drop(account);
+            this.kept.drop(account, 'resetUser failed with it');
           const doubt = session.history?.doubt;
           if (!doubt || !(error instanceof HookError)) throw error;
           throw Object.assign(new HookError(`${error.message}\n${doubt}`), { fault: error.fault });
@@ -74,19 +77,24 @@ export class Sessions {
     const { session } = account;
     if (!session || !this.kept.isFromEarlierRun(account) || session.history?.isForPages) return undefined;
     if (Object.keys(session.headers).length === 0 || itemsOf(session).some(looksLikeSignIn)) return undefined;
+    log(`${account.user.username} signs in, because its saved session has nothing that a page could use`);
     const own = await this.signInWithRetries(account, wait);
     return this.kept.keep(account, withHistory(own, { isForPages: true }));
   }
 
   private async workingSession(account: Account): Promise<Session | undefined> {
     const session = this.kept.find(account);
-    if (!session) return undefined;
+    const signInBecause = (reason: string) => void log(`${account.user.username} signs in, because ${reason}`);
+    if (!session) return signInBecause(account.session ? 'its last sign-in was in doubt' : 'it has no session');
     // With no way to ask, assume that the server would not accept it from another user agent.
-    if (!this.hooks.app.isSignedIn) return session.history?.userAgent === userAgentOf(account) ? session : undefined;
+    if (!this.hooks.app.isSignedIn) {
+      const isSameAgent = session.history?.userAgent === userAgentOf(account);
+      return isSameAgent ? session : signInBecause('its session is of another user agent, and there is no isSignedIn');
+    }
     this.kept.beforeUse(account);
     try {
       const answer = await this.hooks.isSignedIn(account, session);
-      if (!answer.works) return undefined;
+      if (!answer.works) return signInBecause('isSignedIn answered false');
       const { marks = marksOf(answer.replies, account.user) } = session.history ?? {};
       if (marks.length === 0 || hasAnyMark(answer.replies, account.user, marks)) {
         return withHistory(answer.session, { marks });
@@ -95,10 +103,10 @@ export class Sessions {
         `The reply to isSignedIn no longer names ${account.user.username}, so a test or hook may have signed in as ` +
           `somebody else. Signing in again. Make isSignedIn in ${ADAPTER_FILE} check who is signed in.`,
       );
-      return undefined;
+      return signInBecause('the reply to isSignedIn no longer names it');
     } catch (error) {
       warn(`${messageOf(error)}\nSigning in again.`);
-      return undefined;
+      return signInBecause('isSignedIn failed');
     }
   }
 

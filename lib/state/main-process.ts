@@ -4,6 +4,7 @@ import { randomBytes, timingSafeEqual } from 'node:crypto';
 import { once } from 'node:events';
 import { type AddressInfo, connect, createServer, type Socket } from 'node:net';
 import { deserialize, serialize } from 'node:v8';
+import { passOver } from '../errors/debug-log';
 import { messageOf, PlainError } from '../errors/messages';
 
 type Calls = Record<string, (argument: never) => unknown>;
@@ -27,7 +28,9 @@ export async function offerCalls(calls: Calls): Promise<{ address: string; stop:
     socket.end(serialize(reply));
   };
   // A worker may die in the middle of a call.
-  const server = createServer({ allowHalfOpen: true }, (socket) => void answer(socket).catch(() => socket.destroy()));
+  const server = createServer({ allowHalfOpen: true }, (socket) => {
+    answer(socket).catch((error) => passOver("answering a worker's call", error) ?? socket.destroy());
+  });
   await once(server.listen(0, '127.0.0.1').unref(), 'listening');
   const { port } = server.address() as AddressInfo;
   return { address: `${port}:${token.toString('hex')}`, stop: () => void server.close() };

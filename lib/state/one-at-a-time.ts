@@ -3,7 +3,7 @@ export function oneAtATime(): <Result>(work: () => Promise<Result>) => Promise<R
   let last: Promise<unknown> = Promise.resolve();
   return (work) => {
     const result = last.then(work);
-    last = result.catch(() => {});
+    last = Promise.allSettled([result]);
     return result;
   };
 }

@@ -1,4 +1,5 @@
 import { type ChildProcess, spawnSync } from 'node:child_process';
+import { passOver } from '../errors/debug-log';
 
 export const IS_WINDOWS = process.platform === 'win32';
 
@@ -8,15 +9,15 @@ export function signalGroup({ pid, exitCode }: ChildProcess, name: NodeJS.Signal
   try {
     if (!IS_WINDOWS) process.kill(-pid, name);
     else if (exitCode === null) spawnSync('taskkill', ['/pid', String(pid), '/T', '/F'], { windowsHide: true });
-  } catch {
-    // The group has ended.
+  } catch (error) {
+    passOver('signalling processes that may have ended', error);
   }
 }
 
 export function isAlive(pid: number): boolean {
   try {
     return pid > 0 && process.kill(pid, 0);
-  } catch {
-    return false;
+  } catch (error) {
+    return passOver(`looking for the process ${pid}`, error) ?? false;
   }
 }

@@ -1,6 +1,7 @@
 // How busy the machine is, for the timeline. Only the difference between two samples means anything.
 import { existsSync, readFileSync } from 'node:fs';
 import { cpus } from 'node:os';
+import { passOver } from '../errors/debug-log';
 
 /** Each counter is a running total of busy time, and one of all time: for the machine, and for a container's limit. */
 export type ProcessorSample = { at: number; counters: [busy: number, all: number][] };
@@ -40,7 +41,7 @@ function throttling(): [number, number] {
     const text = file ? readFileSync(file, 'utf8') : '';
     const read = (name: string) => Number(new RegExp(`^${name} (\\d+)`, 'm').exec(text)?.[1] ?? 0);
     return [read('nr_throttled'), read('nr_periods')];
-  } catch {
-    return [0, 0];
+  } catch (error) {
+    return passOver("reading the container's limit", error) ?? [0, 0];
   }
 }

@@ -139,7 +139,7 @@ export class RunningTest {
       this.testInfo.attachments.push({ name, contentType: 'text/plain', body: Buffer.from(text) });
     for (const [account, notes] of this.testInfo.status === 'interrupted' ? [] : this.accounts) {
       // The application may still accept the token of a user whose data has gone.
-      if (kept.isFromEarlierRun(account)) kept.drop(account);
+      if (kept.isFromEarlierRun(account)) kept.drop(account, 'it came from an earlier run, and a test failed with it');
       for (const note of notes) {
         // The console shows attachments, and the top of a report shows annotations.
         attach('session', note);

@@ -1,6 +1,7 @@
 import type { BrowserContext } from '@playwright/test';
 import type { User } from '../adapter/app';
 import { isNameOf } from '../clients/naming';
+import { passingOver } from '../errors/debug-log';
 import { warn } from '../errors/messages';
 import type { Hooks } from '../hooks/hooks';
 import { accountKey } from '../leases/keys';
@@ -25,7 +26,7 @@ export class UnleasedUse {
     this.watched.add(context);
     onSubmission(context, (submission) => {
       // A hook may sign in as an admin. A pool that cannot be read has failed the run already.
-      if (!this.hooks.contexts.has(context)) this.check(submission).catch(() => {});
+      if (!this.hooks.contexts.has(context)) this.check(submission).catch(passingOver('checking a typed sign-in'));
     });
   }
 

@@ -1,3 +1,4 @@
+import { passOver } from '../../errors/debug-log';
 import { PlainError } from '../../errors/messages';
 
 export type Endpoint = { host: string; port: number };
@@ -71,7 +72,8 @@ function parseEndpoint(text: string, usualPort: number): Endpoint {
 function decode(text: string): string {
   try {
     return decodeURIComponent(text);
-  } catch {
+  } catch (error) {
+    passOver('decoding REDIS_URL', error);
     throw new PlainError(`REDIS_URL has a % that does not start a code such as %2F. ${ENCODE}`);
   }
 }

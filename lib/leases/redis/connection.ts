@@ -1,5 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Cluster, Redis } from 'ioredis';
+import { passingOver } from '../../errors/debug-log';
 import { messageOf } from '../../errors/messages';
 import { parseRedisUrl, type RedisAddress } from './address';
 import { openClient, openCluster } from './clients';
@@ -118,7 +119,7 @@ export class RedisConnection {
   private currentClient(): Redis | Cluster {
     if (this.cluster) return this.cluster;
     // It has stopped because no Sentinel answered. If none does now, the command fails with the same error.
-    if (this.client.status === 'end') this.client.connect().catch(() => {});
+    if (this.client.status === 'end') this.client.connect().catch(passingOver('connecting to Redis'));
     return this.client;
   }
 

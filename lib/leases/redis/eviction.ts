@@ -1,3 +1,4 @@
+import { passingOver } from '../../errors/debug-log';
 import { RedisConnection } from './connection';
 
 const PATIENCE_MS = 10_000;
@@ -7,10 +8,14 @@ export async function readEvictionPolicy(url: string): Promise<string | undefine
   const redis = new RedisConnection(url, PATIENCE_MS);
   try {
     // Most providers allow only the first of these.
-    const info = await redis.send<string>(['INFO', 'memory'], PATIENCE_MS).catch(() => '');
+    const info = await redis
+      .send<string>(['INFO', 'memory'], PATIENCE_MS)
+      .catch(passingOver('asking Redis for INFO', ''));
     const policy = /^maxmemory_policy:(\S+)/m.exec(info)?.[1];
     if (policy) return policy;
-    const setting = await redis.send<string[]>(['CONFIG', 'GET', 'maxmemory-policy'], PATIENCE_MS).catch(() => []);
+    const setting = await redis
+      .send<string[]>(['CONFIG', 'GET', 'maxmemory-policy'], PATIENCE_MS)
+      .catch(passingOver('asking Redis for CONFIG', []));
     return setting.at(1);
   } finally {
     redis.close();

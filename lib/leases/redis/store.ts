@@ -1,4 +1,5 @@
 import path from 'node:path';
+import { passingOver, passOver } from '../../errors/debug-log';
 import { within } from '../../errors/time-limit';
 import { announce, livingOwners } from '../../state/presence';
 import { keptOutBy } from '../keys';
@@ -137,7 +138,7 @@ class RedisStore implements Store {
     this.isClosed = true;
     clearInterval(this.renewal);
     // If Redis is away, the lease runs out by itself.
-    await within(LEAVE_MS, this.script(LEAVE, [], LEAVE_MS / 3), 'no answer').catch(() => {});
+    await within(LEAVE_MS, this.script(LEAVE, [], LEAVE_MS / 3), 'no answer').catch(passingOver('leaving Redis'));
     this.disconnect();
   }
 
@@ -155,7 +156,8 @@ class RedisStore implements Store {
       isLost = kept < reliedOn;
       // A replica that has taken over may have missed a release, and would keep those accounts for an idle worker.
       if (!isLost && kept > 0 && kept < serial) await this.script(PUT, [text, '0', place]);
-    } catch {
+    } catch (error) {
+      passOver('renewing the lease', error);
       isLost = reliedOn > 0 && performance.now() - this.renewedAt > this.leaseMs;
     }
     this.isRenewing = false;

@@ -1,19 +1,24 @@
 // The engine's side of one worker, with no Playwright, browser or application. The lifecycle, the state machine and the
 // code that carries out its orders are the real ones. The store and the hooks are in memory, and check each use.
 import assert from 'node:assert/strict';
-import { CreatedUsers } from '../../lib/accounts/created-users';
-import { Holdings } from '../../lib/accounts/holdings';
-import { Pool } from '../../lib/accounts/pool';
-import { UsersMadeAhead } from '../../lib/accounts/users-made-ahead';
-import { WorkerAccounts } from '../../lib/accounts/worker-accounts';
-import { SIGNED_OUT } from '../../lib/clients/session';
-import { UnusableAccountError } from '../../lib/hooks/retries';
-import { accountKey, RUNNING } from '../../lib/leases/keys';
-import { Leases } from '../../lib/leases/leases';
-import { WorkerState } from '../../lib/worker/worker-state';
+import { CreatedUsers } from '../../../lib/accounts/created-users';
+import { Holdings } from '../../../lib/accounts/holdings';
+import { Pool } from '../../../lib/accounts/pool';
+import { UsersMadeAhead } from '../../../lib/accounts/users-made-ahead';
+import { WorkerAccounts } from '../../../lib/accounts/worker-accounts';
+import { SIGNED_OUT } from '../../../lib/clients/session';
+import { UnusableAccountError } from '../../../lib/hooks/retries';
+import { accountKey, RUNNING } from '../../../lib/leases/keys';
+import { Leases } from '../../../lib/leases/leases';
+import { WorkerState } from '../../../lib/worker/worker-state';
 
 /** Customers are in the pool, and admins are created. */
-const POOL = [1, 2, 3, 4, 5, 6].map((number) => ({ username: `c${number}`, password: '', email: '', role: 'customer' }));
+const POOL = [1, 2, 3, 4, 5, 6].map((number) => ({
+  username: `c${number}`,
+  password: '',
+  email: '',
+  role: 'customer',
+}));
 
 export class SimulatedWorker {
   /** What `test.info()` would give. */
@@ -62,7 +67,12 @@ export class SimulatedWorker {
       setAside: ({ username }, _, reason) => setAside.set(username, reason),
       noteExclusiveTest() {},
     };
-    const site = { address: 'http://app', access: { options: {}, base: SIGNED_OUT }, leftOut: 0, leavingOut: () => site };
+    const site = {
+      address: 'http://app',
+      access: { options: {}, base: SIGNED_OUT },
+      leftOut: 0,
+      leavingOut: () => site,
+    };
     const holdings = new Holdings(concurrentHooks);
     const parts = {
       ...{ app, store, hooks, sessions, runState, holdings },
@@ -114,7 +124,14 @@ export class SimulatedWorker {
 export function simulatedTestInfo(given = {}) {
   return {
     ...{ title: 'a test', titlePath: ['a.spec.ts', 'a test'], file: 'a.spec.ts', line: 1, fn: ({}) => {} },
-    ...{ project: { name: '', use: {} }, workerIndex: 0, parallelIndex: 0, locks: [], attachments: [], annotations: [] },
+    ...{
+      project: { name: '', use: {} },
+      workerIndex: 0,
+      parallelIndex: 0,
+      locks: [],
+      attachments: [],
+      annotations: [],
+    },
     ...{ status: 'passed', expectedStatus: 'passed', hook: undefined as string | undefined },
     _currentHookType() {
       return this.hook;

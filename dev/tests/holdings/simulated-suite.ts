@@ -1,7 +1,7 @@
 // Runs a made-up suite on a simulated worker, in the order that Playwright's worker would, and checks what each test
 // and hook is promised.
 import assert from 'node:assert/strict';
-import { accountKey, lockKey } from '../../lib/leases/keys';
+import { accountKey, lockKey } from '../../../lib/leases/keys';
 import { simulatedTestInfo, type SimulatedWorker, USUAL_OPTIONS } from './simulated-worker';
 
 export const USES = ['nothing', 'user', 'others', 'newIdentity', 'workerUser'] as const;
@@ -32,7 +32,11 @@ export async function runJob(worker: SimulatedWorker, root: Suite): Promise<bool
       ...suites.flatMap((suite) => (suite.kind === 'plain' ? [] : { type: 'serial', location: suite })),
       ...suites.flatMap((suite) => active.get(suite)?.annotations ?? []),
     ];
-    const info = simulatedTestInfo({ annotations, locks: test.locks, expectedStatus: isSkipped ? 'skipped' : 'passed' });
+    const info = simulatedTestInfo({
+      annotations,
+      locks: test.locks,
+      expectedStatus: isSkipped ? 'skipped' : 'passed',
+    });
     worker.current = info;
     if (!isSkipped) {
       for (const depth of suites.keys()) await job.enter(suites.slice(0, depth + 1), info);
@@ -40,7 +44,8 @@ export async function runJob(worker: SimulatedWorker, root: Suite): Promise<bool
     }
     if (test.outcome === 'fails') info.status = 'failed';
     for (const depth of [...suites.keys()].reverse()) {
-      if (test.outcome === 'fails' || !nextSuites.includes(suites[depth])) await job.leave(suites.slice(0, depth + 1), info);
+      if (test.outcome === 'fails' || !nextSuites.includes(suites[depth]))
+        await job.leave(suites.slice(0, depth + 1), info);
     }
     if (test.outcome === 'fails') return false;
     await worker.look(test.looks % 2);
