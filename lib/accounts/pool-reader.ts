@@ -1,8 +1,9 @@
 import type { App, User } from '../adapter/app';
 import { ADAPTER_FILE } from '../adapter/file';
 import { redact } from '../clients/secrets';
-import { messageOf, PlainError, publicUrl } from '../errors/messages';
+import { PlainError, publicUrl } from '../errors/messages';
 import { within } from '../errors/time-limit';
+import { withoutCallLog } from '../playwright/error-wording';
 import { baseUrlOf } from '../settings/run-environment';
 import type { Settings } from '../settings/settings';
 import { readPool } from './pool-file';
@@ -76,8 +77,7 @@ export class PoolReader {
       return await within(seconds * 1000, Promise.resolve(accounts()), late);
     } catch (error) {
       // The parser's message quotes its input, and a call log has the request's address and keys.
-      const cause =
-        error instanceof SyntaxError ? 'What it read is not valid JSON.' : messageOf(error).split('\nCall log:')[0];
+      const cause = error instanceof SyntaxError ? 'What it read is not valid JSON.' : withoutCallLog(error);
       throw new PlainError(`${IN_ADAPTER} failed for ${publicUrl(baseURL)}: ${redact(cause)}`);
     }
   }

@@ -5,6 +5,7 @@ import { test, type TestInfo, type Tracing } from '@playwright/test';
 import type { User } from '../adapter/app';
 import { messageOf, PlainError } from '../errors/messages';
 import { currentTest } from '../playwright/groups';
+import { confirmStepsAreHidden } from '../playwright/hidden-steps';
 
 export const TITLES = {
   createUser: 'Create',
@@ -67,6 +68,7 @@ export async function asStep<Result>(
   const testInfo = currentTest();
   if (!testInfo) return work();
   noteUser(user);
+  if (hiddenStep) await unreported(confirmStepsAreHidden);
   if (isForOtherTests.getStore()) return work();
   const title = `${TITLES[hook]} ${user.username}`;
   const location = { file: testInfo.file, line: testInfo.line, column: testInfo.column };

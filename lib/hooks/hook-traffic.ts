@@ -4,6 +4,7 @@ import { aroundRequests, type RequestCall } from '../clients/around-requests';
 import { SIGN_IN_PATH } from '../clients/naming';
 import { messageOf } from '../errors/messages';
 import { within } from '../errors/time-limit';
+import { refusalIn } from '../playwright/error-wording';
 import type { Fault } from './hook-errors';
 
 export type Exchange = {
@@ -82,10 +83,9 @@ export class HookTraffic {
   }
 
   private noteFailure(call: RequestCall, error: unknown): never {
-    const [, status, text] = /^\S+ (\d{3}) (.*?)(\nCall log:|$)/s.exec(messageOf(error)) ?? [];
-    if (status)
-      this.answers.push({ status: Number(status), sent: () => sentBy(call), text: () => Promise.resolve(text) });
-    this.fault = status ? faultOf(Number(status)) : faultOfConnection(messageOf(error).split('\n')[0]);
+    const { status, text = '' } = refusalIn(error) ?? {};
+    if (status) this.answers.push({ status, sent: () => sentBy(call), text: () => Promise.resolve(text) });
+    this.fault = status ? faultOf(status) : faultOfConnection(messageOf(error).split('\n')[0]);
     throw error;
   }
 

@@ -5,10 +5,11 @@ import type { Mailbox } from '../adapter/mail-types';
 import { aroundRequests } from '../clients/around-requests';
 import { redact } from '../clients/secrets';
 import type { Site } from '../clients/site';
-import { messageOf, PlainError } from '../errors/messages';
+import { PlainError } from '../errors/messages';
 import { within } from '../errors/time-limit';
 import type { ReadMail } from '../mail/adapter-source';
 import type { GeneratedAddress, OpenMailbox } from '../mail/mailbox';
+import { withoutCallLog } from '../playwright/error-wording';
 import { fixtureNames } from '../playwright/fixture-names';
 import { Untraced } from './hook-steps';
 
@@ -116,7 +117,7 @@ export class Mailboxes {
         return await within(READ_MAIL_LIMIT_MS, reading, `It did not finish in ${READ_MAIL_LIMIT_MS / 1000} s.`);
       } catch (error) {
         // The call log has the request's address, and with it any API key.
-        const cause = redact(messageOf(error).split('\nCall log:')[0] ?? '', undefined, base);
+        const cause = redact(withoutCallLog(error), undefined, base);
         throw new PlainError(
           `readMail failed for ${to}: ${cause}\nCheck the mail source that it reads, or set MAIL_URL instead.`,
         );

@@ -18,6 +18,7 @@ import { rmSync } from '../state/retrying-fs';
 import { readEvents, startRecording, stopRecording } from '../state/run-events';
 import { clearEndedRuns, RunState } from '../state/run-state';
 import { redactTraces } from '../traces/redact-traces';
+import { warnOfNewerPlaywright } from './newer-playwright';
 import { warnOfSameAccounts } from './same-accounts';
 import { summarize } from './summary';
 
@@ -34,6 +35,7 @@ export async function startRun(app: App, config: FullConfig): Promise<() => Prom
   reloadSettings(config);
   const { configFile, projects, filteredProjects } = config;
   const settings = settingsBeside(configFile);
+  await warnOfNewerPlaywright(configFile);
   const pools = new PoolReader(settings, app);
   // A file or a list is checked first. The adapter's function may need the application, so it is called later.
   await pools.ofProjects([]);

@@ -2,11 +2,15 @@
 import { isUtf8 } from 'node:buffer';
 import { createHash } from 'node:crypto';
 import { unzipSync, zipSync } from 'fflate';
+import { passOver } from '../errors/debug-log';
+import { playwrightChanged } from '../playwright/changed';
 import { withoutOtherTests } from './other-tests';
 import { revealHookCalls } from './reveal-hook-calls';
 
 /** The frames of a WebSocket are in a `.jsonl` file, whose name is shorter than the checksum that names a body. */
 const EVENTS = /\.(trace|network)$|\b[0-9a-f]{32}\.jsonl$/;
+/** Beside those, the top of the archive has these. Any other JSON there is taken for events under a new name. */
+const NO_EVENTS = /\/|\.(stacks|coverage)$/;
 const MEDIA = /\.(jpe?g|png|webp|gif|ico|webm|woff2?|[ot]tf)$/;
 /** A short secret, such as `1`, also turns up by chance. Where that would spoil the viewer's picture, it is left. */
 const LONG_ENOUGH = 6;
@@ -17,17 +21,27 @@ const STRUCTURE =
 /** `least` is the length of the shortest secret that it hides. */
 type Hide = (text: string, least?: number) => string;
 
-/** The new archive, or undefined if this is no trace or needs no change. It also shows the hooks' calls, if asked to. */
-export function redactTrace(zip: Uint8Array, secrets: RegExp[], reveals: boolean): Uint8Array | undefined {
-  let isTrace = false;
+type Entry = readonly [name: string, data: Buffer];
+
+/** `isTrace`: Playwright has written the archive as a test's trace. `reveals`: the hooks' calls are to be shown in it. */
+export type TraceOptions = { isTrace: boolean; reveals: boolean };
+
+/** The new archive, or undefined if this is no trace or needs no change. It throws for a trace that it cannot read. */
+export function redactTrace(zip: Uint8Array, secrets: RegExp[], options: TraceOptions): Uint8Array | undefined {
+  const { isTrace, reveals } = options;
+  let looksLikeTrace = false;
   // This pass reads only the names.
   unzipSync(zip, {
     filter({ name }) {
-      isTrace ||= name.endsWith('.trace');
+      looksLikeTrace ||= name.endsWith('.trace');
       return false;
     },
   });
-  if (!isTrace) return undefined;
+  if (!isTrace && !looksLikeTrace) return undefined;
+  const entries = Object.entries(unzipSync(zip)).map(([name, data]): Entry => [name, Buffer.from(data)]);
+  if (isTrace && (!looksLikeTrace || entries.some(isUnreadable))) {
+    throw new Error(playwrightChanged('its traces cannot be read'));
+  }
 
   let found = false;
   const hide: Hide = (text, least = 0) => {
@@ -38,10 +52,9 @@ export function redactTrace(zip: Uint8Array, secrets: RegExp[], reveals: boolean
     };
     return secrets.reduce((hidden, pattern) => hidden.replace(pattern, mask), text);
   };
-  const entries = Object.entries(unzipSync(zip)).map(([name, data]) => [name, Buffer.from(data)] as const);
   const redacted: Record<string, Uint8Array> = {};
   const renamed = new Map<string, string>();
-  for (const [name, data] of entries.filter(([name]) => !EVENTS.test(name))) {
+  for (const [name, data] of entries.filter((entry) => !hasEvents(entry))) {
     const encoding = isUtf8(data) ? 'utf8' : 'latin1';
     const least = encoding === 'latin1' || /\.(css|stacks)$/.test(name) ? LONG_ENOUGH : 0;
     const clean = MEDIA.test(name) ? data : Buffer.from(hide(data.toString(encoding), least), encoding);
@@ -50,7 +63,7 @@ export function redactTrace(zip: Uint8Array, secrets: RegExp[], reveals: boolean
     if (checksum) renamed.set(checksum, createHash('sha1').update(clean).digest('hex'));
     redacted[rename(name, renamed)] = clean;
   }
-  for (const [name, data] of entries.filter(([name]) => EVENTS.test(name))) {
+  for (const [name, data] of entries.filter(hasEvents)) {
     const events = data.toString();
     const shown = reveals && name === 'test.trace' ? revealHookCalls(withoutOtherTests(events)) : events;
     found ||= shown !== events;
@@ -60,14 +73,24 @@ export function redactTrace(zip: Uint8Array, secrets: RegExp[], reveals: boolean
   return found ? zipSync(redacted, { level: 1 }) : undefined;
 }
 
+function hasEvents([name, data]: Entry): boolean {
+  return EVENTS.test(name) || (!NO_EVENTS.test(name) && data.toString('utf8', 0, 1) === '{');
+}
+
+/** Events that are compressed, for one, would keep a password where no search finds it. */
+function isUnreadable([name, data]: Entry): boolean {
+  return !name.includes('/') && !MEDIA.test(name) && !isUtf8(data);
+}
+
 function rename(text: string, renamed: Map<string, string>): string {
   return renamed.size === 0 ? text : text.replace(/\b[0-9a-f]{40}\b/g, (sum) => renamed.get(sum) ?? sum);
 }
 
 function redactLine(line: string, hide: Hide): string {
   try {
-    return JSON.stringify(redactValue(JSON.parse(line), '', hide));
-  } catch {
+    return line && JSON.stringify(redactValue(JSON.parse(line), '', hide));
+  } catch (error) {
+    passOver('reading a line of a trace', error);
     return hide(line);
   }
 }

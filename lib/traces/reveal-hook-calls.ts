@@ -12,7 +12,7 @@ type Step = {
 };
 
 /** A stack names the engine's source, or its built files. */
-const ENGINE = ['lib', 'dist'].map((folder) => path.join(__dirname, '..', folder, path.sep));
+const ENGINE = ['lib', 'dist'].map((folder) => path.join(import.meta.dirname, '..', folder, path.sep));
 
 export function revealHookCalls(events: string): string {
   if (!events.includes(CALLS_OF)) return events;

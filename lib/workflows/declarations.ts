@@ -4,13 +4,15 @@
 import { readFileSync } from 'node:fs';
 import path from 'node:path';
 import { parseArgs } from 'node:util';
-import type { FullConfig, TestInfo } from '@playwright/test';
+import type { FullConfig, TestInfo, TestType } from '@playwright/test';
 import { PlainError } from '../errors/messages';
 import { inTemporaryFolder, runPlaywright } from '../playwright/cli';
 import { writeDerivedConfig } from '../playwright/derived-config';
 import { currentJob, findJob, type Job } from '../playwright/job';
 
 export const STEP_MARKER = /^lanes marker (\d+) (\d+)$/;
+/** The title of a group that makes each call that the listing must notice, which shows whether it still does. */
+export const CONTROL_GROUP = 'lanes control';
 
 /** A `describe` around a step. `modifier` is 'skip', 'fixme' or 'fail', if it calls that with a callback. */
 export type Group = { id: number; title: string; options: string[]; modifier?: string };
@@ -19,6 +21,8 @@ export type Declaration = {
   title: string;
   location: { file: string; line: number; column: number };
   groups: Group[];
+  /** False if the listing has missed a call of the control group, so that `groups` may lack options or a modifier. */
+  areGroupsKnown: boolean;
   isSkipped: boolean;
   mayFail: boolean;
   /** Steps for which this differs run in different workers. */
@@ -30,8 +34,20 @@ export type ListingJob = Job & { name: 'listing'; file: string; titlePath: strin
 /** The last listing of each file, which usually serves all of its workflows. */
 const listings = new Map<string, Listed[]>();
 
-export function markStep(test: (title: string, body: () => void) => void, workflow: number, step: number): void {
-  if (findJob<ListingJob>('listing')) test(`lanes marker ${workflow} ${step}`, () => {});
+export function markStep<Test extends object, Worker extends object>(
+  test: TestType<Test, Worker>,
+  workflow: number,
+  step: number,
+): void {
+  if (!findJob<ListingJob>('listing')) return;
+  if (step === 0) {
+    test.describe(CONTROL_GROUP, () => {
+      test('keeps the group in the listing', () => {});
+      test.use({});
+      for (const modifier of ['skip', 'fixme', 'fail'] as const) test[modifier](() => false);
+    });
+  }
+  test(`lanes marker ${workflow} ${step}`, () => {});
 }
 
 /** The steps of the running test's workflow, by their number in it. */

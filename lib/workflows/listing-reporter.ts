@@ -7,9 +7,10 @@ import type { Reporter, Suite, TestCase, TestRun } from '@playwright/test/report
 import { escapeRegExp } from '../clients/secrets';
 import { loadOriginalConfig } from '../playwright/derived-config';
 import { readJob } from '../playwright/job';
-import { type Group, type Listed, type ListingJob, STEP_MARKER } from './declarations';
+import { CONTROL_GROUP, type Group, type Listed, type ListingJob, STEP_MARKER } from './declarations';
 
 const NOTE = /^lanes note \d+ (use|skip|fixme|fail) ?(.*)$/;
+const NOTED_CALLS = 4;
 
 type Method = (...args: unknown[]) => unknown;
 type Test = Method & Record<'use' | 'skip' | 'fixme' | 'fail' | 'extend', Method>;
@@ -24,25 +25,31 @@ function withNotes(test: Test): Test {
       if (note) test(`lanes note ${notes++} ${note}`, () => {});
       return original(...args);
     };
-    test[name] = Object.assign(noting, original);
+    replace(test, name, Object.assign(noting, original));
   };
   before('use', (options) => `use ${Object.keys(options ?? {}).join()}`);
   for (const name of ['skip', 'fixme', 'fail'] as const) before(name, (first) => typeof first === 'function' && name);
   const { extend } = test;
-  test.extend = (...args) => withNotes(extend(...args) as Test);
+  replace(test, 'extend', (...args) => withNotes(extend(...args) as Test));
   return test;
+}
+
+/** Unlike an assignment, this does not throw if Playwright forbids it. The control group then shows what was lost. */
+function replace(owner: object, name: string, method: Method): void {
+  Reflect.set(owner, name, method);
 }
 
 const playwright = createRequire(import.meta.url)('@playwright/test') as { test: Test; mergeTests: Method };
 const { mergeTests } = playwright;
 withNotes(playwright.test);
-playwright.mergeTests = (...tests) => withNotes(mergeTests(...tests) as Test);
+replace(playwright, 'mergeTests', (...tests) => withNotes(mergeTests(...tests) as Test));
 
 const job = readJob<ListingJob>('listing');
 
 export default class ListingReporter implements Reporter {
-  private readonly steps = new Map<TestCase, Listed>();
+  private readonly steps = new Map<TestCase, Omit<Listed, 'areGroupsKnown' | 'isInFirstShard'>>();
   private groups = 0;
+  private areGroupsKnown = true;
 
   /** The project's config runs, since specs may rely on what it does. Its filters would hide steps, so they are left out. */
   static async deriveConfig(): Promise<PlaywrightTestConfig> {
@@ -68,7 +75,12 @@ export default class ListingReporter implements Reporter {
   /** The first of many shards gets one group: the wanted workflow's first step, and all that share a worker with it. */
   onBegin(_: unknown, suite: Suite) {
     const ids = new Set(suite.allTests().map(({ id }) => id));
-    const steps = [...this.steps].map(([{ id }, step]) => ({ ...step, isInFirstShard: ids.has(id) }));
+    const { areGroupsKnown } = this;
+    const steps = [...this.steps].map(([{ id }, step]): Listed => ({
+      ...step,
+      areGroupsKnown,
+      isInFirstShard: ids.has(id),
+    }));
     writeFileSync(job.outputFile, JSON.stringify(steps));
   }
 
@@ -78,6 +90,7 @@ export default class ListingReporter implements Reporter {
 
   private visit(suite: Suite, outer: Group[]): void {
     const found = suite.tests.map(({ title }) => NOTE.exec(title)).filter((note) => note !== null);
+    if (suite.title === CONTROL_GROUP && found.length < NOTED_CALLS) this.areGroupsKnown = false;
     const group: Group = {
       id: this.groups++,
       title: suite.title ? `"${suite.title}"` : `at line ${suite.location?.line}`,
@@ -99,7 +112,6 @@ export default class ListingReporter implements Reporter {
         groups,
         isSkipped: types.includes('skip') || types.includes('fixme'),
         mayFail: types.includes('fail'),
-        isInFirstShard: false,
       });
     }
     for (const inner of suite.suites) this.visit(inner, groups);

@@ -1,6 +1,7 @@
 // A step must do the same whether it runs alone or with the others. Where it would not, it fails with the reason.
 import { isDeepStrictEqual } from 'node:util';
 import { PlainError } from '../errors/messages';
+import { playwrightChanged } from '../playwright/changed';
 import type { Declaration } from './declarations';
 
 const MOVE_IT = "Set the option on the workflow's serial block, or make that group a separate workflow.";
@@ -48,5 +49,10 @@ export function refuseChangedOptions(first: Declaration, step: Declaration, name
 }
 
 function groupsOfOnly(step: Declaration, other: Declaration) {
-  return step.groups.filter(({ id }) => !other.groups.some((group) => group.id === id));
+  const groups = step.groups.filter(({ id }) => !other.groups.some((group) => group.id === id));
+  if (groups.length === 0 || step.areGroupsKnown) return groups;
+  const { title } = groups[0];
+  throw new PlainError(
+    playwrightChanged(`"${step.title}" could run without the options or skips of the group ${title}`),
+  );
 }

@@ -1,6 +1,7 @@
 import { test, type TestInfo } from '@playwright/test';
 import type { Period } from '../accounts/lifetime';
 import { isInspecting } from '../browser/debugger';
+import { passOver } from '../errors/debug-log';
 import { messageOf, PlainError } from '../errors/messages';
 import { within } from '../errors/time-limit';
 import type { TestClients } from '../sessions/test-clients';
@@ -93,6 +94,7 @@ export class WorkflowRun implements Period {
       } catch (error) {
         // Unless the step has called test.skip() or test.fail(), which speak only for itself.
         if (!mayFail && testInfo.expectedStatus === 'passed') throw error;
+        passOver('running a prerequisite that may fail or skip itself', error);
       }
     };
     try {

@@ -1,5 +1,6 @@
 import path from 'node:path';
 import type { LazyBrowser } from '../../browser/lazy-browser';
+import { passingOver, passOver } from '../../errors/debug-log';
 import type { Project } from '../../hooks/hooks';
 import { inTemporaryFolder } from '../../playwright/cli';
 import { type Checklist, Skipped } from './checklist';
@@ -35,10 +36,11 @@ export async function checkBrowser(list: Checklist, browser: LazyBrowser, projec
       await page.screencast.start({ path: path.join(folder, 'video.webm') });
       await page.screencast.stop();
     } catch (cause) {
+      passOver('recording a video', cause);
       if (!wantsVideo) throw new Skipped(`ffmpeg does not work, but no project records video. ${remedy}`);
       throw new Error("A project records video, but Playwright's ffmpeg is missing or does not run.", { cause });
     } finally {
-      await page.close().catch(() => {});
+      await page.close().catch(passingOver('closing a page'));
     }
   };
   await list.check('ffmpeg records a video', () => inTemporaryFolder(record), remedy);

@@ -5,6 +5,7 @@ import type { Entry } from '../../accounts/ledger';
 import { ADAPTER_FILE } from '../../adapter/file';
 import { loadAdapter } from '../../adapter/load';
 import { isEmpty } from '../../clients/session';
+import { passOver } from '../../errors/debug-log';
 import { HookError } from '../../hooks/hook-errors';
 import { changedNothing } from '../../hooks/hook-traffic';
 import { runAccountsJob } from '../accounts/command';
@@ -154,6 +155,7 @@ async function checkIsGone(tools: Tools, { entry, checks, isMadeBySignIn }: Crea
 async function canSignIn({ hooks, site }: Tools, { user }: Entry): Promise<boolean> {
   const session = await hooks.signIn({ user, site }, NO_LIMIT).catch((error: unknown) => {
     if (!(error instanceof HookError)) throw error;
+    passOver('signing in as a deleted user', error);
   });
   if (!session || (isEmpty(session) && !(hooks.app.userOptions && hooks.app.isSignedIn))) return false;
   return !hooks.app.isSignedIn || (await hooks.isSignedIn({ user, site }, session)).works;

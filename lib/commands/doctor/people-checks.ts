@@ -5,6 +5,7 @@ import { ADAPTER_FILE } from '../../adapter/file';
 import { type Field, fieldsOf, marksOf } from '../../clients/naming';
 import { looksLikeSignIn } from '../../clients/secrets';
 import { itemsOf, type Session } from '../../clients/session';
+import { passingOver } from '../../errors/debug-log';
 import type { HookCall } from '../../hooks/hook-observer';
 import { type Exchange, isWrite } from '../../hooks/hook-traffic';
 import { Skipped, Warning } from './checklist';
@@ -106,7 +107,9 @@ const isOwnDoing = (exchange: Exchange) => exchange.by !== 'script' || isWrite(e
 /** Asks `isSignedIn` about one user with the session of another, which works for its own. It may spend that session. */
 export async function checkTellsApart({ hooks, site, log }: Tools, user: User, ofAnother: SignIn): Promise<void> {
   if (!hooks.app.isSignedIn || hooks.app.userOptions) return;
-  const answer = await hooks.isSignedIn({ user, site }, ofAnother.session).catch(() => undefined);
+  const answer = await hooks
+    .isSignedIn({ user, site }, ofAnother.session)
+    .catch(passingOver("checking another user's session"));
   ofAnother.isToldApart = answer?.works === false;
   if (!answer?.works || !hooks.app.rotatingKeys?.length) return;
   await log.warnOnce(

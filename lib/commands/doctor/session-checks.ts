@@ -8,6 +8,7 @@ import { mentions } from '../../clients/naming';
 import { withUserOptions } from '../../clients/personal-options';
 import { looksLikeSignIn } from '../../clients/secrets';
 import { changesFrom, describeItem, isEmpty, itemsOf, sessionOf, sharedWith, SIGNED_OUT } from '../../clients/session';
+import { passingOver } from '../../errors/debug-log';
 import type { Hooks, Subject } from '../../hooks/hooks';
 import { ForeignSignIns, REMOVE_STORAGE_STATE } from '../../sessions/foreign-sign-in';
 import { rotationTest } from '../../sessions/kept-sessions';
@@ -96,7 +97,8 @@ export class SessionChecks {
   async compareWith({ done: other, isAccepted }: SessionChecks): Promise<void> {
     if (!this.done || !other || !isAccepted) return;
     await checkTellsApart(this.tools, this.done.user, other);
-    if (this.isAccepted && !(await this.works().catch(() => true))) this.done.lostTo = other.user.username;
+    if (this.isAccepted && !(await this.works().catch(passingOver('checking a session again', true))))
+      this.done.lostTo = other.user.username;
   }
 
   /** After a sign-in, since only that shows which parts of the storageState are one. */

@@ -1,6 +1,7 @@
 // The one test that the command runs. It lasts until the last page is closed.
 import { existsSync } from 'node:fs';
 import { loadModule } from '../../adapter/load';
+import { passOver } from '../../errors/debug-log';
 import { PlainError } from '../../errors/messages';
 import type { LanesTest } from '../../fixtures/types';
 import { readJob } from '../../playwright/job';
@@ -22,6 +23,7 @@ test('playwright-lanes open', async ({ page, context, user }) => {
 
   await showRecorder(page).catch((error: unknown) => {
     if (!page.isClosed()) throw error;
+    passOver('showing the recorder', error);
   });
   while (context.pages().length > 0) await new Promise((resolve) => context.pages()[0].once('close', resolve));
 });

@@ -1,6 +1,7 @@
 // All the servers of a run. Each starts when its worker first asks for it, so a run has no more than it needs.
 import path from 'node:path';
 import type { FullConfig } from '@playwright/test';
+import { passingOver } from '../../errors/debug-log';
 import { PlainError, warn } from '../../errors/messages';
 import { loadDriver } from '../../playwright/driver';
 import { currentJob } from '../../playwright/job';
@@ -61,7 +62,7 @@ export class Fleet implements ServerCalls {
     if (!hasSetUp) await (this.seeded = this.data.copy(0, 'seeded').then(() => true));
     const starting = this.withServer(0, (member) => this.start(member));
     if (given.hasGlobalSetup) await starting;
-    else starting.catch(() => {});
+    else starting.catch(passingOver('starting the first server ahead of its worker'));
   }
 
   async prepare({ index, isSetUp, visit }: Parameters<ServerCalls['prepare']>[0]) {

@@ -1,4 +1,5 @@
 // Reads the fields of a query, a form or JSON, and tells names from values that may be secret or new each time.
+import { passOver } from '../../../errors/debug-log';
 
 export type Field = [name: string, value: string];
 
@@ -11,7 +12,8 @@ export function fieldsOf(content: unknown): Field[] {
   if (content === '') return [];
   try {
     return leavesOf(JSON.parse(content), '');
-  } catch {
+  } catch (error) {
+    passOver('reading a body as JSON', error);
     // A body that is neither JSON nor a form has no names to tell a password by, so it is left unread.
     return /^[^\s=&]+=\S*$/.test(content) ? fieldsOf(new URLSearchParams(content)) : [];
   }

@@ -52,7 +52,7 @@ function runningTest({ test }: typeof Playwright): Playwright.TestInfo | undefin
   try {
     return test.info();
   } catch {
-    // No test is running.
+    // No test is running. That is an answer and no fault, and it comes too often for the debug log.
     return undefined;
   } finally {
     Error.stackTraceLimit = stackTraceLimit;

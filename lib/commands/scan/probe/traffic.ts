@@ -1,9 +1,11 @@
 // Follows the requests of pages, of `request` and of Node's fetch(). It listens inside the worker and not as a proxy,
 // so HTTPS and other origins are nothing special.
 import type * as Playwright from '@playwright/test';
-import { messageOf } from '../../../errors/messages';
+import { passingOver } from '../../../errors/debug-log';
+import { refusalIn } from '../../../playwright/error-wording';
 import type { Accounted } from './blind-spots';
 import { accountsIn, describeReply, describeRequest, MOST_BYTES, type RawRequest } from './exchange';
+import { confirmMethodsCallFetch } from './request-methods';
 import type { SentRequest, WatchedTest } from './watched-test';
 import { wrap } from './wrap';
 
@@ -17,7 +19,7 @@ const STATIC = ['stylesheet', 'image', 'media', 'font', 'script', 'texttrack', '
 export function watchTraffic(playwright: typeof Playwright, current: Current, accounted: Accounted): void {
   const watchContext = async (opening: Promise<Playwright.BrowserContext>, options?: Credentials) => {
     const context = await opening;
-    watchApi(context.request, options, current, accounted);
+    await watchApi(context.request, options, current, accounted);
     await watchPages(context, current, accounted);
     return context;
   };
@@ -32,7 +34,7 @@ export function watchTraffic(playwright: typeof Playwright, current: Current, ac
   }
   wrap(playwright.request, 'newContext', async (call, [options]) => {
     const api = await accounted(call);
-    watchApi(api, options, current, accounted);
+    await watchApi(api, options, current, accounted);
     return api;
   });
   watchFetch(current, accounted);
@@ -50,7 +52,7 @@ async function watchPages(context: Playwright.BrowserContext, current: Current, 
         await route.fallback();
       })
       // The test may have closed the context.
-      .catch(() => {}));
+      .catch(passingOver('adding a route')));
   const answered = (request?: SentRequest) => void Promise.resolve(routing).then(() => request?.answered());
 
   context.on('request', (request) => {
@@ -81,13 +83,13 @@ async function watchPages(context: Playwright.BrowserContext, current: Current, 
   if (current()?.instruction?.isTight) await intercept();
 }
 
-function watchApi(
+async function watchApi(
   api: Playwright.APIRequestContext,
   given: Credentials | undefined,
   current: Current,
   accounted: Accounted,
-): void {
-  // `get`, `post` and the others call this one.
+): Promise<void> {
+  await confirmMethodsCallFetch(api);
   wrap(api, 'fetch', async (call, [target, options = {}]) => {
     const test = current();
     // A request that a route passes on is already followed as the page's.
@@ -144,8 +146,8 @@ async function follow<Response>(
     return response;
   } catch (error) {
     // With `failOnStatusCode`, only the error has the status.
-    const status = /^\S+ (\d{3}) /.exec(messageOf(error))?.[1];
-    if (status) request.note({ reply: describeReply(Number(status), '') });
+    const status = refusalIn(error)?.status;
+    if (status) request.note({ reply: describeReply(status, '') });
     throw error;
   } finally {
     await request.answered();

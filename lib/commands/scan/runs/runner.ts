@@ -3,6 +3,7 @@ import { once } from 'node:events';
 import { existsSync } from 'node:fs';
 import path from 'node:path';
 import { setTimeout } from 'node:timers/promises';
+import { passOver } from '../../../errors/debug-log';
 import { PlainError } from '../../../errors/messages';
 import { runPlaywright } from '../../../playwright/cli';
 import { writeDerivedConfig } from '../../../playwright/derived-config';
@@ -101,7 +102,10 @@ export class Runner {
     const ended = once(child, 'close', {
       signal: AbortSignal.any([this.abandon.signal, AbortSignal.timeout(RESET_MINUTES * 60_000)]),
     });
-    await ended.catch(() => signalGroup(child, 'SIGKILL'));
+    await ended.catch((error: unknown) => {
+      passOver('waiting for the --reset command', error);
+      signalGroup(child, 'SIGKILL');
+    });
     await late?.stop();
     if (child.exitCode === 0) return;
     this.throwIfStopped();
