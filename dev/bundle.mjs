@@ -70,7 +70,8 @@ export async function bundle() {
   });
   // Commands that release 0.2 printed name this file.
   writeFileSync('dist/culprit-reporter.cjs', "module.exports = require('./scan-reporter.cjs');\n");
-  for (const [name, file] of Object.entries({ cli: 'main', create: 'scaffold/main', 'open-spec': 'open/spec' })) {
+  const loaded = { 'open-spec': 'open/spec', 'doctor-trial': 'doctor/trial/project' };
+  for (const [name, file] of Object.entries({ cli: 'main', create: 'scaffold/main', ...loaded })) {
     const entry = { [name]: `lib/commands/${file}.ts` };
     await build({ ...COMMON, format: 'esm', entry, outputOptions: { ...OUTPUT, codeSplitting: false } });
   }

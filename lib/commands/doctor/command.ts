@@ -8,6 +8,7 @@ import { readIfThere } from '../../state/files';
 import { parseArguments } from '../arguments';
 import { Checklist } from './checklist';
 import type { DoctorJob } from './doctor';
+import { checkNewerPlaywright } from './trial/checks';
 
 const USAGE = 'Usage: npx --no-install playwright-lanes doctor [--project NAME] [--config FILE] [--api-only]';
 const OPTIONS = { config: { type: 'string' }, project: { type: 'string' }, 'api-only': { type: 'boolean' } } as const;
@@ -25,6 +26,7 @@ export async function doctor(args: string[]): Promise<void> {
   if (!canRun.includes(false)) {
     const chosen = [`--config=${configFile}`, ...(project ? [`--project=${project}`] : [])];
     await inTemporaryFolder((folder) => runInPlaywright(folder, chosen, apiOnly, list));
+    await checkNewerPlaywright(list);
   }
   const passed = list.warnings === 0 ? 'All checks passed.' : `No check failed. Warnings: ${list.warnings}`;
   const skipped = list.skips > 0 ? `\nSkipped, and so not checked: ${list.skips}` : '';
