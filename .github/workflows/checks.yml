@@ -6,6 +6,9 @@ on:
     branches: [main]
   pull_request:
   workflow_dispatch:
+  # For Playwright's next release. See the job `engine`.
+  schedule:
+    - cron: '23 4 * * 1'
 
 permissions:
   contents: read
@@ -28,10 +31,20 @@ jobs:
       # The checkout belongs to the runner's user, and git refuses that as root.
       - run: git config --global --add safe.directory "$GITHUB_WORKSPACE"
       - run: npm ci
+      # The doctor tries Playwright's undocumented behaviours only on a version that is newer than the tested one.
+      # After that the version counts as tested, so that no test meets the notice about it.
+      - name: Try Playwright's next release
+        if: github.event_name == 'schedule'
+        run: |
+          npm install --save-dev --save-exact @playwright/test@next
+          npm run doctor
+          minor=$(node -p "require('@playwright/test/package.json').version.split('.', 2).join('.')")
+          sed -i "s/TESTED_PLAYWRIGHT = '.*'/TESTED_PLAYWRIGHT = '$minor'/" lib/playwright/version.ts
       - run: npm run check -- --full
 
   # All that can run on every system. The engine's tests are not among it.
   examples:
+    if: github.event_name != 'schedule'
     runs-on: ${{ matrix.os }}
     timeout-minutes: 30
     strategy:
