@@ -19,6 +19,7 @@ import { rmSync } from '../state/retrying-fs';
 import { closeJournal, openJournal, readJournal } from '../state/journal';
 import { clearEndedRuns, RunState } from '../state/run-state';
 import { redactTraces } from '../traces/redact-traces';
+import { warnOfNewerPlaywright } from './newer-playwright';
 import { warnOfSameAccounts } from './same-accounts';
 import { runSteps } from './steps';
 import { summarize } from './summary';
@@ -37,6 +38,7 @@ export async function startRun(app: App, config: FullConfig): Promise<() => Prom
   const { configFile, projects, filteredProjects } = config;
   const target = targetOf(app, config);
   const { settings, appUrl } = target;
+  await warnOfNewerPlaywright(configFile);
   const pools = new PoolReader(settings, app);
   // A file or a list is checked first. The adapter's function may need the application, so it is called later.
   await pools.ofProjects([]);
