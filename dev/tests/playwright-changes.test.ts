@@ -176,6 +176,36 @@ test('a run names each change that it meets', full, async () => {
   expect(shown.output).not.toMatch(/is newer than|taken out of a trace/);
 });
 
+test('a change in the order or the fixtures of tests and hooks fails them by name', full, async () => {
+  const cwd = project(`
+    test.use({ baseURL: 'http://127.0.0.1' });
+    test.describe.serial('block', () => test('in a block', () => {}));
+    test.describe(() => {
+      test.describe.configure({ mode: 'serial' });
+      test('in a configured block', () => {});
+    });
+    test.describe(() => {
+      test('before afterAll', () => {});
+      test.afterAll(({ user }) => {});
+    });
+    test.describe(() => {
+      test.beforeAll(({ newIdentity }) => {});
+      test('after beforeAll', () => {});
+    });`);
+  const own = { STATE_DIR: path.join(cwd, 'state'), ACCOUNTS: JSON.stringify(POOL) };
+  const runWith = (changes: string, grep: string) =>
+    playwrightTest(['--trace=off', '-g', grep], { cwd, env: { ...own, ...changed(changes) } });
+
+  const first = await runWith('noSerial ownTestInfo', 'block|afterAll');
+  for (const title of ['in a block', 'in a configured block'])
+    expect(errorsOf(first, title)).toContain(`${CHANGED} the tests of a serial block could get different accounts`);
+  expect(errorsOf(first, 'before afterAll')).toContain(`${CHANGED} an afterAll hook could get another account`);
+  const second = await runWith('noAutoInHooks', 'beforeAll');
+  expect(errorsOf(second, 'after beforeAll')).toContain(
+    `${CHANGED} this hook's users were prepared with the project's`,
+  );
+});
+
 test('the scan says so if get and post no longer call fetch', full, async () => {
   const cwd = write(scratchFolder('changes'), {
     'package.json': { type: 'module' },

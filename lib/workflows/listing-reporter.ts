@@ -10,6 +10,8 @@ import { readJob } from '../playwright/job';
 import { CONTROL_GROUP, type Group, type Listed, type ListingJob, STEP_MARKER } from './declarations';
 
 const NOTE = /^lanes note \d+ (use|skip|fixme|fail) ?(.*)$/;
+/** The engine sets fixtures of its own in every serial block. */
+const isUsers = (option: string) => !option.startsWith('lanes');
 const NOTED_CALLS = 4;
 
 type Method = (...args: unknown[]) => unknown;
@@ -94,7 +96,7 @@ export default class ListingReporter implements Reporter {
     const group: Group = {
       id: this.groups++,
       title: suite.title ? `"${suite.title}"` : `at line ${suite.location?.line}`,
-      options: found.flatMap(([, kind, names]) => (kind === 'use' ? names.split(',') : [])),
+      options: found.flatMap(([, kind, names]) => (kind === 'use' ? names.split(',') : [])).filter(isUsers),
       modifier: found.find(([, kind]) => kind !== 'use')?.[1],
     };
     const groups = [...outer, group];

@@ -1,14 +1,17 @@
 // A failure, with the pieces that may have caused it.
 import { type Cause, keyOf } from './causes';
 import type { Suspect } from './evidence/points';
+import type { Recording } from './evidence/recording';
 import type { Finding } from './finding';
-import type { Investigation } from './investigation';
+import type { Lab } from './lab';
 import type { Outcome } from './runs/job';
 import { outcomeIn, type Run } from './runs/runner';
 import { firstOfEach, type SuiteTest } from './suite';
 
 /** A change that the server undoes by itself may outlast its test by this long. */
 const AFTERMATH_MS = 3000;
+
+type Evidence = { lab: Lab; recording: Recording };
 
 export type Failure = {
   victim: SuiteTest;
@@ -21,7 +24,7 @@ export type Failure = {
 };
 
 /** For a test that has failed in this run, on one worker. With `passedIn`, it also fails alone. */
-export function inOrderFailure({ lab }: Investigation, victim: SuiteTest, run: Run, passedIn?: Run): Failure[] {
+export function inOrderFailure({ lab }: Evidence, victim: SuiteTest, run: Run, passedIn?: Run): Failure[] {
   const ids = lab.sharedWith(passedIn ?? run, victim).outcomes.map(({ test }) => test);
   const causes = lab.suite
     .earlierAmong(ids, victim)
@@ -32,7 +35,7 @@ export function inOrderFailure({ lab }: Investigation, victim: SuiteTest, run: R
 }
 
 /** Its causes are the tests that ran at about the same time, in a real run on several workers. */
-export function parallelFailure({ lab }: Investigation, victim: SuiteTest, run: Run): Failure | undefined {
+export function parallelFailure({ lab }: Evidence, victim: SuiteTest, run: Run): Failure | undefined {
   const outcome = outcomeIn(run, victim.id);
   if (outcome?.status !== 'failed') return undefined;
   const causes = run.outcomes.flatMap(({ test, began, ended, status }, position): Cause[] => {
@@ -45,12 +48,7 @@ export function parallelFailure({ lab }: Investigation, victim: SuiteTest, run: 
 }
 
 /** Its causes were held while the test ran, ran while it was held, or had ended before. */
-export function heldFailure(
-  { lab, recording }: Investigation,
-  outcome: Outcome,
-  run: Run,
-  suspects: Suspect[],
-): Failure {
+export function heldFailure({ lab, recording }: Evidence, outcome: Outcome, run: Run, suspects: Suspect[]): Failure {
   const ownPiece = lab.suite.pieceOf(outcome.test);
   const own = suspects.find(({ hold }) => hold.piece === ownPiece);
   const window = own && outcomeIn(run, own.hold.test)?.held;

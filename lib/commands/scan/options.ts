@@ -1,4 +1,11 @@
-// The options that `scan` and `culprit` have in common.
+// The options of `scan`, and those that `culprit` has too.
+import { existsSync, statSync } from 'node:fs';
+import path from 'node:path';
+import { PlainError } from '../../errors/messages';
+import { parseArguments } from '../arguments';
+
+const USAGE = `Usage: npx --no-install playwright-lanes scan [FILTER...] [--reset COMMAND] [--fix] [--json FILE] [--workers N] [--project NAME]
+                       [--config FILE] [--fully-parallel] [--thorough]`;
 
 const text = { type: 'string' } as const;
 export const COMMON_OPTIONS = {
@@ -14,4 +21,22 @@ export function readCommonOptions({ config, project = [], reset, workers = '4' }
   if (!/^\d+$/.test(workers) || Number(workers) < 2) throw new Error('--workers takes a number of 2 or more.');
   if (reset?.trim() === '') throw new Error('--reset takes the command that restores the application’s data.');
   return { config, reset, workers: Number(workers), filters: project.map((name) => `--project=${name}`) };
+}
+
+export type ScanOptions = ReturnType<typeof readScanOptions>;
+
+export function readScanOptions(args: string[]) {
+  const flag = { type: 'boolean', default: false } as const;
+  const own = { json: { type: 'string' }, fix: flag, thorough: flag, 'fully-parallel': flag } as const;
+  const { values, positionals: files } = parseArguments(USAGE, {
+    args,
+    options: { ...COMMON_OPTIONS, ...own },
+    allowPositionals: true,
+  });
+  const json = values.json === undefined ? undefined : path.resolve(values.json);
+  if (json && (!existsSync(path.dirname(json)) || statSync(json, { throwIfNoEntry: false })?.isDirectory())) {
+    throw new PlainError(`--json cannot write ${json}. Pass a file in a folder that exists.`);
+  }
+  const modes = values['fully-parallel'] ? ['--fully-parallel'] : [];
+  return { ...readCommonOptions(values), json, modes, files, fix: values.fix, isThorough: values.thorough };
 }

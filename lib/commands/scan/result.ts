@@ -1,7 +1,7 @@
 // The end of a scan. Every failure is in a finding, and the suite is cleared only if nothing is missing.
 import { count } from '../../errors/wording';
 import { writeFileSync } from '../../state/retrying-fs';
-import type { ScanOptions } from './command';
+import type { ScanOptions } from './options';
 import { isPresent, parallelFailure } from './failure';
 import { type Finding, findingAlone } from './finding';
 import { fix, lastRunText } from './fix/fix';

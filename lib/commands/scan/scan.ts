@@ -1,6 +1,6 @@
 import { messageOf, PlainError } from '../../errors/messages';
 import { count } from '../../errors/wording';
-import type { ScanOptions } from './command';
+import type { ScanOptions } from './options';
 import { estimate } from './estimate';
 import { findSuspects } from './evidence/points';
 import { Recording } from './evidence/recording';

@@ -51,8 +51,8 @@ function runningTest({ test }: typeof Playwright): Playwright.TestInfo | undefin
   Error.stackTraceLimit = 0;
   try {
     return test.info();
+    // eslint-disable-next-line no-restricted-syntax -- Throwing is how Playwright says that no test is running.
   } catch {
-    // No test is running. That is an answer and no fault, and it comes too often for the debug log.
     return undefined;
   } finally {
     Error.stackTraceLimit = stackTraceLimit;
