@@ -12,8 +12,8 @@ const SECOND_OF_LOOKS = 11;
 const oneTest = fc.record({
   uses: fc.constantFrom(...USES, 'user', 'user'),
   locks: fc.constantFrom([], [], ['a'], ['b', 'a'], ['-exclusive-']),
-  outcome: fc.constantFrom(...Array(20).fill('passes'), ...Array(4).fill('is skipped'), 'fails'),
-  looks: fc.integer({ min: 0, max: 3 }),
+  outcome: fc.constantFrom(...Array(24).fill('passes'), ...Array(8).fill('is skipped'), 'fails'),
+  looks: fc.constantFrom(0, 0, 0, 1, 2, 3),
 });
 const suiteOf = (depth: number): fc.Arbitrary<Suite> =>
   fc.record({
@@ -104,6 +104,25 @@ test("a fresh user lasts for a test, or for a block with resetUser 'per-block'",
   expect([...worker.existing]).toEqual([second]);
   const third = await fresh(simulatedTestInfo(), 'per-test');
   expect([...worker.existing]).toEqual([third]);
+  await worker.state.close();
+});
+
+test("afterAll hooks that run with a skipped test find the last test's account as it was left", async () => {
+  const worker = new SimulatedWorker();
+  const username = await userOf(worker, inBlock({}));
+  worker.clean.delete(username);
+  expect(await userOf(worker, simulatedTestInfo({ hook: 'afterAll', expectedStatus: 'skipped' }))).toBe(username);
+  expect([...worker.clean]).toEqual([]);
+  await worker.state.close();
+});
+
+test('every afterAll hook gets the fresh user of a workflow that has ended', async () => {
+  const [worker, info] = [new SimulatedWorker(), inBlock({})];
+  const options = { freshUser: true, workflow: { kind: 'workflow' } as const };
+  const username = await userOf(worker, info, options);
+  await worker.state.endWorkflow(options.workflow);
+  info.hook = 'afterAll';
+  expect([await userOf(worker, info, options), await userOf(worker, info, options)]).toEqual([username, username]);
   await worker.state.close();
 });
 

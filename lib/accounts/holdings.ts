@@ -26,24 +26,27 @@ export type Order<Created> =
   | { to: 'lock'; locks: string[]; isNewcomer: boolean }
   | { to: 'delete'; deletions: Deletion<Created>[] };
 
-/** An account, and what has been done to it. It has either a `lease`, or the `created` user that it belongs to. */
+/** One of the worker's accounts. A pool account has a `lease`, and any other belongs to a `created` user. */
 type Slot<Account, Created> = {
   account: Account;
   lease?: { key: string; until: Period };
   created?: Created;
-  /** The period whose tests find it as they need it. Any test does after 'reset', and none does after the other two. */
+  /** The period for which it has been reset. 'reset' means that it is clean, and that no test has had it since. */
   preparedFor: Period | 'just leased' | 'just created' | 'reset';
   sessionCheckedFor?: Period;
-  /** That of the last work that has had it. Within its `sameAccountFor`, no other account may take this one's place. */
+  /** Where it was last used. It is not replaced within that `sameAccountFor`, and not reset within that `turn`. */
   usedIn?: { sameAccountFor: Period; turn?: Period };
-  /** Nor within this one, which also prolongs its lease: a `beforeAll` group, or the worker for `workerUser`. */
+  /** A `beforeAll` group, or the worker for `workerUser`. While that lasts, it is neither returned nor replaced. */
   keptFor?: Period;
 };
 
-/** With no `until`, no test will get the user any more. */
-type Fate = { until: Period | undefined; isFresh: boolean; isForOtherTests: boolean };
+/** A created user is deleted when the period `until` has ended, or at the next chance if there is none. */
+type Expiry = { until: Period | undefined; isFresh: boolean; isForOtherTests: boolean };
 
-/** It only stores the values of `Account` and `Created`. A slot's id is the same for all requests that one account answers. */
+/**
+ * "Work" is the test or hook that is running. An `id` names the slot of one account, such as the worker's first admin.
+ * The values of `Account` and `Created` are the caller's, and are only stored here.
+ */
 export class Holdings<Account, Created> {
   private readonly worker: Period = { kind: 'worker' };
   /** The open groups, the outermost first. */
@@ -53,10 +56,10 @@ export class Holdings<Account, Created> {
   private readonly paused = new Set<Period>();
   private work: Period = { kind: 'worker fixture' };
   private busyAt = 0;
-  /** Each with the period that it is held for. */
+  /** The key of each lock, with the period that it is held for. */
   private readonly locks = new Map<string, Period>();
   private readonly slots = new Map<string, Slot<Account, Created>>();
-  private readonly fates = new Map<Created, Fate>();
+  private readonly expiries = new Map<Created, Expiry>();
 
   /** With `defersFreshUsers`, a finished fresh user is not deleted until the worker has to wait for a new one anyway. */
   constructor(private readonly defersFreshUsers: boolean) {}
@@ -90,7 +93,7 @@ export class Holdings<Account, Created> {
     }
   }
 
-  /** That of the running work. */
+  /** How long the accounts of the running work last. */
   lifetime(options: LifetimeOptions): Lifetime {
     return lifetimeOf(this.work, this.open, this.worker, options);
   }
@@ -105,7 +108,7 @@ export class Holdings<Account, Created> {
   dropUnsuitable(id: string, lifetime: Lifetime, isAtSite: (created: Created) => boolean): void {
     const { created } = this.slots.get(id) ?? {};
     if (!created) return;
-    if (this.fates.get(created)?.isFresh && !this.isPrepared(id, lifetime)) this.slots.delete(id);
+    if (this.expiries.get(created)?.isFresh && !this.isPrepared(id, lifetime)) this.slots.delete(id);
     else if (!isAtSite(created) && this.mayReplace(id, lifetime)) this.retire(created);
   }
 
@@ -114,12 +117,15 @@ export class Holdings<Account, Created> {
     this.slots.set(id, { account, lease: { key, until: sameAccountFor }, preparedFor: 'just leased' });
   }
 
-  /** It is reset too, since that hook may seed data. It is not replaced: if a new user cannot sign in, another would do no better. */
+  /**
+   * A new user is reset too, since `resetUser` may seed data. It counts as used, so that it is not replaced: if one new
+   * user cannot sign in, another would do no better.
+   */
   addCreated(id: string, account: Account, created: Created, { sameAccountFor }: Lifetime): void {
     this.slots.set(id, { account, created, preparedFor: 'just created', usedIn: { sameAccountFor } });
   }
 
-  /** It has been reset if its test may be. It has been waiting, so its session is checked and it can be replaced. */
+  /** A user that was made ahead has been reset already. Its session may have expired since, so it can be replaced. */
   addMadeAhead(id: string, account: Account, created: Created, lifetime: Lifetime): void {
     this.noteCreated(created, 'freshUser', lifetime);
     this.slots.set(id, { account, created, preparedFor: 'reset' });
@@ -128,7 +134,7 @@ export class Holdings<Account, Created> {
   /** What the account needs before this work uses it. `why` says why it is this account, for the debug log. */
   status(id: string, lifetime: Lifetime) {
     const { account, created, lease, preparedFor, sessionCheckedFor, keptFor } = this.slot(id);
-    const keeper = this.lasts(keptFor) ? keptFor : (lease?.until ?? (created && this.fates.get(created)?.until));
+    const keeper = this.lasts(keptFor) ? keptFor : (lease?.until ?? (created && this.expiries.get(created)?.until));
     return {
       account,
       created,
@@ -142,6 +148,7 @@ export class Holdings<Account, Created> {
   notePrepared(id: string, lifetime: Lifetime, { wasReset, hasSession }: { wasReset: boolean; hasSession: boolean }) {
     const slot = this.slot(id);
     if (hasSession) slot.sessionCheckedFor = lifetime.checkSessionOncePer;
+    // An afterAll hook has got the account as the test left it, so it is not clean for the hook's own period.
     if (slot.usedIn?.turn === lifetime.turn) return;
     if (lifetime.resetOncePer) slot.preparedFor = lifetime.resetOncePer;
     else if (wasReset) slot.preparedFor = 'reset';
@@ -152,7 +159,7 @@ export class Holdings<Account, Created> {
     return usedIn?.sameAccountFor !== sameAccountFor && !this.lasts(keptFor);
   }
 
-  /** A created user stays among `createdUsers`, to be deleted. */
+  /** Empties the slot. If its account is a created user, that is still deleted in its time. */
   giveUp(id: string): void {
     this.slots.delete(id);
   }
@@ -161,7 +168,6 @@ export class Holdings<Account, Created> {
   handOver(id: string, { turn, sameAccountFor, keptForGroup }: Lifetime): Account {
     const slot = this.slot(id);
     slot.usedIn = { turn, sameAccountFor };
-    if (slot.lease) slot.lease.until = sameAccountFor;
     if (!this.lasts(slot.keptFor)) slot.keptFor = keptForGroup;
     return slot.account;
   }
@@ -173,38 +179,38 @@ export class Holdings<Account, Created> {
   // Created users. Each is known here from before `createUser` is called until `deleteUser` has been.
 
   get createdUsers(): Created[] {
-    return [...this.fates.keys()];
+    return [...this.expiries.keys()];
   }
 
   /** With no lifetime, it is made ahead for a later test. */
   noteCreated(user: Created, purpose: keyof Lifetime['deleteAfter'], lifetime?: Lifetime): void {
     const until = lifetime?.deleteAfter[purpose] ?? this.worker;
-    this.fates.set(user, { until, isFresh: purpose === 'freshUser', isForOtherTests: !lifetime });
+    this.expiries.set(user, { until, isFresh: purpose === 'freshUser', isForOtherTests: !lifetime });
   }
 
   /** No test will get this user any more. */
   retire(user: Created): void {
-    const fate = this.fates.get(user);
-    if (fate) Object.assign(fate, { until: undefined, isForOtherTests: true });
+    const expiry = this.expiries.get(user);
+    if (expiry) Object.assign(expiry, { until: undefined, isForOtherTests: true });
     this.emptySlotOf(user);
   }
 
   /** The users whose time is over. */
   finishedUsers(): Deletion<Created>[] {
-    const finished = [...this.fates].filter(([, { until }]) => !this.lasts(until));
-    return finished.map(([user, fate]) => ({
+    const finished = [...this.expiries].filter(([, { until }]) => !this.lasts(until));
+    return finished.map(([user, expiry]) => ({
       user,
-      isForOtherTests: fate.isForOtherTests,
-      couldBeDeferred: fate.isFresh,
+      isForOtherTests: expiry.isForOtherTests,
+      couldBeDeferred: expiry.isFresh,
     }));
   }
 
   noteDeleted(user: Created): void {
-    this.fates.delete(user);
+    this.expiries.delete(user);
     this.emptySlotOf(user);
   }
 
-  private begin(work: Period, locks: string[]): Order<Created>[] {
+  private begin(work: Period, own: string[]): Order<Created>[] {
     // Work that Playwright has interrupted is never said to have ended.
     this.ended.add(this.work);
     this.work = work;
@@ -212,10 +218,12 @@ export class Holdings<Account, Created> {
       throw new PlainError('This group paused between two tests, so its accounts were released. Run it again.');
     }
     const isNewcomer = this.locks.size === 0;
-    if (work.kind === 'worker fixture' && !isNewcomer) return [];
+    // A worker fixture has no locks of its own, and must not give up those of the serial block around it.
+    const locks = work.kind === 'worker fixture' ? [...this.locks.keys()].filter((key) => key !== RUNNING) : own;
     const { sameAccountFor } = this.lifetime({ resetUser: 'per-test' });
     for (const key of [...locks, RUNNING]) this.locks.set(key, sameAccountFor);
-    for (const fate of this.fates.values()) fate.isForOtherTests ||= !this.lasts(fate.until);
+    // A user that has ended before this work began is no part of it.
+    for (const expiry of this.expiries.values()) expiry.isForOtherTests ||= !this.lasts(expiry.until);
     return [{ to: 'lock', locks, isNewcomer }, ...this.deletionsAround(work)];
   }
 
@@ -263,12 +271,12 @@ export class Holdings<Account, Created> {
 
   private close(): Order<Created>[] {
     const orders = this.end([...this.open, this.work, this.worker]);
-    if (this.fates.size === 0) return orders;
+    if (this.expiries.size === 0) return orders;
     return [...orders, { to: 'lock', locks: [], isNewcomer: true }, this.deleteAll()];
   }
 
   private deleteAll(): Order<Created> {
-    const all = [...this.fates].map(([user, { isForOtherTests }]) => ({
+    const all = [...this.expiries].map(([user, { isForOtherTests }]) => ({
       user,
       isForOtherTests,
       couldBeDeferred: false,
