@@ -31,14 +31,15 @@ test('every snippet compiles', async () => {
   expect(tsc).toEqual({ code: 0, output: '' });
 });
 
-test('the specs of "Writing tests" pass against the demo', { tag: '@full' }, async () => {
-  const specs = codeBlocks(readPage('docs/writing-tests.md'), 'ts').filter((code) => code.startsWith('// tests/'));
+test('the specs of the README and of "Writing tests" pass against the demo', { tag: '@full' }, async () => {
+  const blocks = ['docs/writing-tests.md', 'README.md'].flatMap((page) => codeBlocks(readPage(page), 'ts'));
+  const specs = blocks.filter((code) => code.startsWith('// tests/'));
   const overlay = write(scratchFolder('writing-tests'), byPath(specs));
   cpSync(path.join(repository, 'pages'), path.join(overlay, 'pages'), { recursive: true });
   const demo = await startDemo();
   const options = { cwd: assemble('writing-tests', overlay), env: { BASE_URL: demo.url } };
   const result = await playwrightTest(['--workers=1', '--retries=0', '--timeout=90000'], options).finally(demo.stop);
-  expectPassed(result, 10);
+  expectPassed(result, 13);
 });
 
 test('the README lists every page', () => {
