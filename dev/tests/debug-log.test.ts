@@ -28,7 +28,7 @@ test('DEBUG=lanes:* says why a test has its account and why it signs in, and sho
 test('an error that is passed over is logged without what it quotes', () => {
   const script = `
     const { hideInDebugLog, passOver } = require('./lib/errors/debug-log.ts');
-    hideInDebugLog((text) => text.replaceAll('s3cret-of-ana', '***'), 'ana');
+    hideInDebugLog(() => /s3cret-of-ana/g);
     for (const message of [
       'page.goto: net::ERR_ABORTED at https://ana:s3cret@app.test/reset/s3cret?token=s3cret',
       'locator.fill: Timeout\\nCall log: fill("s3cret")',

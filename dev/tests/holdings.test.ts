@@ -7,13 +7,13 @@ import { LifecycleChecks } from '../../lib/playwright/lifecycle';
 import { runJob, type Suite, USES } from './holdings/simulated-suite';
 import { simulatedTestInfo, SimulatedWorker, USUAL_OPTIONS } from './holdings/simulated-worker';
 
-const SECOND_OF_LOOKS = 11;
+const SECOND_OF_POLLS = 11;
 
 const oneTest = fc.record({
   uses: fc.constantFrom(...USES, 'user', 'user'),
   locks: fc.constantFrom([], [], ['a'], ['b', 'a'], ['-exclusive-']),
   outcome: fc.constantFrom(...Array(24).fill('passes'), ...Array(8).fill('is skipped'), 'fails'),
-  looks: fc.constantFrom(0, 0, 0, 1, 2, 3),
+  polls: fc.constantFrom(0, 0, 0, 1, 2, 3),
 });
 const suiteOf = (depth: number): fc.Arbitrary<Suite> =>
   fc.record({
@@ -40,7 +40,7 @@ for (const concurrentHooks of [false, true]) {
         // Playwright stops a worker after a failure.
         if (!(await runJob(worker, suite))) break;
         if (!isIdleAfter) continue;
-        await worker.look(SECOND_OF_LOOKS);
+        await worker.poll(SECOND_OF_POLLS);
         expect(worker.claim.holds).toEqual(worker.workerUser ? [worker.workerUser] : []);
       }
       await worker.state.close();
@@ -67,9 +67,9 @@ const inBlock = (location: object) => simulatedTestInfo({ annotations: [{ type: 
 test('a group that pauses for a second loses its accounts, and its next test fails', async () => {
   const [worker, block] = [new SimulatedWorker(), {}];
   await userOf(worker, inBlock(block));
-  await worker.look(SECOND_OF_LOOKS - 1);
+  await worker.poll(SECOND_OF_POLLS - 1);
   expect(worker.claim.holds).toEqual(['running', 'account:c1']);
-  await worker.look();
+  await worker.poll();
   expect(worker.claim.holds).toEqual([]);
   await expect(userOf(worker, inBlock(block))).rejects.toThrow('This group paused between two tests');
   expect(await userOf(worker, inBlock({}))).toBe('c1');
@@ -130,9 +130,9 @@ test.describe('a change in Playwright fails aloud', () => {
   const CHANGED = 'does not behave as playwright-lanes expects, so ';
   /** One test or hook, with the automatic fixtures that Playwright sets up for it. */
   const run = (checks: LifecycleChecks, info, { forAll = true, forTests = !info.hook, serial = undefined } = {}) => {
-    if (forAll) checks.inFixtureForAll(info, serial);
-    if (forTests) checks.inFixtureForTests();
-    checks.afterWork(info);
+    if (forAll) checks.atStartOfTestOrHook(info, serial);
+    if (forTests) checks.atStartOfTest();
+    checks.atEnd(info);
   };
 
   test('a serial block loses its annotation, or the one location object', () => {
@@ -157,8 +157,6 @@ test.describe('a change in Playwright fails aloud', () => {
     run(new LifecycleChecks(), hook({ status: 'failed' }), { forAll: false });
     expect(() => run(new LifecycleChecks(), hook(), { forAll: false })).toThrow("with the project's options");
     expect(() => run(new LifecycleChecks(), hook(), { forTests: true })).toThrow('tests cannot be told from');
-    expect(() => run(new LifecycleChecks(), hook({ _currentHookType: undefined }))).toThrow(
-      'tests cannot be told from',
-    );
+    expect(() => run(new LifecycleChecks(), hook({ _timeoutManager: undefined }))).toThrow('tests cannot be told from');
   });
 });

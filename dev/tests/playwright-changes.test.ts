@@ -8,7 +8,8 @@ import { isUntested, TESTED_PLAYWRIGHT } from '../../lib/playwright/version';
 import { warnOfNewerPlaywright } from '../../lib/run/newer-playwright';
 import { redactTraces, redactWhenAttached } from '../../lib/traces/redact-traces';
 import { engineCommand } from '../harness/engine';
-import { errorsOf, filesIn } from '../harness/lab';
+import { errorsOf, expectPassed, filesIn } from '../harness/lab';
+import { LabServer } from '../harness/lab-server';
 import { playwrightTest, repository, run, scratchFolder } from '../harness/processes';
 import { write } from '../harness/scaffolding';
 import { textOfTrace } from '../harness/traces';
@@ -204,6 +205,22 @@ test('a change in the order or the fixtures of tests and hooks fails them by nam
   expect(errorsOf(second, 'after beforeAll')).toContain(
     `${CHANGED} this hook's users were prepared with the project's`,
   );
+});
+
+test('no check takes a modifier, or a test that clears its annotations, for a change', full, async () => {
+  const cwd = project(`
+    test.use({ locale: ({ user }, use) => use(user.username && 'en-GB') });
+    test.skip(({ browserName }) => browserName === 'none');
+    test.slow(({ user }) => user.role === 'none');
+    test.describe.serial('block', () => {
+      test('clears', ({ user }, info) => void info.annotations.splice(0));
+      test.afterAll(({ user }) => {});
+    });
+    test('after it', ({ user }) => {});`);
+  const server = await new LabServer().start();
+  const own = { STATE_DIR: path.join(cwd, 'state'), ACCOUNTS: JSON.stringify(POOL) };
+  const env = { ...own, PLAYWRIGHT_TEST_BASE_URL: server.url };
+  expectPassed(await playwrightTest(['--trace=off'], { cwd, env }).finally(() => server.stop()), 2);
 });
 
 test('the scan says so if get and post no longer call fetch', full, async () => {

@@ -90,7 +90,7 @@ export class CreatedUsers {
   }
 
   async delete(deletions: Deletion<CreatedUser>[]): Promise<void> {
-    const jobs = deletions.map((one) => ({ run: () => this.deleteOne(one), couldBeHidden: one.couldBeDeferred }));
+    const jobs = deletions.map((one) => ({ run: () => this.deleteOne(one), isDeferrable: one.isDeferrable }));
     await forEachUser(this.services.hooks.app, jobs);
   }
 
@@ -101,7 +101,7 @@ export class CreatedUsers {
       if (isUnused) record({ kind: 'unused' });
       // The test may have changed the password, or added an id.
       const user = { ...entry.user, ...identity };
-      // If later hooks needed the project's language, so may this one. Credentials stay as they were.
+      // If later hooks worked only without the test's language or device, this one leaves them out too.
       const leftOut = Math.max(madeAt.leftOut, Math.min(site.leftOut, PRESENTATION));
       await ledger.delete({ ...entry, user }, site.leavingOut(leftOut)).finally(() => holdings.noteDeleted(created));
       return true;

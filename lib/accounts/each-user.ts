@@ -1,8 +1,8 @@
 import type { App } from '../adapter/app';
 import { record } from '../state/journal';
 
-/** The hooks of one user. `couldBeHidden` says that with `concurrentHooks` no test would wait for them. */
-export type UserJob = { run: () => Promise<boolean>; couldBeHidden: boolean };
+/** The hooks of one user. `isDeferrable` says that with `concurrentHooks` no test would wait for them. */
+export type UserJob = { run: () => Promise<boolean>; isDeferrable: boolean };
 
 /** Less than this is the engine's own time, and not that of slow hooks. */
 const LEAST_SAVING_MS = 100;
@@ -19,10 +19,10 @@ export async function forEachUser({ concurrentHooks }: App, jobs: UserJob[]): Pr
   }
   const start = performance.now();
   let longestMs = 0;
-  for (const { run, couldBeHidden } of jobs) {
+  for (const { run, isDeferrable } of jobs) {
     const started = performance.now();
     if (!(await run())) return false;
-    if (!couldBeHidden) longestMs = Math.max(longestMs, performance.now() - started);
+    if (!isDeferrable) longestMs = Math.max(longestMs, performance.now() - started);
   }
   const ms = Math.round(performance.now() - start - longestMs);
   if (ms >= LEAST_SAVING_MS) record({ kind: 'avoidable wait', ms });

@@ -16,14 +16,14 @@ export type Deletion<Created> = {
   /** The running test has nothing to do with this user, so its report leaves the hook out. */
   isForOtherTests: boolean;
   /** With `defersFreshUsers`, no test would wait for this. */
-  couldBeDeferred: boolean;
+  isDeferrable: boolean;
 };
 
 export type Order<Created> =
-  /** End every lease but these, and confirm that none has been lost. `keptFor` says why, if no test is the reason. */
-  | { to: 'keep only'; leases: string[]; keptFor?: string }
-  /** `isNewcomer` asks for a new place in the queue. A serial block keeps its place from test to test. */
-  | { to: 'lock'; locks: string[]; isNewcomer: boolean }
+  /** End every lease but these, and confirm that none has been lost. `holderName` is for waiters, if no test holds them. */
+  | { to: 'keep only'; leases: string[]; holderName?: string }
+  /** A test joins the end of the queue, but a serial block keeps its place from test to test. */
+  | { to: 'lock'; locks: string[]; needsQueuePlace: boolean }
   | { to: 'delete'; deletions: Deletion<Created>[] };
 
 /** One of the worker's accounts. A pool account has a `lease`, and any other belongs to a `created` user. */
@@ -201,7 +201,7 @@ export class Holdings<Account, Created> {
     return finished.map(([user, expiry]) => ({
       user,
       isForOtherTests: expiry.isForOtherTests,
-      couldBeDeferred: expiry.isFresh,
+      isDeferrable: expiry.isFresh,
     }));
   }
 
@@ -211,26 +211,26 @@ export class Holdings<Account, Created> {
   }
 
   private begin(work: Period, own: string[]): Order<Created>[] {
-    // Work that Playwright has interrupted is never said to have ended.
+    // Work that Playwright has interrupted gets no 'work ended' event.
     this.ended.add(this.work);
     this.work = work;
     if (this.paused.size > 0) {
       throw new PlainError('This group paused between two tests, so its accounts were released. Run it again.');
     }
-    const isNewcomer = this.locks.size === 0;
+    const needsQueuePlace = this.locks.size === 0;
     // A worker fixture has no locks of its own, and must not give up those of the serial block around it.
     const locks = work.kind === 'worker fixture' ? [...this.locks.keys()].filter((key) => key !== RUNNING) : own;
     const { sameAccountFor } = this.lifetime({ resetUser: 'per-test' });
     for (const key of [...locks, RUNNING]) this.locks.set(key, sameAccountFor);
     // A user that has ended before this work began is no part of it.
     for (const expiry of this.expiries.values()) expiry.isForOtherTests ||= !this.lasts(expiry.until);
-    return [{ to: 'lock', locks, isNewcomer }, ...this.deletionsAround(work)];
+    return [{ to: 'lock', locks, needsQueuePlace }, ...this.deletionsAround(work)];
   }
 
   /** Nothing is deleted around an `afterAll` hook, since the next one may still need the user of a workflow that has ended. */
   private deletionsAround({ kind }: Period): Order<Created>[] {
     if (kind === 'afterAll' || kind === 'worker fixture') return [];
-    const deletions = this.finishedUsers().filter(({ couldBeDeferred }) => !(couldBeDeferred && this.defersFreshUsers));
+    const deletions = this.finishedUsers().filter(({ isDeferrable }) => !(isDeferrable && this.defersFreshUsers));
     return deletions.length > 0 ? [{ to: 'delete', deletions }] : [];
   }
 
@@ -250,7 +250,7 @@ export class Holdings<Account, Created> {
   private keepOnly(): Order<Created> {
     const hasWorkerUser = [...this.slots.values()].some(({ keptFor }) => keptFor === this.worker);
     const keeper = hasWorkerUser ? 'workerUser' : 'a group with a beforeAll hook';
-    return { to: 'keep only', leases: this.leases, keptFor: this.locks.size === 0 ? keeper : undefined };
+    return { to: 'keep only', leases: this.leases, holderName: this.locks.size === 0 ? keeper : undefined };
   }
 
   private pause(): Order<Created>[] {
@@ -272,14 +272,14 @@ export class Holdings<Account, Created> {
   private close(): Order<Created>[] {
     const orders = this.end([...this.open, this.work, this.worker]);
     if (this.expiries.size === 0) return orders;
-    return [...orders, { to: 'lock', locks: [], isNewcomer: true }, this.deleteAll()];
+    return [...orders, { to: 'lock', locks: [], needsQueuePlace: true }, this.deleteAll()];
   }
 
   private deleteAll(): Order<Created> {
     const all = [...this.expiries].map(([user, { isForOtherTests }]) => ({
       user,
       isForOtherTests,
-      couldBeDeferred: false,
+      isDeferrable: false,
     }));
     return { to: 'delete', deletions: all };
   }

@@ -34,7 +34,7 @@ export function lifetimeOf(work: Period, open: Period[], worker: Period, options
   const { resetUser, ofProject = resetUser, workflow } = options;
   const block = open.find(({ kind }) => kind === 'serial block');
   const hookGroups = open.filter(({ kind }) => kind === 'beforeAll group');
-  // A beforeAll hook comes before its test's turn, so it is reset for and returned after like a test of its own.
+  // A beforeAll hook comes before its test's turn, so the hook itself takes the turn's place.
   const turn = open.find(({ kind }) => kind === 'turn') ?? work;
   const keptForGroup = work.kind === 'beforeAll' ? hookGroups.at(-1) : undefined;
   // A project's 'per-block' is meant for its serial blocks. Only a group that sets it itself shares one reset.

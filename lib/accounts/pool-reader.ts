@@ -1,6 +1,7 @@
 import type { App, User } from '../adapter/app';
 import { ADAPTER_FILE } from '../adapter/file';
-import { redact } from '../clients/secrets';
+import { redact, secretsOf } from '../clients/secrets';
+import { hideInDebugLog } from '../errors/debug-log';
 import { PlainError, publicUrl } from '../errors/messages';
 import { within } from '../errors/time-limit';
 import { withoutCallLog } from '../playwright/error-wording';
@@ -55,6 +56,7 @@ export class PoolReader {
     const same = this.byContent.get(content);
     if (same) return same;
     this.byContent.set(content, pool);
+    hideInDebugLog(() => secretsOf(pool));
     for (const user of pool) this.known.push(user);
     return pool;
   }

@@ -11,7 +11,7 @@ import { restoreOptions } from './stored-options';
 
 /**
  * Deletes users that ended runs have left, each at its own address and with the options that it was made with. Answers
- * how many are left. With a budget, it is a run that sweeps in passing.
+ * how many are left. A test run passes `budgetMs` to limit its delay, and `accounts sweep` has no limit.
  */
 export async function sweep(target: Target, store: Store, orphans: Entry[], budgetMs?: number): Promise<number> {
   if (orphans.length === 0) return 0;

@@ -69,7 +69,7 @@ export class WorkerAccounts {
       }
       const jobs = asks.map((ask) => ({
         run: () => this.getReady(ask, occasion, round === 0),
-        couldBeHidden: ask.request.slot === 'fresh' && this.hasHadFreshUser,
+        isDeferrable: ask.request.slot === 'fresh' && this.hasHadFreshUser,
       }));
       if (await forEachUser(app, jobs).finally(() => madeAhead.settled)) {
         return asks.map(({ id }) => this.at(site, holdings.handOver(id, lifetime)));

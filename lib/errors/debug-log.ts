@@ -5,12 +5,11 @@ import { codeOf, messageOf } from './messages';
 import { withoutSecrets } from './secret-values';
 
 type Area = 'worker' | 'accounts' | 'leases' | 'sessions' | 'servers' | 'run' | 'errors';
-type Hide = (text: string) => string;
 
 // An ordinary run does not pay for loading the library.
 const debug = process.env.DEBUG ? (createRequire(import.meta.url)('debug') as typeof createDebug) : undefined;
-const hiders = new Map<string, Hide>([['', withoutSecrets]]);
-const hidden = (text: string) => [...hiders.values()].reduce((rest, hide) => hide(rest), text);
+const secrets: RegExp[] = [];
+const hidden = (text: string) => secrets.reduce((rest, secret) => rest.replace(secret, '***'), withoutSecrets(text));
 
 /** Returns the function that writes a line under `lanes:AREA`. Give it names and reasons, and never a value of a session. */
 export function debugLog(area: Area): (message: string) => void {
@@ -20,9 +19,9 @@ export function debugLog(area: Area): (message: string) => void {
   return (message) => write('%s', worker() + hidden(message));
 }
 
-/** `hide` is applied to all later lines, in place of any that was given for this user before. */
-export function hideInDebugLog(hide: Hide, username: string): void {
-  if (debug) hiders.set(username, hide);
+/** What the pattern matches is hidden in all later lines. It is built only if there is a log. */
+export function hideInDebugLog(pattern: () => RegExp): void {
+  if (debug) secrets.push(pattern());
 }
 
 const logError = debugLog('errors');

@@ -6,7 +6,6 @@ import { Client } from '../clients/client';
 import { redact } from '../clients/secrets';
 import { layOver, type Session } from '../clients/session';
 import type { Site } from '../clients/site';
-import { hideInDebugLog } from '../errors/debug-log';
 import { PlainError } from '../errors/messages';
 import { within } from '../errors/time-limit';
 import { record } from '../state/journal';
@@ -70,7 +69,6 @@ export async function callHook<Result>(caller: Caller, call: Call, body: Body<Re
   const start = Date.now();
   const { mailbox, ...mail } = await mailboxes.forHook(hook, user, site);
   const hide = (text: string) => redact(text, mail.withSecrets(user), layOver(base, session));
-  hideInDebugLog(hide, user.username);
   hideInStrayErrors(`${hook} for ${user.username}`, hide);
   const openRequest = async () => {
     const request = traffic.watchRequest(await client.request());

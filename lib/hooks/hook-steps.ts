@@ -83,7 +83,7 @@ export async function asStep<Result>(
 
 /**
  * Playwright records a stack for every call of its API, at a cost that grows with the number of functions that await the
- * call. Here those of the engine are about twenty. V8 stops following them at a promise that has two listeners.
+ * call. About twenty of the engine's await each hook. V8 stops following them at a promise that has two listeners.
  */
 function withShortStack<Result>(work: () => Promise<Result>): Promise<Result> {
   const result = Promise.resolve().then(work);

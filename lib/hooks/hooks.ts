@@ -3,8 +3,10 @@ import { type App, type Fields, USER_OPTIONS, type User, type UserOptions } from
 import { isInspecting, skipPause } from '../browser/debugger';
 import type { LazyBrowser } from '../browser/lazy-browser';
 import { withUserOptions } from '../clients/personal-options';
+import { secretsOf } from '../clients/secrets';
 import { type Session, SIGNED_OUT } from '../clients/session';
 import { type Site, withCertificatesBeside } from '../clients/site';
+import { hideInDebugLog } from '../errors/debug-log';
 import { within } from '../errors/time-limit';
 import type { WaitOptions } from '../leases/leases';
 import { type Body, callHook } from './hook-call';
@@ -106,6 +108,7 @@ export class Hooks {
       const changed = { ...user, ...fields, role: user.role };
       const wrong = (['username', 'password', 'email'] as const).find((name) => typeof changed[name] !== 'string');
       if (wrong || !changed.username) throw new Error(`The ${wrong ?? 'username'} that it returns must be text.`);
+      hideInDebugLog(() => secretsOf([changed]));
       this.mailboxes.noteGenerated(user.username, changed);
       return changed;
     } catch (cause) {

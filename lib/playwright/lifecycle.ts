@@ -2,7 +2,7 @@
 //
 //   beforeAll hooks → the test, with its beforeEach and afterEach hooks → afterAll hooks → the next test, or nothing
 //
-// The hooks get the `testInfo` of the test that they stand next to, and each has test-scoped fixtures of its own.
+// `beforeAll` gets the next test's `testInfo`, and `afterAll` the last one's. Each has test-scoped fixtures of its own.
 // Playwright announces none of this, and may leave a worker idle after any test. This file turns what can be seen into
 // plain events, and its checks fail where Playwright does not behave as described here.
 import { test, type TestInfo } from '@playwright/test';
@@ -15,7 +15,7 @@ export const ALSO_FOR_BEFORE_ALL = 'all-hooks-included' as unknown as true;
 /** A turn is a test together with the `afterAll` hooks that follow it. Groups are compared by identity. */
 export type Group = { kind: 'turn' | 'serial block' | 'beforeAll group' | 'workflow' };
 
-/** What can use the engine's fixtures. A worker fixture counts only while no test or hook does. */
+/** What can use the engine. 'worker fixture' is `workerUser`, when a hook with no test-scoped fixture asks for it. */
 export type Work = 'test' | 'beforeAll' | 'afterAll' | 'worker fixture';
 
 export type LifecycleEvent =
@@ -27,7 +27,7 @@ export type LifecycleEvent =
   | { type: 'worker ended' };
 
 /** Other workers may be waiting for what a turn holds, so its end is looked for far more often than that of a group. */
-const LOOK_MS = { inTurn: 2, otherwise: 100 };
+const POLL_MS = { inTurn: 2, otherwise: 100 };
 
 const CANNOT_TELL_HOOKS = 'tests cannot be told from beforeAll and afterAll hooks';
 
@@ -38,9 +38,9 @@ export class Lifecycle {
   private readonly open = new Map<Group, (testInfo: TestInfo) => boolean>();
   private timer?: NodeJS.Timeout;
 
-  /** `onSeen` gets the events that happen between two calls of the methods. */
+  /** `onPolled` gets the events that happen between two calls of the methods. */
   constructor(
-    private readonly onSeen: (events: LifecycleEvent[]) => void,
+    private readonly onPolled: (events: LifecycleEvent[]) => void,
     private readonly current = currentTest,
   ) {}
 
@@ -66,7 +66,7 @@ export class Lifecycle {
   }
 
   end(): LifecycleEvent[] {
-    this.watch();
+    this.schedulePoll();
     return [{ type: 'work ended' }];
   }
 
@@ -76,24 +76,24 @@ export class Lifecycle {
   }
 
   /** What has happened since the last work ended. A timer calls this for as long as a group is open. */
-  look(): LifecycleEvent[] {
+  poll(): LifecycleEvent[] {
     const testInfo = this.current();
     if (testInfo) return this.leaveAllBut(testInfo);
     // The next test of any other group may be about to begin, so only a turn is known to be over.
     if (this.isIn('turn')) return this.leave((group) => group.kind === 'turn');
-    this.idleMs += LOOK_MS.otherwise;
+    this.idleMs += POLL_MS.otherwise;
     return [{ type: 'idle' }];
   }
 
-  private watch(): void {
+  private schedulePoll(): void {
     clearTimeout(this.timer);
     if (this.open.size === 0) return;
     const tell = () => {
-      const events = this.look();
-      if (events.length > 0) this.onSeen(events);
-      this.watch();
+      const events = this.poll();
+      if (events.length > 0) this.onPolled(events);
+      this.schedulePoll();
     };
-    this.timer = setTimeout(tell, this.isIn('turn') ? LOOK_MS.inTurn : LOOK_MS.otherwise).unref();
+    this.timer = setTimeout(tell, this.isIn('turn') ? POLL_MS.inTurn : POLL_MS.otherwise).unref();
   }
 
   private moveTo(testInfo: TestInfo | undefined): LifecycleEvent[] {
@@ -134,7 +134,7 @@ export class LifecycleChecks {
   private had = { forAll: false, forTests: false };
 
   /** `declaredSerial` is the same object for all tests that the spec has put in one serial block (see `serial-blocks.ts`). */
-  inFixtureForAll(testInfo: TestInfo, declaredSerial: object | undefined): void {
+  atStartOfTestOrHook(testInfo: TestInfo, declaredSerial: object | undefined): void {
     if (workOf(testInfo) === 'afterAll' && hasRunFully(testInfo) && !this.seen.has(testInfo)) {
       throw changed('an afterAll hook could get another account than the last test had');
     }
@@ -148,12 +148,12 @@ export class LifecycleChecks {
     this.lastSerial = { declared: declaredSerial, block };
   }
 
-  inFixtureForTests(): void {
+  atStartOfTest(): void {
     this.had.forTests = true;
   }
 
   /** A test has both kinds of automatic fixture, and a `beforeAll` or `afterAll` hook only those for all. */
-  afterWork(testInfo: TestInfo): void {
+  atEnd(testInfo: TestInfo): void {
     const { forAll, forTests } = this.had;
     this.had = { forAll: false, forTests: false };
     if (!hasRunFully(testInfo)) return;
@@ -165,20 +165,30 @@ export class LifecycleChecks {
 /** After a failure or a skip, Playwright sets up no more fixtures. */
 const hasRunFully = ({ status, expectedStatus }: TestInfo) => status === 'passed' && expectedStatus !== 'skipped';
 
-/** The fixtures of a hook and of a test get the same `testInfo`, and only a private method of it tells them apart. */
+/** What Playwright times: a test, a hook, or the callback of a modifier such as `test.skip`. */
+type Runnable = { type: string; slot?: object };
+
+/** The fixtures of a hook and of a test get the same `testInfo`, and only a private part of it tells them apart. */
 function workOf(testInfo: TestInfo): Exclude<Work, 'worker fixture'> {
-  const { _currentHookType } = testInfo as { _currentHookType?: () => unknown };
-  if (!_currentHookType) throw changed(CANNOT_TELL_HOOKS);
-  const hook = _currentHookType.call(testInfo);
-  return hook === 'beforeAll' || hook === 'afterAll' ? hook : 'test';
+  const { _timeoutManager } = testInfo as { _timeoutManager?: { _running?: { runnable?: Runnable } } };
+  const { type, slot } = _timeoutManager?._running?.runnable ?? {};
+  if (!type) throw changed(CANNOT_TELL_HOOKS);
+  if (type === 'beforeAll' || type === 'afterAll') return type;
+  // A modifier that needs only worker fixtures runs among the beforeAll hooks, and like them has a time slot of its own.
+  return slot && ['skip', 'fixme', 'fail', 'slow'].includes(type) ? 'beforeAll' : 'test';
 }
+
+/** A test is free to change its annotations, so each block is remembered. */
+const serialBlocks = new WeakMap<TestInfo, object | undefined>();
 
 /**
  * Something that is the same for all tests of one outermost serial block, and undefined outside any. Playwright
  * annotates them with the block's location object, which differs even between blocks that one loop declares.
  */
 export function serialBlockOf(testInfo: TestInfo): object | undefined {
-  return testInfo.annotations.find(({ type }) => type === 'serial')?.location;
+  const block = serialBlocks.get(testInfo) ?? testInfo.annotations.find(({ type }) => type === 'serial')?.location;
+  serialBlocks.set(testInfo, block);
+  return block;
 }
 
 export function currentTest(): TestInfo | undefined {

@@ -148,7 +148,7 @@ export class UserClients {
     return { client, restoreOptions };
   }
 
-  /** Cookies pass through the user's `request`. */
+  /** The user's `request` relays rotating cookies between its contexts. */
   private async followRotatingKeys(own: Client, context: BrowserContext): Promise<void> {
     const { client } = this;
     this.isFollowing = true;

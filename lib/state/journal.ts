@@ -82,7 +82,7 @@ export function recordAccount({ user, isPooled }: { user: { username: string; ro
   record({ kind: 'account', username: user.username, role: user.role, isPooled, start: Date.now() });
 }
 
-/** A wait for several things at once is put down to the first, which is the scarcest. */
+/** A wait for several things at once is recorded under the first, which is the scarcest. */
 export function recordWait([{ what, anyOf }]: { what: string; anyOf: readonly string[] }[], ms: number): void {
   const end = Date.now();
   record({ kind: 'wait', what, key: anyOf[0], choices: anyOf.length, start: end - Math.round(ms), end });

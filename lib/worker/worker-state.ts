@@ -39,7 +39,7 @@ export class WorkerState {
     current = currentTest,
   ) {
     this.lifecycle = new Lifecycle(
-      (events) => void this.tell(events).catch((error) => warn(messageOf(error))),
+      (events) => void this.handle(events).catch((error) => warn(messageOf(error))),
       current,
     );
     // Nobody catches this, so Playwright fails the test and stops it at once.
@@ -129,12 +129,12 @@ export class WorkerState {
   }
 
   endWorkflow(group: Group): Promise<void> {
-    return this.tell([{ type: 'group ended', group }]);
+    return this.handle([{ type: 'group ended', group }]);
   }
 
   /** The worker's server is about to lose its data. */
   async beforeRestore(): Promise<void> {
-    await this.tell([{ type: 'server restored' }]);
+    await this.handle([{ type: 'server restored' }]);
     this.services.accounts.forgetSessions();
   }
 
@@ -148,7 +148,8 @@ export class WorkerState {
       const signal = AbortSignal.timeout(CLOSING_WAIT_MS);
       try {
         const leasing = this.carryOut(orders.filter(isLeasing), 'deleting its users', { signal });
-        const failure = await leasing.catch((error: unknown) => passOver('leasing as the worker ends', error) ?? error);
+        const failure = await leasing.catch((error: unknown) => error);
+        if (failure) passOver('leasing as the worker ends', failure);
         // Deleting is worth a try even if the store has failed. But after a long exclusive test it is left to a sweep.
         const hasTimedOut = signal.aborted && failure === signal.reason;
         if (!hasTimedOut) await this.carryOut(orders.filter((order) => !isLeasing(order)));
@@ -159,7 +160,7 @@ export class WorkerState {
   }
 
   /** For events that come while no work begins or ends. */
-  tell(events: WorkerEvent[]): Promise<void> {
+  handle(events: WorkerEvent[]): Promise<void> {
     return this.inOrder(() => this.carryOut(this.decide(events)));
   }
 
@@ -177,10 +178,10 @@ export class WorkerState {
     for (const order of orders) {
       if (order.to === 'delete') await created.delete(order.deletions);
       else if (order.to === 'lock') {
-        if (order.isNewcomer) leases.arrive();
+        if (order.needsQueuePlace) leases.arrive();
         await leases.lock(order.locks, title, wait ?? { signal: this.closing.signal });
       } else {
-        if (order.keptFor) leases.note({ test: order.keptFor });
+        if (order.holderName) leases.note({ test: order.holderName });
         await leases.keepOnly(order.leases);
       }
     }

@@ -7,8 +7,8 @@ import { simulatedTestInfo, type SimulatedWorker, USUAL_OPTIONS } from './simula
 export const USES = ['nothing', 'user', 'others', 'newIdentity', 'workerUser'] as const;
 type Use = (typeof USES)[number];
 
-/** `looks` is how often the lifecycle's timer fires between this test and the next of its group. */
-export type Test = { uses: Use; locks: string[]; outcome: 'passes' | 'fails' | 'is skipped'; looks: number };
+/** `polls` is how often the lifecycle's timer fires between this test and the next of its group. */
+export type Test = { uses: Use; locks: string[]; outcome: 'passes' | 'fails' | 'is skipped'; polls: number };
 export type Suite = {
   kind: 'plain' | 'serial' | 'workflow';
   options: { role?: string; freshUser?: boolean; resetUser?: string };
@@ -48,11 +48,11 @@ export async function runJob(worker: SimulatedWorker, root: Suite): Promise<bool
         await job.leave(suites.slice(0, depth + 1), info);
     }
     if (test.outcome === 'fails') return false;
-    await worker.look(test.looks % 2);
+    await worker.poll(test.polls % 2);
     worker.current = undefined;
-    await worker.look(test.looks);
+    await worker.poll(test.polls);
     job.expectKept();
-    if (test.looks > 0) job.lastTest = undefined;
+    if (test.polls > 0) job.lastTest = undefined;
   }
   return true;
 }
@@ -98,7 +98,7 @@ class Job {
     info.hook = hook;
     if (hook !== 'afterAll') this.lastTest = undefined;
     // A hook with no test-scoped fixture of the engine's is not noticed by it.
-    if (hook && uses === 'nothing') return worker.look();
+    if (hook && uses === 'nothing') return worker.poll();
     if (hook && uses === 'workerUser') return this.takeWorkerUser();
 
     const workflow = suites.map((suite) => this.active.get(suite)?.workflow).findLast(Boolean);

@@ -97,8 +97,8 @@ export class SimulatedWorker {
   }
 
   /** What the lifecycle's timer does. */
-  async look(times = 1): Promise<void> {
-    for (let look = 0; look < times; look++) await this.state.tell(this.state.lifecycle.look());
+  async poll(times = 1): Promise<void> {
+    for (let poll = 0; poll < times; poll++) await this.state.handle(this.state.lifecycle.poll());
   }
 
   private expectRunning(): void {
@@ -133,8 +133,8 @@ export function simulatedTestInfo(given = {}) {
       annotations: [],
     },
     ...{ status: 'passed', expectedStatus: 'passed', hook: undefined as string | undefined },
-    _currentHookType() {
-      return this.hook;
+    get _timeoutManager() {
+      return { _running: { runnable: { type: this.hook ?? 'test' } } };
     },
     ...given,
   };
