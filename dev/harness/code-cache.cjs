@@ -1,5 +1,5 @@
-// Preloaded into the processes that tests start. Much of a short Playwright process goes into compiling the same big
-// bundles, and Node 20 has no compile cache of its own, so this keeps V8's. The benchmark does not use it.
+// Preloaded into the processes that tests start. Much of a short Playwright process goes into reading and compiling
+// the same big bundles, and Node 20 has no compile cache of its own, so this keeps V8's. The benchmark does not use it.
 const { existsSync, mkdirSync, readFileSync, renameSync, statSync, writeFileSync } = require('node:fs');
 const Module = require('node:module');
 const path = require('node:path');
@@ -11,18 +11,33 @@ const folder = path.join(__dirname, '../.scratch/code-cache');
 const modules = path.join(__dirname, '../../node_modules');
 const loadPlainly = Module._extensions['.js'];
 
+/** Other processes may be reading the file. Only a main thread writes, since the draft is named after the process. */
+function save(file, content) {
+  mkdirSync(folder, { recursive: true });
+  writeFileSync(`${file}.${process.pid}`, content);
+  renameSync(`${file}.${process.pid}`, file);
+}
+
+/**
+ * Node takes a large ASCII text as it is, but has to decode UTF-8 and copy it into V8's heap. So the few other
+ * characters of a bundle, which are in comments and strings, become escapes in a copy.
+ */
+function sourceOf(filename, copy) {
+  if (existsSync(copy)) return readFileSync(copy).toString('latin1');
+  const escape = (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`;
+  const source = Module.wrap(readFileSync(filename, 'utf8')).replace(/[\x80-\uffff]/g, escape);
+  if (isMainThread) save(copy, source);
+  return source;
+}
+
 Module._extensions['.js'] = (module, filename) => {
   // The cache holds a file's path, so another installation's stacks would show this one's.
-  if (!isMainThread || !filename.startsWith(modules) || !BUNDLE.test(filename)) return loadPlainly(module, filename);
-  const cache = path.join(folder, `${path.basename(filename)}-${statSync(filename).size}`);
+  if (!filename.startsWith(modules) || !BUNDLE.test(filename)) return loadPlainly(module, filename);
+  const name = path.join(folder, `${path.basename(filename)}-${statSync(filename).size}`);
+  const cache = `${name}-${process.version}`;
   const cachedData = existsSync(cache) ? readFileSync(cache) : undefined;
-  const script = new Script(Module.wrap(readFileSync(filename, 'utf8')), { filename, cachedData });
+  const script = new Script(sourceOf(filename, `${name}-source`), { filename, cachedData });
   // At the exit, when the cache also holds the functions that were compiled on first use.
-  process.once('exit', () => {
-    if (existsSync(cache) && !script.cachedDataRejected) return;
-    mkdirSync(folder, { recursive: true });
-    writeFileSync(`${cache}.${process.pid}`, script.createCachedData());
-    renameSync(`${cache}.${process.pid}`, cache);
-  });
+  if (isMainThread && !cachedData) process.once('exit', () => save(cache, script.createCachedData()));
   script.runInThisContext()(module.exports, Module.createRequire(filename), module, filename, path.dirname(filename));
 };

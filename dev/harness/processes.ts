@@ -19,7 +19,10 @@ export type PlaywrightRun = Finished & { report?: JSONReport; tests: ReportedTes
 
 /** What a parent Playwright, a CI job or a developer's own settings would leak into a child. */
 const INHERITED =
-  /^(CI$|GITHUB_|TEST_|PW_|PWTEST_|PLAYWRIGHT_(?!BROWSERS_PATH)|FORCE_COLOR|DEBUG_COLORS|LANES_|BASE_URL|DEMO_|ACCOUNT|POOL_NAME|REDIS_URL|MAIL_URL|REUSE_SESSIONS|STATE_DIR|LEASE_|SERIAL_WORKERS|TIMINGS_FILE|npm_(?!config_))/;
+  /^(CI$|GITHUB_|TEST_|PW_|PWTEST_|PLAYWRIGHT_(?!BROWSERS_PATH)|FORCE_COLOR|DEBUG_COLORS|LANES_|BASE_URL|DEMO_|ACCOUNT|POOL_NAME|REDIS_URL|MAIL_URL|REUSE_SESSIONS|STATE_DIR|LEASE_|SERIAL_WORKERS|TIMINGS_FILE|NODE_EXTRA_CA_CERTS|npm_(?!config_))/;
+
+/** Node reads all of these certificates at each start. Only a command that installs packages may need them. */
+export const REGISTRY_CERTIFICATES = { NODE_EXTRA_CA_CERTS: process.env.NODE_EXTRA_CA_CERTS };
 
 /** A new empty folder inside the repository, so that `node_modules` resolves from it. */
 export function scratchFolder(name: string): string {

@@ -6,7 +6,7 @@ import path from 'node:path';
 import { expect } from '@playwright/test';
 import { scaffolder } from './engine';
 import { test as base, filesIn } from './lab';
-import { type Options, repository, run, scratchFolder } from './processes';
+import { type Options, REGISTRY_CERTIFICATES, repository, run, scratchFolder } from './processes';
 
 /** The commits of releases 0.1 and 0.2. */
 export const FIRST_RELEASE = 'e868c8a';
@@ -44,7 +44,7 @@ export function snapshot(folder: string): Record<string, string> {
 export async function succeed(cwd: string, line: string | string[], env: Options['env'] = {}): Promise<string> {
   const [command, ...args] = Array.isArray(line) ? line : line.split(' ');
   const defaults = { npm_config_prefer_offline: 'true', npm_config_audit: 'false', STATE_DIR: scratchFolder('state') };
-  const { code, output } = await run(command, args, { cwd, env: { ...defaults, ...env } });
+  const { code, output } = await run(command, args, { cwd, env: { ...defaults, ...REGISTRY_CERTIFICATES, ...env } });
   expect(code, `${[command, ...args].join(' ')}\n${output}`).toBe(0);
   return output;
 }
