@@ -13,6 +13,7 @@ const attachmentOf = ({ tests }, title, name) => {
 test('each worker has its own processes and data, and nothing is left', async ({ site }) => {
   const run = await site.run(['plain', '-g', 'renames', '--workers=3'], 'api', { SITE_MEET: '3' });
   expectPassed(run, 3);
+  expect(run.output).not.toContain('lanes:servers');
   expect(['build', 'seed', 'start'].map((what) => site.slots(what))).toEqual(['none', '0', '0,1,2']);
   expect(['copyData', 'removeData'].map((what) => site.slots(what))).toEqual(['1,2,seeded', '0,1,2,seeded']);
   expect(site.notes('start')[0].id).toMatch(/^[a-z][a-z\d_]+$/);
@@ -86,8 +87,20 @@ test('a server that does not start stops the run, with its command and output', 
 });
 
 test('restoreServer restores before a file or a test, and never inside a serial block', async ({ site }) => {
-  const run = await site.run(['restore', '--workers=1', '--add-reporter=json,playwright-lanes/reporter']);
+  const args = ['restore', '--workers=1', '--add-reporter=json,playwright-lanes/reporter'];
+  const run = await site.run(args, 'api,token in url', { DEBUG: 'lanes:*' });
   expectPassed(run, 7);
+  const debugLog = run.output.match(/(?<=lanes:servers ).*/g).join('\n');
+  for (const line of [
+    /waiting for the build command\nthe build command exited with code 0\n[^]*waiting for the seed command/,
+    /server 0 \(api\): waiting up to 60 s for port \d+\n[^]*server 0 \(api\): ready: the port is open/,
+    /server 0: waiting up to 60 s for an answer at http:\/\/127.0.0.1:\d+\/\n[^]*ECONNREFUSED[^]*0: ready: status 401/,
+    /worker 0: waiting for server 0 to be restored/,
+    /server 0: waiting for it to stop on SIGKILL[^]*copying the data of \w+_seeded to \w+_0\n[^]*waiting for copyData/,
+  ]) {
+    expect(debugLog).toMatch(line);
+  }
+  expect(run.output).not.toContain('zq9');
   expect(run.output).toContain('3 restores took');
   const timeline = readFileSync(path.join(run.outputDir, 'timeline.html'), 'utf8');
   expect(timeline.match(/class="bar server"[^>]*s restore/g)).toHaveLength(3);

@@ -1,5 +1,6 @@
 // A debugger pauses at the first action in a new context. That should be the test's own first action.
 import type { BrowserContext, FullConfig } from '@playwright/test';
+import { passingOver } from '../errors/debug-log';
 
 /** `--debug` sets PWDEBUG too. */
 export function isInspecting(): boolean {
@@ -19,7 +20,7 @@ export function skipPause(context: BrowserContext) {
     if (!details || skipped || details.title === 'Pause') return;
     skipped = true;
     // It fails only if the context has closed, or somebody else has resumed it.
-    context.debugger.resume().catch(() => {});
+    context.debugger.resume().catch(passingOver('resuming the debugger'));
   };
   context.debugger.on('pausedstatechanged', onChange);
   return { stop: () => context.debugger.off('pausedstatechanged', onChange), hasSkipped: () => skipped };

@@ -1,4 +1,5 @@
 import { type Browser, chromium, firefox, type PlaywrightWorkerOptions, webkit } from '@playwright/test';
+import { passingOver } from '../errors/debug-log';
 import { messageOf, PlainError } from '../errors/messages';
 import { isInspecting } from './debugger';
 import { findChromium } from './find';
@@ -29,7 +30,7 @@ export class LazyBrowser {
 
   async close(): Promise<void> {
     // A failure to start has gone to whoever asked for the browser.
-    const browser = await this.started?.catch(() => undefined);
+    const browser = await this.started?.catch(passingOver('closing a browser that did not start'));
     await browser?.close({ reason: 'Test ended.' });
   }
 

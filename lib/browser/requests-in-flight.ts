@@ -1,5 +1,6 @@
 import { EventEmitter, once } from 'node:events';
 import type { BrowserContext, Request } from '@playwright/test';
+import { passingOver } from '../errors/debug-log';
 
 /** A long poll never ends. */
 const LONGEST_WAIT_MS = 2000;
@@ -16,6 +17,8 @@ export function watchRequests(context: BrowserContext): () => Promise<void> {
   });
   context.on('requestfinished', onEnd).on('requestfailed', onEnd);
   return async () => {
-    if (open.size > 0) await once(events, 'idle', { signal: AbortSignal.timeout(LONGEST_WAIT_MS) }).catch(() => {});
+    if (open.size === 0) return;
+    const signal = AbortSignal.timeout(LONGEST_WAIT_MS);
+    await once(events, 'idle', { signal }).catch(passingOver("waiting for a page's requests to end"));
   };
 }

@@ -1,5 +1,6 @@
 import { existsSync } from 'node:fs';
 import type { Page, PlaywrightWorkerOptions, TestInfo } from '@playwright/test';
+import { passingOver, passOver } from '../errors/debug-log';
 import { rmSync } from '../state/retrying-fs';
 
 type Show = NonNullable<Exclude<PlaywrightWorkerOptions['video'], string>['show']>;
@@ -36,7 +37,8 @@ export class VideoRecorder {
       else if (existsSync(path)) this.testInfo.attachments.push({ name: 'video', path, contentType: 'video/webm' });
     }
     // The next step's recorder shows its own. They have gone already if the page has closed.
-    for (const decoration of this.decorations) await decoration.dispose().catch(() => {});
+    for (const decoration of this.decorations)
+      await decoration.dispose().catch(passingOver("removing a video's caption"));
     this.mode = 'off';
   }
 
@@ -55,6 +57,7 @@ export class VideoRecorder {
 
   private unlessClosed(page: Page, error: unknown): undefined {
     if (!page.isClosed()) throw error;
+    passOver('recording a page that has closed', error);
   }
 
   private isRecording(): boolean {

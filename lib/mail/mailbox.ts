@@ -1,5 +1,6 @@
 import { setTimeout as delay } from 'node:timers/promises';
 import type { Mail, MailQuery } from '../adapter/mail-types';
+import { passingOver } from '../errors/debug-log';
 import { PlainError } from '../errors/messages';
 import { AdapterSource, type ReadMail } from './adapter-source';
 import { findServer } from './find-server';
@@ -33,7 +34,7 @@ export class OpenMailbox {
   constructor(private readonly setup: MailboxSetup) {
     this.opening = this.open();
     // A failure goes to whoever waits for mail.
-    this.opening.catch(() => {});
+    this.opening.catch(passingOver('opening a mailbox'));
   }
 
   /** Notes the mail that is there already. A failure is kept for `waitFor`, which may never be called. */

@@ -1,3 +1,4 @@
+import { passingOver } from '../errors/debug-log';
 import type { ServerApi } from './server-api';
 import { isAmong, type Listed, type Lister, type MailSource } from './source';
 
@@ -41,7 +42,7 @@ export class Mailpit implements MailSource {
   /** One at a time, or a slow reply would replace a newer one. */
   private refresh(backTo = Infinity) {
     const refreshed = this.reading.then(async () => (this.copy = await this.read(backTo, FIRST_LIMIT)));
-    this.reading = refreshed.catch(() => {});
+    this.reading = refreshed.catch(passingOver("reading Mailpit's messages"));
     return refreshed;
   }
 

@@ -1,4 +1,5 @@
 import { unescape } from 'node:querystring';
+import { passOver } from '../errors/debug-log';
 import { messageOf, PlainError, publicUrl } from '../errors/messages';
 
 const READ_LIMIT_MS = 10_000;
@@ -37,8 +38,8 @@ export class ServerApi {
     }
     try {
       return status === 200 ? JSON.parse(text) : undefined;
-    } catch {
-      return undefined;
+    } catch (error) {
+      return passOver("parsing the mail server's reply", error);
     }
   }
 

@@ -3,6 +3,7 @@
 import { randomInt } from 'node:crypto';
 import { once } from 'node:events';
 import { connect, createServer } from 'node:net';
+import { passingOver } from '../errors/debug-log';
 import { PlainError } from '../errors/messages';
 
 /** Both ranges are below those from which systems give ports to outgoing connections. */
@@ -20,7 +21,10 @@ export function choosePort(): number {
     const claim = createServer((socket) => socket.destroy()).unref();
     claims.set(
       port,
-      once(claim.listen(port + RANGE, '127.0.0.1'), 'listening').then(Boolean, () => false),
+      once(claim.listen(port + RANGE, '127.0.0.1'), 'listening').then(
+        Boolean,
+        passingOver(`claiming port ${port}`, false),
+      ),
     );
     return port;
   }
@@ -47,7 +51,7 @@ export async function isListening({ hostname, port, protocol }: URL): Promise<bo
 
 /** Without a host name to look up, Node binds before `listen` returns. */
 function canBind(port: number): boolean {
-  const probe = createServer().on('error', () => {});
+  const probe = createServer().on('error', passingOver(`trying port ${port}`));
   const { listening } = probe.listen(port);
   probe.close();
   return listening;

@@ -2,6 +2,7 @@
 // and a removed file stays in its folder, refusing every use, until the last reader closes it. Virus scanners and search
 // indexers open files as well, so no lock of ours could prevent this, and the only remedy is to try again.
 import fs from 'node:fs';
+import { passOver } from '../errors/debug-log';
 import { codeOf, messageOf, PlainError } from '../errors/messages';
 
 const BUSY_CODES = new Set<unknown>(['EPERM', 'EBUSY', 'EACCES', 'ENOTEMPTY']);
@@ -36,6 +37,7 @@ export function retrying<Action extends (...args: never[]) => unknown>(
               'open, exclude its folder from virus scans, or check that you may write to it.',
           );
         }
+        if (attempt === 0) passOver('using a file that is busy', error);
         // Random, so that the attempts do not keep in step with a reader's loop.
         pause(Math.random() * Math.min(attempt, LONGEST_PAUSE_MS));
       }

@@ -46,7 +46,7 @@ export default serverPerWorker(config, {
       ...(has('api') ? [{ name: 'api', command: 'node site.mjs api', port: port('api') }] : []),
       {
         command: has('npm') ? 'npm start' : 'node site.mjs',
-        url: `http://127.0.0.1:${has('fixed port') ? 1 : port()}`,
+        url: `http://127.0.0.1:${has('fixed port') ? 1 : port()}${has('token in url') ? '/?key=zq9query' : ''}`,
         timeout: has('own port') ? 5000 : undefined,
         gracefulShutdown: has('graceful') ? { signal: 'SIGTERM', timeout: 20_000 } : undefined,
       },

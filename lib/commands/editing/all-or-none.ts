@@ -1,6 +1,7 @@
 // Replaces, adds and deletes a set of files, so that either all change or none does.
 import { chmodSync, chownSync, existsSync, realpathSync, rmdirSync, statSync, truncateSync } from 'node:fs';
 import path from 'node:path';
+import { passOver } from '../../errors/debug-log';
 import { messageOf, PlainError } from '../../errors/messages';
 import { mkdirSync, readdirSync, readFileSync, renameSync, rmSync, writeFileSync } from '../../state/retrying-fs';
 import { parentsOf } from './project-files';
@@ -29,8 +30,9 @@ export function applyAllOrNone(folder: string, changes: Changes): void {
       step.commit();
     }
   } catch (error) {
-    const stuck = begun.filter((step) => !tryTo(step.undo)).map(({ name }) => name);
-    for (const one of temporary.toReversed()) tryTo(() => rmSync(one, { recursive: true, force: true }));
+    const stuck = begun.filter((step) => !tryTo(`restoring ${step.name}`, step.undo)).map(({ name }) => name);
+    for (const one of temporary.toReversed())
+      tryTo('removing a draft', () => rmSync(one, { recursive: true, force: true }));
     const state =
       stuck.length > 0 ? `Restore ${stuck.join(', ')}, which could not be put back.` : 'Nothing was written.';
     throw new PlainError(
@@ -41,7 +43,8 @@ export function applyAllOrNone(folder: string, changes: Changes): void {
   for (const draft of temporary.filter((one) => one.endsWith('.lanes-draft'))) rmSync(draft, { force: true });
   for (const [name] of [...changes].filter(([, content]) => content === undefined)) {
     for (const parent of parentsOf(name).map((one) => path.join(folder, one))) {
-      if (existsSync(parent) && readdirSync(parent).length === 0) tryTo(() => rmdirSync(parent));
+      if (existsSync(parent) && readdirSync(parent).length === 0)
+        tryTo('removing an empty folder', () => rmdirSync(parent));
     }
   }
 }
@@ -62,7 +65,8 @@ function prepare(given: string, content: Content | undefined, temporary: string[
   const before = readFileSync(file);
   const undo = () => before.equals(readFileSync(file)) || overwrite(file, before);
   // Another file in its place would part it from its hard links, or have another owner.
-  const canReplace = stats.nlink === 1 && tryTo(() => chownSync(draft, stats.uid, stats.gid));
+  const canReplace =
+    stats.nlink === 1 && tryTo("setting a draft's owner", () => chownSync(draft, stats.uid, stats.gid));
   chmodSync(draft, stats.mode);
   return { commit: () => (canReplace ? renameSync(draft, file) : overwrite(file, content)), undo };
 }
@@ -73,11 +77,12 @@ function overwrite(file: string, content: Content): void {
   truncateSync(file, Buffer.byteLength(content));
 }
 
-export function tryTo(action: () => unknown): boolean {
+export function tryTo(doing: string, action: () => unknown): boolean {
   try {
     action();
     return true;
-  } catch {
+  } catch (error) {
+    passOver(doing, error);
     return false;
   }
 }

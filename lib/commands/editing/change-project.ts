@@ -32,7 +32,10 @@ export async function changeProject(folder: string, { write, remove = [], format
     for (const name of changes.keys()) forgetRead(folder, name);
 
     const { texts, failed } = await formatted(folder, format, originals);
-    const isTidied = tryTo(() => check(folder, texts)) && tryTo(() => applyAllOrNone(folder, texts));
+    const isTidied = tryTo('saving the formatted files', () => {
+      check(folder, texts);
+      applyAllOrNone(folder, texts);
+    });
     return isTidied ? failed : ['The formatter'];
   } finally {
     for (const signal of SIGNALS) process.off(signal, carryOn);
@@ -59,7 +62,8 @@ function problemWith(folder: string, name: string, content: Content | undefined)
   const bytes = readBytes(folder, name);
   if (!bytes) return lstatSync(file, { throwIfNoEntry: false }) && 'is in the way. Move or rename it.';
   // The system would let root write to any file, and anyone replace a file in a folder of their own.
-  const isWritable = (statSync(file).mode & 0o222) !== 0 && tryTo(() => accessSync(file, constants.W_OK));
+  const isWritable =
+    (statSync(file).mode & 0o222) !== 0 && tryTo('testing a file for writing', () => accessSync(file, constants.W_OK));
   if (!isWritable) return 'is read-only. Make it writable.';
   return typeof content === 'string' && !isUtf8(bytes) ? 'is not UTF-8. Save it as UTF-8.' : undefined;
 }

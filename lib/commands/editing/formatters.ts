@@ -5,6 +5,7 @@ import { createRequire } from 'node:module';
 import path from 'node:path';
 import type * as Eslint from 'eslint';
 import type * as Prettier from 'prettier';
+import { passOver } from '../../errors/debug-log';
 import { repositoryOf } from './git';
 import { readText, requireFrom } from './project-files';
 
@@ -39,7 +40,8 @@ export async function formatted(folder: string, names: string[], originals: Map<
         if (tidy !== text && (original === undefined || (await format(file, original)) === original))
           texts.set(name, tidy);
       }
-    } catch {
+    } catch (error) {
+      passOver(`running ${tool.name}`, error);
       if (configured.includes(tool)) failed.push(tool.name);
     }
   }

@@ -2,6 +2,7 @@
 import { createRequire } from 'node:module';
 import type * as Babel from '@babel/parser';
 import type { Node, ObjectMethod, ObjectProperty, Program } from '@babel/types';
+import { passOver } from '../../errors/debug-log';
 
 export type NodeOf<Type extends Node['type']> = Extract<Node, { type: Type }>;
 export type Property = ObjectProperty | ObjectMethod;
@@ -34,8 +35,8 @@ export class Tree {
     if (!/\.[cm]?ts$/.test(name)) plugins.push('jsx');
     try {
       return new Tree(name, text, parse(text, { ...PARSING, plugins }).program);
-    } catch {
-      return undefined;
+    } catch (error) {
+      return passOver(`parsing ${name}`, error);
     }
   }
 

@@ -1,6 +1,7 @@
 // The steps that creating, adopting and upgrading have in common, and how steps are printed.
 import path from 'node:path';
 import { detect } from 'package-manager-detector/detect';
+import { passOver } from '../../errors/debug-log';
 import { isTooOld, OLDEST_PLAYWRIGHT } from '../../playwright/version';
 import { isIgnored } from '../editing/git';
 import { readText, requireFrom } from '../editing/project-files';
@@ -88,7 +89,8 @@ export function numbered(steps: string[]): string {
 function playwrightVersion(folder: string, manifest: Manifest): string | undefined {
   try {
     return (requireFrom(folder, '@playwright/test/package.json') as Manifest).version;
-  } catch {
+  } catch (error) {
+    passOver('reading the version of the installed Playwright', error);
     const range = dependencyOf(manifest, '@playwright/test');
     // A range such as "latest" or "catalog:" names no version. The run itself checks again.
     return range && (/\d+\.\d+/.exec(range)?.[0] ?? OLDEST_PLAYWRIGHT);

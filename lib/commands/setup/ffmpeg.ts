@@ -3,6 +3,7 @@ import { spawnSync } from 'node:child_process';
 import { copyFileSync, existsSync, mkdirSync, symlinkSync } from 'node:fs';
 import path from 'node:path';
 import { onPath } from '../../browser/find';
+import { passOver } from '../../errors/debug-log';
 import { messageOf, warn } from '../../errors/messages';
 import { runPlaywright } from '../../playwright/cli';
 import { renameSync } from '../../state/retrying-fs';
@@ -68,7 +69,8 @@ function link(target: string, file: string): void {
   const draft = `${file}.${process.pid}`;
   try {
     symlinkSync(path.resolve(target), draft);
-  } catch {
+  } catch (error) {
+    passOver('linking to ffmpeg', error);
     // On Windows, links need a privilege that most users do not have.
     copyFileSync(target, draft);
   }

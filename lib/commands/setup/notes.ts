@@ -3,6 +3,7 @@
 import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
 import { chromium } from '@playwright/test';
+import { passOver } from '../../errors/debug-log';
 import { checkPlaywrightVersion } from '../../playwright/version';
 import { digest } from '../../state/files';
 
@@ -17,8 +18,8 @@ function fileOf(topic: string): string {
 export function readNote(topic: string): string | undefined {
   try {
     return readFileSync(fileOf(topic), 'utf8');
-  } catch {
-    return undefined;
+  } catch (error) {
+    return passOver(`reading the note on ${topic}`, error);
   }
 }
 
@@ -26,8 +27,9 @@ export function writeNote(topic: string, text: string): void {
   try {
     mkdirSync(path.dirname(fileOf(topic)), { recursive: true });
     writeFileSync(fileOf(topic), text);
-  } catch {
+  } catch (error) {
     // In a read-only project, each set-up does the work again.
+    passOver(`saving the note on ${topic}`, error);
   }
 }
 

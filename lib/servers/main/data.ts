@@ -1,6 +1,7 @@
 // The data of a run's servers. Each is recorded before it is made, so that the next run can remove a killed run's.
 import { cp, lstat, readlink, rm, symlink } from 'node:fs/promises';
 import path from 'node:path';
+import { debugLog, passOver } from '../../errors/debug-log';
 import { messageOf, PlainError, warn } from '../../errors/messages';
 import { within } from '../../errors/time-limit';
 import { withoutSecrets } from '../../errors/secret-values';
@@ -15,6 +16,8 @@ type RunRecord = { configFile: string; run: string; ports: Plan['ports']; slots:
 
 const RECORD = 'record.json';
 const HOOK_LIMIT_MS = 600_000;
+
+const log = debugLog('servers');
 
 export class ServerData {
   private readonly slots = new Set<Slot>();
@@ -49,6 +52,7 @@ export class ServerData {
 
   async copy(from: Slot, to: Slot): Promise<void> {
     const [source, target] = [this.serverAt(from), this.serverAt(to)];
+    log(`copying the data of ${source.id} to ${target.id}`);
     await this.clear(to);
     const filter = async (file: string, copy: string) => {
       const stats = await lstat(file);
@@ -86,9 +90,11 @@ export class ServerData {
       const taken = path.join(runs, `${this.plan.run}-${Date.now()}${position}`);
       try {
         renameSync(path.join(runs, name), taken);
-      } catch {
+      } catch (error) {
+        passOver(`taking over the data of ${name}`, error);
         continue;
       }
+      log(`removing the data that the ended run ${name} has left`);
       await this.remove(taken);
     }
   }
@@ -112,6 +118,7 @@ export class ServerData {
 
   private async call(hook: 'copyData' | 'removeData', server: Server, to = server): Promise<void> {
     const { copyData, removeData } = this.options;
+    if (this.options[hook]) log(`waiting for ${hook} of ${to.id}`);
     const work = async () => await (hook === 'copyData' ? copyData?.(server, to) : removeData?.(server));
     await within(HOOK_LIMIT_MS, work(), `It did not finish in ${HOOK_LIMIT_MS / 1000} s.`).catch((error: unknown) => {
       throw new PlainError(

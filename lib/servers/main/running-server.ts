@@ -1,8 +1,7 @@
 // The processes of one server, and their log.
-import { get as getHttp } from 'node:http';
-import { get as getHttps } from 'node:https';
 import path from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { debugLog, passOver } from '../../errors/debug-log';
 import { messageOf, PlainError, warn } from '../../errors/messages';
 import { withoutSecrets } from '../../errors/secret-values';
 import { appendFileSync, mkdirSync } from '../../state/retrying-fs';
@@ -11,10 +10,13 @@ import { isListening } from '../ports';
 import type { WebServer } from '../types';
 import type { Command, Commands } from './commands';
 import { whyNotStarted } from './mistakes';
+import { askPort, askUrl, signsOfReadiness } from './readiness';
 
 const LOOK_MS = 20;
 const SHOWN_LINES = 20;
 const KEPT_CHARACTERS = 64_000;
+
+const log = debugLog('servers');
 
 export type Place = { commands: Commands; configDir: string; logFolder: string };
 type Started = Command & {
@@ -47,8 +49,10 @@ export class RunningServer {
 
   /** For `build` and `seed`. */
   async runToEnd(name: string, command: string, env: NodeJS.ProcessEnv): Promise<void> {
+    log(`waiting for the ${name} command`);
     const started = this.launch({ command }, env);
     const { isOk, ending } = await started.ended;
+    log(`the ${name} command ${ending}`);
     if (!isOk) throw new PlainError(`The ${name} command ${ending}.\n${this.describe(started)}`);
   }
 
@@ -83,7 +87,11 @@ export class RunningServer {
 
   /** In reverse order, since a later process may need an earlier one. */
   async stop(): Promise<void> {
-    for (const one of this.started.splice(0).reverse()) await one.stop();
+    for (const one of this.started.splice(0).reverse()) {
+      const signal = one.config.gracefulShutdown?.signal ?? 'SIGKILL';
+      this.report(one.config, `waiting for it to stop on ${signal}`);
+      await one.stop();
+    }
   }
 
   private noteDeath(started: Started, ending: string): void {
@@ -115,8 +123,9 @@ export class RunningServer {
     try {
       appendFileSync(this.log, text);
       this.logSize += Buffer.byteLength(text);
-    } catch {
+    } catch (error) {
       // Another run has emptied the output folder. Errors still quote the output, which is also in memory.
+      passOver("writing a server's log", error);
     }
   }
 
@@ -129,13 +138,25 @@ export class RunningServer {
     const signal = AbortSignal.timeout(limitMs);
     const hasSaid = (stream: 'stdout' | 'stderr') =>
       wait?.[stream] && withoutSecrets(output[stream], {}).search(wait[stream]) >= 0;
-    for (; !signal.aborted; await sleep(LOOK_MS)) {
+    this.report(config, `waiting up to ${limitMs / 1000} s for ${signsOfReadiness(config)}`);
+    for (let lastAnswer = ''; !signal.aborted; await sleep(LOOK_MS)) {
       if (started.ending !== undefined) throw new Error(started.ending);
-      if (hasSaid('stdout') || hasSaid('stderr')) return;
-      if (address && (await (url ? answers(address, config, signal) : isListening(address)))) return;
+      if (hasSaid('stdout') || hasSaid('stderr')) return this.report(config, 'ready: it printed the text');
+      if (!address) continue;
+      const { isReady, answer } = await (url ? askUrl(address, config, signal) : askPort(address));
+      if (isReady) return this.report(config, `ready: ${answer}`);
+      if (answer !== lastAnswer) this.report(config, `not ready: ${answer}`);
+      lastAnswer = answer;
     }
     const goal = address ? `answer at ${address.origin}${address.pathname}` : 'print what "wait" looks for';
     throw new Error(`did not ${goal} within ${limitMs / 1000} s`);
+  }
+
+  /** The command is left out of the debug log, since it may hold a password that no variable has. */
+  private report(config: WebServer, message: string): void {
+    const { index, env } = this.described.server;
+    const name = config.name ? ` (${config.name})` : '';
+    log(withoutSecrets(`server ${index}${name}: ${message}`, { ...env, ...config.env }));
   }
 
   private describe({ config, output }: Started): string {
@@ -149,15 +170,4 @@ export class RunningServer {
 async function isPortClosed(config: WebServer): Promise<boolean> {
   const address = addressOf(config);
   return address !== undefined && !(await isListening(address));
-}
-
-/** As for Playwright's webServer, any status up to 403 counts, and a site may have only an index.html. */
-async function answers(url: URL, config: WebServer, signal: AbortSignal): Promise<boolean> {
-  const options = { signal, agent: false, rejectUnauthorized: !config.ignoreHTTPSErrors, headers: { accept: '*/*' } };
-  const status = await new Promise<number>((resolve) => {
-    const get = url.protocol === 'https:' ? getHttps : getHttp;
-    get(url, options, (response) => resolve(response.destroy().statusCode ?? 0)).on('error', () => resolve(0));
-  });
-  if (status === 404 && url.pathname === '/') return answers(new URL('/index.html', url), config, signal);
-  return status >= 200 && status < 404;
 }

@@ -2,6 +2,7 @@
 import { createReadStream } from 'node:fs';
 import { text } from 'node:stream/consumers';
 import type { TestInfo, WorkerInfo } from '@playwright/test';
+import { debugLog, passingOver } from '../../errors/debug-log';
 import { PlainError } from '../../errors/messages';
 import { serialBlockOf } from '../../playwright/groups';
 import { type CallMain, callsOffered } from '../../state/main-process';
@@ -19,6 +20,8 @@ import type { SavedStates } from './saved-states';
 
 /** A shorter wait is only the call to the main process. */
 const LEAST_WAIT_MS = 100;
+
+const log = debugLog('servers');
 
 export class OwnServer {
   /** Set in a worker whose `test` has the option `restoreServer`. */
@@ -56,8 +59,8 @@ export class OwnServer {
       this.unit = { owner, name: `${testInfo.workerIndex} ${this.units++}`, mayRestore: true };
     }
     const file = [testInfo.project.name, testInfo.file, testInfo.repeatEachIndex].join(' ');
-    const { log, size } = await this.prepare(testInfo, { file, unit: this.unit.name, test: testInfo.testId });
-    return () => this.end(testInfo, log, size);
+    const { log: logFile, size } = await this.prepare(testInfo, { file, unit: this.unit.name, test: testInfo.testId });
+    return () => this.end(testInfo, logFile, size);
   }
 
   /** Call it after `begin`. `before` runs while the server still has the data that is about to go. */
@@ -68,11 +71,12 @@ export class OwnServer {
     const { mayRestore } = this.unit;
     this.unit.mayRestore = false;
     if (!mayRestore || mode === 'never' || !(await this.call('needsRestore', { index: this.index, mode }))) return;
+    log(`server ${this.index} has been used, and restoreServer is ${mode}`);
     await before?.();
     await this.timed('restore', this.call('restore', this.index), 0);
   }
 
-  private async end(testInfo: TestInfo, log: string, start: number): Promise<void> {
+  private async end(testInfo: TestInfo, logFile: string, start: number): Promise<void> {
     const attach = (name: string, body: string, contentType = 'text/plain') =>
       body && testInfo.attachments.push({ name, contentType, body: Buffer.from(body) });
     if (this.waits.length > 0) attach(WAITS_ATTACHMENT, JSON.stringify(this.waits.splice(0)), 'application/json');
@@ -81,7 +85,8 @@ export class OwnServer {
     const use = this.states.takeUse();
     if (hasFailed || use.state) await this.call('noteResult', { hasFailed, ...use });
     if (!hasFailed) return;
-    attach(`output of server ${this.index}`, await text(createReadStream(log, { start })).catch(() => ''));
+    const output = await text(createReadStream(logFile, { start })).catch(passingOver("reading a server's log", ''));
+    attach(`output of server ${this.index}`, output);
     const refused = errors.flatMap(
       ({ message = '' }) =>
         /(?:ECONNREFUSED|CONNECTION_REFUSED).*?(?:localhost|127\.0\.0\.1|::1):(\d+)/.exec(message)?.[1] ?? [],
@@ -101,7 +106,9 @@ export class OwnServer {
     leastMs = LEAST_WAIT_MS,
   ): Promise<Result> {
     const start = Date.now();
+    log(`waiting for server ${this.index} to be ${what === 'start' ? 'ready' : 'restored'}`);
     const result = await work;
+    log(`got server ${this.index} after ${Date.now() - start} ms`);
     if (Date.now() - start >= leastMs) this.waits.push({ what, start, end: Date.now() });
     return result;
   }

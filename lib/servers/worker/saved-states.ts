@@ -2,6 +2,7 @@
 import { readFileSync, statSync } from 'node:fs';
 import path from 'node:path';
 import { type Browser, type BrowserContextOptions, chromium, firefox, webkit } from '@playwright/test';
+import { passOver } from '../../errors/debug-log';
 import type { Described } from '../plan';
 
 type Given = BrowserContextOptions['storageState'];
@@ -92,7 +93,7 @@ export class SavedStates {
 function readState(file: string): Exclude<Given, string> {
   try {
     return JSON.parse(readFileSync(file, 'utf8')) as Exclude<Given, string>;
-  } catch {
-    return undefined;
+  } catch (error) {
+    return passOver('reading a saved sign-in', error);
   }
 }
