@@ -51,7 +51,9 @@ test('from the second fresh user on, four more are made in the same wait, and in
     const [result] = run.tests[position].results;
     const trace = result.attachments.find(({ name }) => name === 'trace');
     // The timeline's data says what the worker was waiting for.
-    const text = textOfTrace(readFileSync(trace.path)).replace(/^.*"events":\[.*/gm, '') + JSON.stringify(result.steps);
+    const traced = textOfTrace(readFileSync(trace.path)).replace(/^.*"events":\[.*/gm, '');
+    for (const own of ['/work', account]) expect(traced.includes(own), `${own} is in trace ${position}`).toBe(true);
+    const text = traced + JSON.stringify(result.steps);
     expect(server.created.map(({ username }) => username).filter((name) => text.includes(name))).toEqual([account]);
     expect(server.created.filter(({ password }) => text.includes(password))).toEqual([]);
   }
@@ -84,10 +86,14 @@ test(
   "signInGapMs holds between a test's users, and no user is made ahead",
   { tag: '@full' },
   async ({ lab, server }) => {
-    expectPassed(await lab.run(['ahead', '-g', 'three|fresh 1', '--workers=1'], { ...ON, LAB_GAP_MS: '150' }), 2);
+    const args = ['ahead', '-g', 'three|fresh [12]', '--workers=1'];
+    expectPassed(await lab.run(args, { ...ON, LAB_GAP_MS: '150' }), 3);
+    expect(server.created).toHaveLength(5);
     const times = server.calls.filter(({ route }) => /create|sign-in|delete/.test(route)).map(({ at }) => at);
-    expect(times).toHaveLength(12);
+    expect(times).toHaveLength(15);
     expect(Math.min(...times.slice(1).map((at, position) => at - times[position]))).toBeGreaterThanOrEqual(148);
+
+    expect((await lab.run(args, ON)).output, 'without the gap').toContain('4 users made ahead and not needed');
   },
 );
 
@@ -98,10 +104,17 @@ test(
     expectPassed(await lab.run(['ahead', '-g', 'by itself', '--workers=1'], ON), 2);
     expect(server.created).toHaveLength(2);
 
-    server.interfere = (route) => void (route === '/work' && server.users.clear());
+    let wiped = [];
+    server.interfere = (route) => {
+      if (route !== '/work') return;
+      wiped = [...server.users.keys()];
+      server.users.clear();
+    };
     const run = await lab.run(['ahead', '-g', 'a visitor', '--workers=1'], ON);
     expectPassed(run, 5);
     expect(run.output).toContain('made ahead and not needed');
+    const neverUsed = wiped.filter((name) => !server.usernames('/sign-in').includes(name));
+    expect(neverUsed.length, 'users that were ready before the exclusive test').toBeGreaterThanOrEqual(3);
   },
 );
 
