@@ -1,4 +1,4 @@
-import { cpSync, writeFileSync } from 'node:fs';
+import { cpSync } from 'node:fs';
 import path from 'node:path';
 import { expect } from '@playwright/test';
 import { describeFinding, tryOtherAccounts } from '../../lib/commands/scan/culprit/dirty-accounts';
@@ -16,13 +16,17 @@ test(
       cpSync(path.join(project, entry), path.join(cwd, entry), { recursive: true });
     }
     cpSync(path.join(repository, 'dev/projects/culprit-pool'), cwd, { recursive: true });
-    writeFileSync(path.join(cwd, 'euros-customer1'), '');
+    const inEuros = new Set(['customer1']);
+    server.interfere = (route, username) => {
+      if (route === '/currency/switch') inEuros.add(username);
+      return route === '/currency' && inEuros.has(username) ? 409 : undefined;
+    };
     const env = { BASE_URL: server.url, STATE_DIR: path.join(cwd, 'state'), ACCOUNTS: server.pool(1) };
-    const { code, output } = await run(process.execPath, [engineCommand, 'culprit', 'prices.spec.ts:7'], { cwd, env });
+    const { code, output } = await run(process.execPath, [engineCommand, 'culprit', 'prices.spec.ts:6'], { cwd, env });
 
     expect(code, output).toBe(0);
     expect(output).toContain('The test fails alone on the pool account customer1, and passes on a new user.');
-    expect(output).toContain('fails after:\n  [parallel] › tests/parallel/prices.spec.ts:6 › switches the currency\n');
+    expect(output).toContain('fails after:\n  [parallel] › tests/parallel/prices.spec.ts:5 › switches the currency\n');
     expect([...server.users.keys()]).toEqual(['customer1']);
   },
 );

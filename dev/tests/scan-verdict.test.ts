@@ -1,13 +1,14 @@
 // Suites that fail in parallel in ways that are easy to miss. The scan clears none of them.
-import { cpSync, mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { cpSync, existsSync, mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import path from 'node:path';
 import { expect, test } from '@playwright/test';
 import { engineCommand } from '../harness/engine';
+import { until } from '../harness/lab';
 import { repository, run } from '../harness/processes';
 import { freePort } from '../harness/redis';
 import { write } from '../harness/scaffolding';
-import { coupledProject, paste, RESET, scan } from '../harness/scan';
+import { coupledProject, paste, readScan, RESET, scan, startScan } from '../harness/scan';
 
 const read = (...parts: string[]) => readFileSync(path.join(...parts), 'utf8');
 const full = { tag: '@full' };
@@ -93,18 +94,18 @@ test('tests that Playwright keeps behind others, for their beforeAll, are revers
   expect(summary, output).toEqual(['broken-by: greets ← translates']);
 });
 
-test('a second write is not taken for an undo', full, async () => {
-  const { output, summary } = await scan(coupledProject('lists'));
-  expect(summary, output).toEqual(['clash: saves a list twice ← saves a list once']);
-});
+// What the scan then concludes from these failures is in scan-decisions.test.ts.
+test('a page is held where it listens, so a pushed notice fails it, and the listeners are named', full, async () => {
+  const root = coupledProject('pushed');
+  const running = startScan(root);
+  await until(() => /^Run \d+, holding.*\(.*\)$/m.test(running.output()), 'the first experiment', 240_000);
+  running.kill('SIGINT');
+  const { output } = await running;
 
-test('a notice that is pushed into a page is a clash, and the listeners are named', full, async () => {
-  const { output, summary, limits } = await scan(coupledProject('pushed'));
-
-  expect(summary, output).toEqual([
-    'clash: listens to a socket ← pushes a notice',
-    'clash: listens to events ← pushes a notice',
-  ]);
+  expect(output).toMatch(/^Run \d+, holding 2 tests beside 1 more: 1 passed, 2 failed/m);
+  const { findings, limits } = readScan(root);
+  expect(findings.map(({ test }) => test.title).sort()).toEqual(['listens to a socket', 'listens to events']);
+  for (const finding of findings) expect(finding).toHaveProperty('error', expect.stringContaining('toHaveText'));
   expect(limits.find(({ text }) => text.includes('server-sent events'))?.tests).toHaveLength(2);
 });
 
@@ -148,15 +149,19 @@ test('every test that shares beforeAll and afterAll gets the lock', full, async 
   const root = coupledProject('flagged');
   const { output } = await scan(root, ['--fix']);
 
-  expect(read(root, 'flagged/flagged.spec.ts').match(/lock:/g), output).toHaveLength(3);
+  expect(read(root, 'flagged/flagged.spec.ts').match(/lock:/g), output).toHaveLength(2);
   expect(output).toMatch(/These locks leave little to run in parallel[^]*The suite passed in parallel/);
 });
 
 test('a project that another one depends on is scanned, also by its name', full, async () => {
   const root = coupledProject('phases');
-  const { output, summary, findings } = await scan(root, ['--config=phases']);
+  // The command that shows the failure has to survive any name of the config.
+  const config = "phases/it's $(touch expanded).config.ts";
+  cpSync(path.join(root, 'phases/playwright.config.ts'), path.join(root, config));
+  const { output, summary, findings } = await scan(root, [`--config=${config}`]);
   expect(summary, output).toEqual(['clash: shows dollars ← switches the currency']);
   expect((await paste(root, findings[0].command)).output).toMatch(/1 failed\n.* shows dollars/);
+  expect(existsSync(path.join(root, 'expanded'))).toBe(false);
   const named = await scan(root, ['--config=phases', '--project=shop'], { ONLY: 'starts|dollars' });
   expect(named.output).toMatch(/^Found .* in 1 test,/m);
   // Playwright runs "shop" whole, so its clash could happen here too.
@@ -206,15 +211,4 @@ test('with a server for each worker only order is left, and needs no --reset', f
   ]);
   expect(output).not.toMatch(/--reset|holding/);
   expect(read(root, 'own-data/builds.log')).toBe('built\n');
-});
-
-test('a command that shows a failure survives any name of the config', full, async () => {
-  const root = coupledProject('shop');
-  const config = "it's $(touch expanded).config.ts";
-  cpSync(path.join(root, 'playwright.config.ts'), path.join(root, config));
-  const env = { ONLY: 'dollars|the currency' };
-  const { output, findings } = await scan(root, [`--config=${config}`], env);
-
-  expect((await paste(root, `${findings[0]?.command}; ls`, env)).output, output).toMatch(/1 failed\n.* shows dollars/);
-  expect((await paste(root, 'test -e expanded')).code).toBe(1);
 });

@@ -38,21 +38,19 @@ test('finds a clash that lasts milliseconds, shows it, and ends it with a lock',
   );
 });
 
-// The benchmark scans the whole shop. The tests below have the couplings that are left out here.
-test('finds each kind of coupling and no other, over HTTPS, and changes nothing but locks', full, async () => {
-  test.setTimeout(1_500_000);
+// The benchmark scans the whole shop, and scan-decisions.test.ts has each kind of coupling.
+test('finds couplings of pages and of requests over HTTPS, and changes nothing but locks', full, async () => {
   const root = coupledProject('shop');
   for (const file of Object.values(createCertificate('IP:127.0.0.1')))
     cpSync(file, path.join(root, path.basename(file)));
   const before = readdirSync(root);
-  const leftOut = /dollars|the currency| item|greets|translates|coupon/;
-  const env = { ONLY: `^(?!.*(${leftOut.source}))` };
+  // With fewer tests, the scan would not take the request that each of them begins with for a common one.
+  const env = { ONLY: 'tax|welcomes|banner|ledger|imports|renames user 1|product', BYSTANDERS: '2' };
   const { code, output, summary, findings, complete } = await scan(root, [...RESET, '--fix'], env);
 
-  expect(summary, output).toEqual(PLANTED.filter((finding) => !leftOut.test(finding)));
+  expect(summary, output).toEqual(PLANTED.filter((finding) => new RegExp(env.ONLY).test(finding)));
   expect({ code, complete }).toEqual({ code: 1, complete: true });
   expect(findings.flatMap(({ shared }) => shared?.replaceAll('/api/shop', '') ?? []).sort()).toEqual([
-    'GET /door/down changed what POST /orders returned (status 503)',
     'POST /graphql (setTax) changed what POST /rpc (getTotal) returned (result)',
     'POST /import changed what GET /ledger returned (rows)',
     'PUT /banner changed what GET /home returned (notice)',
@@ -61,10 +59,10 @@ test('finds each kind of coupling and no other, over HTTPS, and changes nothing 
   expect(readdirSync(root).sort()).toEqual([...before, 'requests.log', 'scan.json'].sort());
   expect(output + read(root, 'scan.json')).not.toMatch(/Hunter-Two|[\da-f]{8}-[\da-f]{4}-/);
 
-  expect(output).toContain('Left to you:\n  What no lock can fix: problem 4, 5.');
+  expect(output).toContain('Left to you:\n  What no lock can fix: problem 3.');
   expect(output).toMatch(/^Confirmed, needs: .*lists the ledger\n.*imports the accounts\n[^]*^Run \d+, holding/m);
   const specs = filesIn(path.join(root, 'shop'));
-  expect(specs.flatMap((file) => read(file).match(/lock: '[\w-]+'/g) ?? [])).toHaveLength(6);
+  expect(specs.flatMap((file) => read(file).match(/lock: '[\w-]+'/g) ?? [])).toHaveLength(4);
   for (const file of specs) {
     const original = read(repository, 'dev/projects/coupled/shop', path.basename(file));
     expect(read(file).replace(/\{ lock: '[\w-]+' \}, |, lock: '[\w-]+'/g, '')).toBe(original);
@@ -91,15 +89,6 @@ test('a suite of harmless writers has no finding, and gets no request but those 
   expect(requests.filter((line) => /^(PUT|POST) .*(profile|comments)/.test(line))).toHaveLength(runsOfTests);
 });
 
-test('without a reset, data that an experiment has left is blamed on no test', full, async () => {
-  const env = { ONLY: 'greets|translates|coupon|dollars|the currency' };
-  const { output, summary, findings, limits } = await scan(coupledProject('shop'), [], env);
-
-  expect(summary, output).toEqual(['clash: shows dollars ← switches the currency', 'unexplained: greets in English']);
-  expect(limits[0].text).toContain('"needs" and "broken-by" cannot be decided');
-  expect(findings[1].fix).toContain('data that earlier runs left');
-});
-
 test(
   'tests that share only an account are one finding, and the set-up project runs after each reset',
   full,
@@ -116,32 +105,6 @@ test(
     expect((await paste(root, findings[0].command)).output).toMatch(/1 failed\n.* is renamed/);
   },
 );
-
-test('a second culprit does not hide behind the first', full, async () => {
-  const { output, summary } = await scan(coupledProject('twice'), RESET);
-  expect(summary, output).toEqual([
-    'broken-by: greets in English ← translates to de',
-    'broken-by: greets in English ← translates to nl',
-    'clash: has one item ← adds a mug',
-    'clash: has one item ← adds a teapot',
-  ]);
-  expect(output).toContain('Give each of these 3 tests');
-});
-
-test('a writer that disturbs many is one problem, and becomes exclusive', full, async () => {
-  const root = coupledProject('busy');
-  const { output, findings } = await scan(root, ['--fix'], { TEST_MS: '200' });
-
-  expect(
-    findings.map(({ others, lock }) => [others[0].title, lock]),
-    output,
-  ).toEqual(Array(8).fill(['closes the shop', '-exclusive-']));
-  expect(output).toContain('1. clash: 8 tests fail while this one is running');
-  expect(output).toContain('The suite passed in parallel');
-  expect(read(root, 'busy/orders.spec.ts').match(/.*lock.*/g)).toEqual([
-    "test('closes the shop', { lock: '-exclusive-' }, async ({ request }) => {",
-  ]);
-});
 
 test('a test with a connection of its own is held by the clock, and named as unseen', full, async () => {
   const { output, summary, limits } = await scan(coupledProject('direct'));
@@ -175,6 +138,11 @@ test.describe('with the engine', () => {
     }
     cpSync(path.join(repository, 'dev/projects/scan-pool'), cwd, { recursive: true });
     writeFileSync(path.join(cwd, '.env'), `REDIS_URL=${redis.url}\n`);
+    let isClosed = false;
+    server.interfere = (route) => {
+      if (route === '/shop/close' || route === '/shop/open') isClosed = route === '/shop/close';
+      return route === '/shop' && isClosed ? 503 : undefined;
+    };
     const { output, summary, limits } = await scan(cwd, [], { BASE_URL: server.url, ACCOUNTS: server.pool(2) });
 
     expect(summary, output).toEqual(['clash: finds the shop open ← closes the shop']);

@@ -7,5 +7,4 @@ test.describe('in euros', () => {
 
   test('reads the help', async ({ request }) => expect(await read(request, 'help')).toHaveProperty('topics'));
   test('reads a product', async ({ request }) => expect(await read(request, 'products')).toHaveProperty('name'));
-  test('reads comments', async ({ request }) => expect(await read(request, 'comments')).toHaveProperty('comments'));
 });
