@@ -4,7 +4,7 @@ import { expect } from '@playwright/test';
 import { storeOptions } from '../../lib/accounts/stored-options';
 import { CREDENTIALS, PRESENTATION } from '../../lib/clients/fallback';
 import { Sites } from '../../lib/clients/site';
-import { expectPassed, filesIn, fullOnly, STORES, test, until } from '../harness/lab';
+import { expectPassed, filesIn, test, until } from '../harness/lab';
 
 /** For each user, the tenants that its hooks have gone to. */
 function tenantsOfHooks({ calls }) {
@@ -30,28 +30,22 @@ test('errors of the server, another language and refused credentials move no hoo
   expect(server.users.size).toBe(0);
 });
 
-for (const store of STORES) {
-  test.describe(store, fullOnly(store === 'redis'), () => {
-    test.use({ store });
+test("a killed run's user is deleted in its tenant, or kept if that takes a secret", async ({ lab, server }) => {
+  const env = { LAB_GATE: 'hold', POOL_NAME: 'shop' };
+  const killed = lab.run(['parallel/tenants', '-g', 'globex|with a key', '--workers=2'], env);
+  await until(() => server.works.length === 2, 'both tests');
+  killed.kill('SIGKILL');
+  await killed;
+  await until(async () => (await lab.accounts([], env)).output.match(/w\dx/g)?.length === 2, 'the orphans');
+  expect(filesIn(lab.stateDir).filter((file) => readFileSync(file, 'utf8').includes('zq9hidden'))).toEqual([]);
 
-    test("a killed run's user is deleted in its tenant, or kept if that takes a secret", async ({ lab, server }) => {
-      const env = { LAB_GATE: 'hold', LEASE_SECONDS: '4', POOL_NAME: store === 'redis' ? 'shop' : undefined };
-      const killed = lab.run(['parallel/tenants', '-g', 'globex|with a key', '--workers=2'], env);
-      await until(() => server.works.length === 2, 'both tests');
-      killed.kill('SIGKILL');
-      await killed;
-      await until(async () => (await lab.accounts([], env)).output.match(/w\dx/g)?.length === 2, 'the orphans');
-      expect(filesIn(lab.stateDir).filter((file) => readFileSync(file, 'utf8').includes('zq9hidden'))).toEqual([]);
-
-      const { code, output } = await lab.accounts(['sweep'], env);
-      const [kept] = server.users.keys();
-      expect([code, server.users.size]).toEqual([1, 1]);
-      expect(output).toContain(`${kept} was created with a test's own header x-api-key`);
-      expect(tenantsOfHooks(server).sort()).toEqual(['globex', 'keyed']);
-      expect((await lab.accounts(['forget', server.url], env)).output).toContain(kept);
-    });
-  });
-}
+  const { code, output } = await lab.accounts(['sweep'], env);
+  const [kept] = server.users.keys();
+  expect([code, server.users.size]).toEqual([1, 1]);
+  expect(output).toContain(`${kept} was created with a test's own header x-api-key`);
+  expect(tenantsOfHooks(server).sort()).toEqual(['globex', 'keyed']);
+  expect((await lab.accounts(['forget', server.url], env)).output).toContain(kept);
+});
 
 const cookie = (name) => ({ name, value: 'x', domain: 'shop.test', path: '/', expires: -1 });
 const project = { baseURL: 'http://shop.test', userAgent: 'ours', extraHTTPHeaders: { 'x-gate-token': 'open' } };

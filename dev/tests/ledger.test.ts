@@ -21,6 +21,7 @@ async function kill({ run, usernames }, lab) {
   await until(async () => (await lab.accounts()).output.includes(usernames[0]), 'the orphans');
 }
 
+// Each store has its own way to tell that a process has ended.
 for (const store of STORES) {
   test.describe(store, () => {
     test.use({ store });
@@ -53,27 +54,23 @@ for (const store of STORES) {
         expect([...server.users.keys()]).toEqual([]);
       },
     );
-
-    test(
-      'a failed delete is reported, fails nothing, and is swept later',
-      { tag: '@full' },
-      async ({ lab, server }) => {
-        server.interfere = (route) => (route === '/delete' ? 500 : undefined);
-        const run = await lab.run('plain', ONE);
-        expectPassed(run, 1);
-        const [username] = server.users.keys();
-        expect(run.output).toContain(`deleteUser failed for ${username} (customer): The server answered 500`);
-        expect((await lab.accounts(['sweep'])).code).toBe(1);
-        server.interfere = () => {};
-        expect(await lab.accounts(['sweep'])).toEqual({
-          code: 0,
-          output: 'Cleared 1 of 1 users left by ended runs.\n',
-        });
-        expect(server.users.size).toBe(0);
-      },
-    );
   });
 }
+
+test('a failed delete is reported, fails nothing, and is swept later', { tag: '@full' }, async ({ lab, server }) => {
+  server.interfere = (route) => (route === '/delete' ? 500 : undefined);
+  const run = await lab.run('plain', ONE);
+  expectPassed(run, 1);
+  const [username] = server.users.keys();
+  expect(run.output).toContain(`deleteUser failed for ${username} (customer): The server answered 500`);
+  expect((await lab.accounts(['sweep'])).code).toBe(1);
+  server.interfere = () => {};
+  expect(await lab.accounts(['sweep'])).toEqual({
+    code: 0,
+    output: 'Cleared 1 of 1 users left by ended runs.\n',
+  });
+  expect(server.users.size).toBe(0);
+});
 
 test('a user is recorded before it is created, in private files', { tag: '@full' }, async ({ lab, server }) => {
   server.interfere = (route) => (route === '/create' ? server.gate('create').opened : undefined);

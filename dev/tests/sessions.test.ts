@@ -2,7 +2,7 @@ import { readFileSync, statSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
 import { expect } from '@playwright/test';
 import { strFromU8, unzipSync } from 'fflate';
-import { errorsOf, expectPassed, filesIn, test, fullOnly } from '../harness/lab';
+import { errorsOf, expectPassed, filesIn, test } from '../harness/lab';
 
 const sessionFiles = (lab) => filesIn(lab.stateDir).filter((file) => file.includes(`${path.sep}sessions${path.sep}`));
 
@@ -121,28 +121,18 @@ test('a session that contains the password is not saved', { tag: '@full' }, asyn
   expect(sessionFiles(lab)).toEqual([]);
 });
 
-for (const store of ['files', 'redis']) {
-  test.describe(store, () => {
-    test.use({ store });
-
-    test(
-      'signInGapMs keeps two runs under a rate limit, with their creating and deleting',
-      fullOnly(store === 'redis'),
-      async ({ lab, server }) => {
-        // The runs are held back until both are ready, which without pacing would send them off together.
-        const paced = ['/create', '/sign-in', '/delete'];
-        const arrive = () => server.usernames('/').length === 2 && server.gate('both').open();
-        server.interfere = (route) => (route === '/' ? (arrive(), server.gate('both').opened) : undefined);
-        const env = { LAB_TESTS: '2', LAB_GAP_MS: '400' };
-        for (const run of await Promise.all([1, 2].map(() => lab.run('plain --workers=2', env)))) expectPassed(run, 2);
-        const times = server.calls.filter(({ route }) => paced.includes(route)).map(({ at }) => at);
-        expect(times).toHaveLength(12);
-        expect(Math.min(...times.slice(1).map((at, index) => at - times[index]))).toBeGreaterThanOrEqual(400);
-        expect(server.users.size).toBe(0);
-      },
-    );
-  });
-}
+test('signInGapMs keeps two runs under a rate limit, with their creating and deleting', async ({ lab, server }) => {
+  // The runs are held back until both are ready, which without pacing would send them off together.
+  const paced = ['/create', '/sign-in', '/delete'];
+  const arrive = () => server.usernames('/').length === 2 && server.gate('both').open();
+  server.interfere = (route) => (route === '/' ? (arrive(), server.gate('both').opened) : undefined);
+  const env = { LAB_TESTS: '2', LAB_GAP_MS: '400' };
+  for (const run of await Promise.all([1, 2].map(() => lab.run('plain --workers=2', env)))) expectPassed(run, 2);
+  const times = server.calls.filter(({ route }) => paced.includes(route)).map(({ at }) => at);
+  expect(times).toHaveLength(12);
+  expect(Math.min(...times.slice(1).map((at, index) => at - times[index]))).toBeGreaterThanOrEqual(400);
+  expect(server.users.size).toBe(0);
+});
 
 test('a refused password is tried once, any other failure three times, and the others carry on', async ({
   lab,

@@ -4,7 +4,7 @@ import { expect } from '@playwright/test';
 import { Pool } from '../../lib/accounts/pool';
 import { PoolReader } from '../../lib/accounts/pool-reader';
 import { meets } from '../../lib/accounts/wishes';
-import { errorsOf, expectPassed, filesIn, fullOnly, STORES, test } from '../harness/lab';
+import { errorsOf, expectPassed, filesIn, test } from '../harness/lab';
 import { textOfTrace } from '../harness/traces';
 
 const usual = { plan: 'free', region: 'us', verified: 'FALSE', seatCount: '1', apiKey: 'pool-key' };
@@ -22,21 +22,20 @@ const accountsOf = ({ works }, title) =>
     .map(({ account }) => account)
     .sort();
 
-for (const store of STORES) {
-  test.describe(store, fullOnly(store === 'redis'), () => {
-    test.use({ store });
+// On Redis, which has to work out whom to wake when an account comes free. The file store wakes every waiter.
+test.describe('redis', () => {
+  test.use({ store: 'redis' });
 
-    test('overlapping wishes get matching accounts that nobody shares', async ({ lab, server }) => {
-      expectPassed(await lab.run('wished -g can: --workers=3', { ACCOUNTS: poolIn(server) }), 9);
-      expect(server.overlaps()).toEqual([]);
-      expect(accountsOf(server, 'can: pro 2')).toEqual(['ana']);
-      expect(accountsOf(server, 'can: typed 1')).toEqual(['bea']);
-      expect(accountsOf(server, 'can: overlapping 1')).toEqual(['ana', 'bea', 'root']);
-      for (const title of ['can: any 1', 'can: any 2'])
-        expect(accountsOf(server, title).join()).toMatch(/^(cal|dev|eli)$/);
-    });
+  test('overlapping wishes get matching accounts that nobody shares', async ({ lab, server }) => {
+    expectPassed(await lab.run('wished -g can: --workers=3', { ACCOUNTS: poolIn(server) }), 9);
+    expect(server.overlaps()).toEqual([]);
+    expect(accountsOf(server, 'can: pro 2')).toEqual(['ana']);
+    expect(accountsOf(server, 'can: typed 1')).toEqual(['bea']);
+    expect(accountsOf(server, 'can: overlapping 1')).toEqual(['ana', 'bea', 'root']);
+    for (const title of ['can: any 1', 'can: any 2'])
+      expect(accountsOf(server, title).join()).toMatch(/^(cal|dev|eli)$/);
   });
-}
+});
 
 test('a wish that cannot be met fails at once, and says what there is', { tag: '@full' }, async ({ lab, server }) => {
   const run = await lab.run('wished -g cannot:|kept: --workers=2', { ACCOUNTS: poolIn(server) });
