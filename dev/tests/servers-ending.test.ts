@@ -4,41 +4,51 @@ import { existsSync, mkdirSync } from 'node:fs';
 import { createServer } from 'node:http';
 import path from 'node:path';
 import { expect } from '@playwright/test';
-import { expectPassed, fullOnly, until } from '../harness/lab';
+import { expectPassed, until } from '../harness/lab';
 import { isAlive, isLeft, test } from '../harness/servers';
 
 const WAIT = ['plain', '-g', 'waits'];
 
-for (const signal of ['SIGKILL', 'SIGTERM', 'SIGINT']) {
-  test(
-    `${signal} ends a server behind npm gracefully, and the next run clears up`,
-    fullOnly(signal !== 'SIGKILL'),
-    async ({ site }) => {
-      const live = site.run(WAIT);
-      await until(() => site.notes('waiting').length === 1, 'the live run');
-      const ended = site.run(WAIT, 'npm,graceful');
-      await until(() => site.notes('waiting').length === 2, 'the other run');
-      const [ofLive, ofEnded] = site.notes('start');
-      for (const field of ['id', 'port', 'folder']) expect(ofLive[field]).not.toBe(ofEnded[field]);
+test('each signal ends a server behind npm gracefully, and the next run clears up', async ({ site }) => {
+  const startWaiting = async (traits) => {
+    const earlier = site.notes('waiting').length;
+    const run = site.run(WAIT, traits);
+    await until(() => site.notes('waiting').length > earlier, 'the test');
+    return { run, server: site.notes('start').at(-1) };
+  };
+  const live = await startWaiting('');
+  const foreign = path.join(live.server.folder, '../../not ours');
+  mkdirSync(foreign, { recursive: true });
+  const ended = [];
+  const expectClearedUp = () => {
+    const removed = site.notes('removeData').map(({ id }) => id);
+    for (const server of ended) expect([isLeft(server), removed.includes(server.id)]).toEqual([false, true]);
+    expect([isAlive(live.server), existsSync(live.server.folder), existsSync(foreign)]).toEqual([true, true, true]);
+    expect(removed).not.toContain(live.server.id);
+  };
 
-      ended.kill(signal);
-      await until(() => !isAlive(ofEnded), 'the end of the server');
-      await ended;
-      expect(site.notes('shut down').map(({ id }) => id)).toEqual([ofEnded.id]);
-      expect(existsSync(ofEnded.folder)).toBe(signal !== 'SIGINT');
+  // Each of these runs is also the next run for the one before it.
+  for (const signal of ['SIGINT', 'SIGTERM', 'SIGKILL']) {
+    const { run, server } = await startWaiting('npm,graceful');
+    expectClearedUp();
+    for (const field of ['id', 'port', 'folder']) expect(server[field]).not.toBe(live.server[field]);
 
-      const foreign = path.join(ofEnded.folder, '../../not ours');
-      mkdirSync(foreign, { recursive: true });
-      expectPassed(await site.run(['plain', '-g', 'says something']), 1);
-      const removed = site.notes('removeData').map(({ id }) => id);
-      expect([isLeft(ofEnded), removed.includes(ofEnded.id)]).toEqual([false, true]);
-      expect([isAlive(ofLive), existsSync(ofLive.folder), existsSync(foreign)]).toEqual([true, true, true]);
-      expect(removed).not.toContain(ofLive.id);
-      live.kill('SIGKILL');
-      await until(() => !isAlive(ofLive), 'the end of a server with no gracefulShutdown');
-    },
-  );
-}
+    run.kill(signal);
+    await until(() => !isAlive(server), `the end of the server after ${signal}`);
+    await run;
+    ended.push(server);
+    expect(
+      site.notes('shut down').map(({ id }) => id),
+      signal,
+    ).toEqual(ended.map(({ id }) => id));
+    expect(existsSync(server.folder), signal).toBe(signal !== 'SIGINT');
+  }
+  expectPassed(await site.run(['plain', '-g', 'says something']), 1);
+  expectClearedUp();
+
+  live.run.kill('SIGKILL');
+  await until(() => !isAlive(live.server), 'the end of a server with no gracefulShutdown');
+});
 
 test('a program that has taken the port is not taken for the server', { tag: '@full' }, async ({ site }) => {
   const run = site.run(['plain', '-g', 'renames 1'], 'gated seed');
