@@ -112,16 +112,19 @@ test("a project's type check, lint and format check pass as before", { tag: '@fu
     [{ type: 'module' }, { module: 'nodenext', verbatimModuleSyntax: true, skipLibCheck: true }, ['src']],
   ];
   for (const [manifest, options, include] of shapes) {
+    // That shape gets the same files as the first, so only its compiler can find anything new.
+    const isLinted = options.module !== 'commonjs';
     const project = existing(scratchFolder('checks'), {
       'package.json': { ...manifest, devDependencies },
       'tsconfig.json': { compilerOptions: { ...strict, ...options }, include },
       'src/main.ts': 'export {};',
-      'eslint.config.mjs': typedLint,
+      ...(isLinted && { 'eslint.config.mjs': typedLint }),
       '.prettierrc': { semi: false, useTabs: true },
     });
     await scaffold(project, '.');
     await succeed(project, [oldTsc, '-p', include[0] === 'src' ? 'fixtures' : '.']);
-    await Promise.all([succeed(project, 'npx eslint fixtures'), succeed(project, 'npx prettier --check fixtures')]);
+    if (isLinted)
+      await Promise.all([succeed(project, 'npx eslint fixtures'), succeed(project, 'npx prettier --check fixtures')]);
   }
 });
 
