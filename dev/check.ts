@@ -13,6 +13,22 @@ const isFull = process.argv.includes('--full');
 const scratch = path.join(repository, 'dev/.scratch');
 rmSync(scratch, { recursive: true, force: true });
 
+const checks = {
+  format: ['prettier/bin/prettier.cjs', '--check', '.'],
+  lint: ['eslint/bin/eslint.js', '.'],
+  types: ['typescript/bin/tsc'],
+  'types of the engine': ['typescript/bin/tsc', '-p', 'lib'],
+  "types of the maintainers' code": ['typescript/bin/tsc', '-p', 'dev'],
+};
+// They start first, and run while the packages are installed.
+const checking = Promise.all(
+  Object.entries(checks).map(async ([name, [tool, ...args]]) => {
+    const { code, output } = await run(process.execPath, [path.join('node_modules', tool), ...args]);
+    console.log(code === 0 ? `${name}: ok` : `${name}: failed\n${output}`);
+    return code;
+  }),
+);
+
 const missing = ['redis-server', 'openssl'].filter((command) => spawnSync(command, ['--version']).error);
 const problem = missing.length > 0 ? ensureDebianPackages(missing) : undefined;
 if (problem) {
@@ -26,21 +42,7 @@ if (isFull) {
   ensureDebianPackages(['musl', ...DISPLAY_PACKAGES]);
 }
 
-const checks = {
-  format: ['prettier/bin/prettier.cjs', '--check', '.'],
-  lint: ['eslint/bin/eslint.js', '.'],
-  types: ['typescript/bin/tsc'],
-  'types of the engine': ['typescript/bin/tsc', '-p', 'lib'],
-  "types of the maintainers' code": ['typescript/bin/tsc', '-p', 'dev'],
-};
-const results = await Promise.all(
-  Object.entries(checks).map(async ([name, [tool, ...args]]) => {
-    const { code, output } = await run(process.execPath, [path.join('node_modules', tool), ...args]);
-    console.log(code === 0 ? `${name}: ok` : `${name}: failed\n${output}`);
-    return code;
-  }),
-);
-if (results.some((code) => code !== 0)) process.exit(1);
+if ((await checking).some((code) => code !== 0)) process.exit(1);
 
 // The example suite is among these, run against a demo that is then searched for left-over users.
 const cli = 'node_modules/@playwright/test/cli.js';

@@ -4,6 +4,10 @@ import { defineConfig } from '@playwright/test';
 // Every process that a test starts inherits this.
 process.env.NODE_OPTIONS = `--require ${JSON.stringify(path.join(import.meta.dirname, 'harness/code-cache.cjs'))}`;
 
+/** Files with a test, or a row of tests, that takes a minute or so. They go first, so that the run does not end on one worker. */
+const SLOW =
+  /(adopt|create|culprit|doctor-mistakes|dokuwiki|examples|from-auth-setup|ledger|mail|releases|scan|scan-stopping|scan-verdict|upgrade)\.test\.ts$/;
+
 /** Tests of the engine. Most of them start the real CLI, so each takes seconds. */
 export default defineConfig({
   testDir: 'tests',
@@ -16,4 +20,8 @@ export default defineConfig({
   timeout: 480_000,
   expect: { timeout: 60_000 },
   reporter: 'list',
+  projects: [
+    { name: 'slow', testMatch: SLOW },
+    { name: 'quick', testIgnore: SLOW },
+  ],
 });

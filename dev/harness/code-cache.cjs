@@ -30,14 +30,36 @@ function sourceOf(filename, copy) {
   return source;
 }
 
-Module._extensions['.js'] = (module, filename) => {
-  // The cache holds a file's path, so another installation's stacks would show this one's.
-  if (!filename.startsWith(modules) || !BUNDLE.test(filename)) return loadPlainly(module, filename);
-  const name = path.join(folder, `${path.basename(filename)}-${statSync(filename).size}`);
-  const cache = `${name}-${process.version}`;
+/** `name` starts the names of the bundle's files in the cache. */
+function load(module, filename, name) {
+  // A runner and a worker call different functions, and neither should have to read those of the other.
+  const cache = `${name}-${process.version}-${/worker/.test(process.argv[1]) ? 'worker' : 'main'}`;
   const cachedData = existsSync(cache) ? readFileSync(cache) : undefined;
   const script = new Script(sourceOf(filename, `${name}-source`), { filename, cachedData });
   // At the exit, when the cache also holds the functions that were compiled on first use.
   if (isMainThread && !cachedData) process.once('exit', () => save(cache, script.createCachedData()));
   script.runInThisContext()(module.exports, Module.createRequire(filename), module, filename, path.dirname(filename));
+  return module.exports;
+}
+
+/** Playwright's runner always requires Babel, but uses it only for a file that it has not compiled before. */
+function loadOnFirstUse(module, filename, name) {
+  const list = `${name}-exports`;
+  if (!existsSync(list)) {
+    const keys = Object.keys(load(module, filename, name));
+    return isMainThread && save(list, JSON.stringify(keys));
+  }
+  let loaded;
+  module.exports.__esModule = true;
+  for (const key of JSON.parse(readFileSync(list, 'utf8'))) {
+    const get = () => (loaded ??= load({ exports: {} }, filename, name))[key];
+    Object.defineProperty(module.exports, key, { get, enumerable: true });
+  }
+}
+
+Module._extensions['.js'] = (module, filename) => {
+  // The cache holds a file's path, so another installation's stacks would show this one's.
+  if (!filename.startsWith(modules) || !BUNDLE.test(filename)) return loadPlainly(module, filename);
+  const name = path.join(folder, `${path.basename(filename)}-${statSync(filename).size}`);
+  return (filename.endsWith('babelBundle.js') ? loadOnFirstUse : load)(module, filename, name);
 };

@@ -1,5 +1,6 @@
 import { readdirSync } from 'node:fs';
 import path from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { test as base, expect } from '@playwright/test';
 import { LabServer } from './lab-server';
 import {
@@ -88,6 +89,11 @@ export function filesIn(folder: string): string[] {
 }
 
 /** Waits for something that the server or a process will show. */
-export function until(condition: () => unknown, what: string, timeout = 60_000): Promise<void> {
-  return expect.poll(async () => Boolean(await condition()), { message: what, intervals: [25], timeout }).toBe(true);
+export async function until(condition: () => unknown, what: string, timeout = 60_000): Promise<void> {
+  // `expect.poll` would report a step for each look, which takes processor time from what is being waited for.
+  const deadline = Date.now() + timeout;
+  while (!(await condition())) {
+    if (Date.now() > deadline) throw new Error(`Timed out after ${timeout / 1000} s waiting for ${what}.`);
+    await sleep(25);
+  }
 }
