@@ -3,19 +3,21 @@
 const { existsSync, mkdirSync, readFileSync, renameSync, statSync, writeFileSync } = require('node:fs');
 const Module = require('node:module');
 const path = require('node:path');
+const { pathToFileURL } = require('node:url');
 const { Script } = require('node:vm');
-const { isMainThread } = require('node:worker_threads');
+const { isMainThread, threadId } = require('node:worker_threads');
 
-const BUNDLE = /playwright(-core)?[\\/]lib[\\/].*(Bundle|expect|runner[\\/]index)\.js$/;
+const BUNDLE = /playwright(-core)?[\\/]lib[\\/].*(Bundle|expect|esmLoader|runner[\\/]index)\.js$/;
 const folder = path.join(__dirname, '../.scratch/code-cache');
 const modules = path.join(__dirname, '../../node_modules');
 const loadPlainly = Module._extensions['.js'];
 
-/** Other processes may be reading the file. Only a main thread writes, since the draft is named after the process. */
+/** Other processes may be reading the file. */
 function save(file, content) {
   mkdirSync(folder, { recursive: true });
-  writeFileSync(`${file}.${process.pid}`, content);
-  renameSync(`${file}.${process.pid}`, file);
+  const draft = `${file}.${process.pid}.${threadId}`;
+  writeFileSync(draft, content);
+  renameSync(draft, file);
 }
 
 /**
@@ -26,7 +28,7 @@ function sourceOf(filename, copy) {
   if (existsSync(copy)) return readFileSync(copy).toString('latin1');
   const escape = (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`;
   const source = Module.wrap(readFileSync(filename, 'utf8')).replace(/[\x80-\uffff]/g, escape);
-  if (isMainThread) save(copy, source);
+  save(copy, source);
   return source;
 }
 
@@ -39,6 +41,8 @@ function load(module, filename, name) {
   // At the exit, when the cache also holds the functions that were compiled on first use.
   if (isMainThread && !cachedData) process.once('exit', () => save(cache, script.createCachedData()));
   script.runInThisContext()(module.exports, Module.createRequire(filename), module, filename, path.dirname(filename));
+  // The loader's thread has no exit.
+  if (!isMainThread && !cachedData) save(cache, script.createCachedData());
   return module.exports;
 }
 
@@ -47,12 +51,15 @@ function loadOnFirstUse(module, filename, name) {
   const list = `${name}-exports`;
   if (!existsSync(list)) {
     const keys = Object.keys(load(module, filename, name));
-    return isMainThread && save(list, JSON.stringify(keys));
+    return save(list, JSON.stringify(keys));
   }
   let loaded;
+  const babel = () => (loaded ??= load({ exports: {} }, filename, name));
+  // The runner puts `types` in a variable as it loads, which is not yet a use.
+  const types = new Proxy({}, { get: (_, key) => babel().types[key] });
   module.exports.__esModule = true;
   for (const key of JSON.parse(readFileSync(list, 'utf8'))) {
-    const get = () => (loaded ??= load({ exports: {} }, filename, name))[key];
+    const get = () => (key === 'types' ? types : babel()[key]);
     Object.defineProperty(module.exports, key, { get, enumerable: true });
   }
 }
@@ -63,3 +70,9 @@ Module._extensions['.js'] = (module, filename) => {
   const name = path.join(folder, `${path.basename(filename)}-${statSync(filename).size}`);
   return (filename.endsWith('babelBundle.js') ? loadOnFirstUse : load)(module, filename, name);
 };
+
+// To import a CommonJS file, Node parses it twice more than to require it, and every Playwright process imports this one.
+const ownLoader = pathToFileURL(path.join(modules, 'playwright/lib/transform/esmLoader.js')).href;
+const cachedLoader = pathToFileURL(path.join(__dirname, 'cached-loader.mjs'));
+const { register } = Module;
+Module.register = (loader, ...rest) => register(String(loader) === ownLoader ? cachedLoader : loader, ...rest);
