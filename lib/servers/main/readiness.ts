@@ -1,7 +1,6 @@
 // How a server's process shows that it has started.
 import { get as getHttp } from 'node:http';
 import { get as getHttps } from 'node:https';
-import { codeOf } from '../../errors/messages';
 import { addressOf } from '../plan';
 import { isListening } from '../ports';
 import type { WebServer } from '../types';
@@ -25,11 +24,11 @@ export async function askPort(address: URL): Promise<Readiness> {
 /** As for Playwright's webServer, any status up to 403 counts, and a site may have only an index.html. */
 export async function askUrl(url: URL, config: WebServer, signal: AbortSignal): Promise<Readiness> {
   const options = { signal, agent: false, rejectUnauthorized: !config.ignoreHTTPSErrors, headers: { accept: '*/*' } };
-  const status = await new Promise<number | Error>((resolve) => {
+  const status = await new Promise<number | NodeJS.ErrnoException>((resolve) => {
     const get = url.protocol === 'https:' ? getHttps : getHttp;
     get(url, options, (response) => resolve(response.destroy().statusCode ?? 0)).on('error', resolve);
   });
-  if (typeof status !== 'number') return { isReady: false, answer: String(codeOf(status) ?? status.name) };
+  if (typeof status !== 'number') return { isReady: false, answer: status.code ?? status.name };
   if (status === 404 && url.pathname === '/') return askUrl(new URL('/index.html', url), config, signal);
   return { isReady: status >= 200 && status < 404, answer: `status ${status} for ${url.pathname}` };
 }
