@@ -1,4 +1,5 @@
 import type { PlaywrightWorkerOptions } from '@playwright/test';
+import { passOver } from '../errors/debug-log';
 import { PlainError } from '../errors/messages';
 
 type ConnectOptions = PlaywrightWorkerOptions['connectOptions'];
@@ -18,7 +19,8 @@ function readHeaders(): Record<string, string> | undefined {
   const text = process.env.PW_TEST_CONNECT_HEADERS;
   try {
     return text ? (JSON.parse(text) as Record<string, string>) : undefined;
-  } catch {
+  } catch (error) {
+    passOver('reading PW_TEST_CONNECT_HEADERS', error);
     // The parser's own message quotes the text, which usually holds a token.
     throw new PlainError('PW_TEST_CONNECT_HEADERS is not valid JSON. Write it as {"name":"value"}, or unset it.');
   }

@@ -1,5 +1,6 @@
 import { existsSync } from 'node:fs';
 import path from 'node:path';
+import { passOver } from '../../errors/debug-log';
 import { mkdirSync, readFileSync, renameSync, writeFileSync } from '../../state/retrying-fs';
 
 const VERSION = 1;
@@ -28,7 +29,8 @@ export function readTimings(file: string): Timings | undefined {
   let content: unknown;
   try {
     content = JSON.parse(text.trim());
-  } catch {
+  } catch (error) {
+    passOver('reading the timings file', error);
     // The parser's message quotes the file, which holds passwords if TIMINGS_FILE names the wrong one.
     throw unusable('it is not valid JSON');
   }

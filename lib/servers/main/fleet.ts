@@ -1,7 +1,7 @@
 // All the servers of a run. Each starts when its worker first asks for it, so a run has no more than it needs.
 import path from 'node:path';
 import type { FullConfig } from '@playwright/test';
-import { passingOver } from '../../errors/debug-log';
+import { debugLog, passingOver } from '../../errors/debug-log';
 import { PlainError, warn } from '../../errors/messages';
 import { loadDriver } from '../../playwright/driver';
 import { currentJob } from '../../playwright/job';
@@ -18,6 +18,8 @@ import { ServerSummary } from './summary';
 
 /** `visits` are the tests that have begun since the server got its data. It is undefined until then. */
 type Member = { server: RunningServer; inOrder: ReturnType<typeof oneAtATime>; visits?: Visit[] };
+
+const log = debugLog('servers');
 
 export class Fleet implements ServerCalls {
   readonly summary = new ServerSummary();
@@ -68,6 +70,7 @@ export class Fleet implements ServerCalls {
   async prepare({ index, isSetUp, visit }: Parameters<ServerCalls['prepare']>[0]) {
     // UI mode can run the set-up again.
     if (isSetUp) this.seeded = undefined;
+    if (!isSetUp && !this.members.get(index)?.visits) log(`server ${index} waits for the seeded data`);
     const hasCopy = !isSetUp && (await (this.seeded ??= this.keepSeededData()));
     return this.withServer(index, async (member) => {
       const { server } = member;
@@ -95,6 +98,7 @@ export class Fleet implements ServerCalls {
       }
       if (!(await this.seeded))
         throw new PlainError('restoreServer needs a test from createTest, or to be set in the config.');
+      log(`restoring server ${index}`);
       const start = Date.now();
       await server.stop();
       await this.data.copy('seeded', index);
@@ -150,6 +154,7 @@ export class Fleet implements ServerCalls {
     const isOneRun = argv.includes('test') && !isUiMode() && !process.env.PWTEST_WATCH;
     const mayRestore = given.mayRestore || projects.some(({ use }) => 'restoreServer' in use);
     if (isOneRun && metadata.actualWorkers === 1 && !mayRestore) return false;
+    log('the set-up has ended, so its server stops to have its data copied');
     this.summary.hasRestarted = true;
     for (const index of this.members.keys()) {
       await this.withServer(index, async (member) => {

@@ -34,7 +34,7 @@ for (const flow of numbers(LAB_FLOWS)) {
       'two',
       step(({ request, state }) => visit('two', request, state)),
     );
-    test.describe('inner', () => {
+    test.describe.serial('inner', () => {
       if (LAB_SKIPS)
         test.fixme(
           'broken',
