@@ -50,6 +50,11 @@ export async function benchOverhead(): Promise<string> {
     await extra(1000, { ...stores.files, BENCH_HOOKS: 'empty' }),
     'eachMs',
   );
+  add(
+    'The same, if both hooks name `request`',
+    await extra(1000, { ...stores.files, BENCH_HOOKS: 'unused' }),
+    'eachMs',
+  );
 
   redis.command('CONFIG', 'RESETSTAT');
   await empties('lanes', 1000, stores.Redis);
