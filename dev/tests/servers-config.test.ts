@@ -3,7 +3,6 @@ import { cpSync, readFileSync } from 'node:fs';
 import path from 'node:path';
 import { expect } from '@playwright/test';
 import { wrapConfig } from '../../lib/commands/scaffold/wrap-config';
-import { whyOutputIsShared } from '../../lib/servers/main/mistakes';
 import { withSetUpsFirst } from '../../lib/servers/project-order';
 import { serverPerWorker } from '../../lib/servers/server-per-worker';
 import { SavedStates } from '../../lib/servers/worker/saved-states';
@@ -82,24 +81,6 @@ test("a saved state is given to the worker's own ports and host", () => {
   expect(move(server('two.localhost', 21), 'localhost:11')).toBe('two.localhost,two.localhost:21');
 });
 
-test('development servers that share an output folder are named', () => {
-  const folder = write(scratchFolder('dev'), {
-    'package.json': { scripts: { dev: 'next dev', start: 'next start', web: 'vite' } },
-  });
-  const toolOf = (command, env = {}) =>
-    /run (\S+) in/.exec(whyOutputIsShared({ server: { env }, processes: [{ command }] }, folder) ?? '')?.[1];
-  const commands = ['npm run dev', 'pnpm web', 'npx vite --port 1', 'npm start', 'vite preview --port 1', 'vitest'];
-  expect(commands.map((command) => toolOf(command))).toEqual([
-    'Next.js',
-    'Vite',
-    'Vite',
-    undefined,
-    undefined,
-    undefined,
-  ]);
-  expect(toolOf('npm run dev', { NEXT_DIST_DIR: 'a' })).toBeUndefined();
-});
-
 test('the scaffolder replaces each way of writing the port', () => {
   const wrap = (code) =>
     wrapConfig(write(scratchFolder('wrap'), { 'package.json': {}, 'c.js': code }), 'c.js')?.text.replace(/\s+/g, ' ');
@@ -141,7 +122,7 @@ test('the scaffolder wraps a config, the doctor finds what is left, and the suit
   const cwd = write(scratchFolder('wrap'), {
     'package.json': {
       type: 'module',
-      scripts: { start: 'node site.mjs' },
+      scripts: { prestart: 'echo no pkill today', start: 'node site.mjs' },
       devDependencies: { '@playwright/test': '^1.66.1' },
     },
     'playwright.config.ts': `import { defineConfig } from '@playwright/test';
@@ -179,8 +160,11 @@ for (const name of ['a', 'b']) test(name, async ({ request }) => expect(await re
   expect((await scaffold(cwd, '.', '--server-per-worker')).output).toContain('already uses serverPerWorker');
 
   const doctor = () => run(process.execPath, [engineCommand, 'doctor'], { cwd, env: site.env });
-  const unfinished = findingsOf(await doctor());
+  const first = await doctor();
+  expect(first.output).toContain('[lanes] The script "prestart" kills');
+  const unfinished = findingsOf(first);
   expect(unfinished).toEqual([
+    expect.stringMatching(/^warn their commands .*The script "prestart" kills other processes/),
     expect.stringMatching(/^warn each server has its own data/),
     expect.stringMatching(/^warn .*port written out: helper\.ts:2 127\.0\.0\.1:3000 helper\.ts:5 localhost:4000 Each/),
   ]);
@@ -188,14 +172,32 @@ for (const name of ['a', 'b']) test(name, async ({ request }) => expect(await re
   const config = readFileSync(path.join(cwd, 'playwright.config.ts'), 'utf8');
   write(cwd, {
     'helper.ts': '',
+    'package.json': readFileSync(path.join(cwd, 'package.json'), 'utf8').replace('pkill', 'more'),
     'playwright.config.ts': config
       .replace('({ port })', '({ port, folder })')
       .replace('env: {', 'env: { DATA_DIR: folder,'),
   });
-  expect((await doctor()).output).toContain('All checks passed');
+  expect((await doctor()).output).toMatch(
+    /^ok +each server has its own data.*"folder": site\.json\..*All checks passed\.$/ms,
+  );
   const result = await playwrightTest(['--workers=2'], { cwd, env: site.env });
   expectPassed(result, 2);
   expect(result.output).toContain('2 servers');
+});
+
+test('the doctor does not vouch for data that it cannot see', { tag: '@full' }, async () => {
+  const cwd = write(scratchFolder('unseen'), {
+    'package.json': {},
+    'site.cjs':
+      "require('node:http').createServer((_, response) => response.end()).listen(process.env.PORT, '127.0.0.1');",
+    'playwright.config.ts': `import { serverPerWorker } from 'playwright-lanes';
+      export default serverPerWorker({}, {
+        server: ({ port }) => ({ baseURL: 'http://127.0.0.1:' + port(), env: { PORT: port() }, webServer: { command: 'node site.cjs' } }),
+        copyData() {},
+      });`,
+  });
+  const { output } = await run(process.execPath, [engineCommand, 'doctor'], { cwd });
+  expect(output).toMatch(/^skip +each server has its own data.*Skipped, and so not checked: 1/ms);
 });
 
 test('servers that something else has started get their workers and their data', { tag: '@full' }, async () => {

@@ -3,12 +3,13 @@ import { existsSync, statSync } from 'node:fs';
 import path from 'node:path';
 import type { FullConfig } from '@playwright/test';
 import { firstOf } from '../../errors/messages';
-import { SHARED_DATA, whyOutputIsShared } from '../../servers/main/mistakes';
+import { SHARED_DATA } from '../../servers/main/mistakes';
 import { runningFleet } from '../../servers/main/run';
 import { isListening } from '../../servers/ports';
+import { startRisksOf } from '../../servers/start-risks';
 import { readIfThere } from '../../state/files';
 import { listFiles } from '../list-files';
-import { type Checklist, Warning } from './checklist';
+import { type Checklist, Skipped, Warning } from './checklist';
 
 const MOST_LINES = 10;
 const CODE = /\.[cm]?[jt]sx?$/;
@@ -25,10 +26,18 @@ export async function checkServers(list: Checklist, { filteredProjects }: FullCo
       if (!(await isListening(address)))
         throw new Error(`Nothing is listening at ${address.origin}. Check baseURL in "server".`);
     }
-    const risk = whyOutputIsShared(described, fleet.place.configDir);
-    if (risk) throw new Warning(risk);
   });
-  if (areRunning && fleet.mayShareData) await list.warn('each server has its own data', SHARED_DATA);
+  await list.check('their commands have no known mistake', () => {
+    const risks = startRisksOf(described, fleet.place.configDir);
+    if (risks.length > 0) throw new Warning(risks.join('\n'));
+  });
+  await list.check('each server has its own data', () => {
+    if (!areRunning) throw new Skipped('The servers did not start.');
+    if (fleet.mayShareData) throw new Warning(SHARED_DATA);
+    const names = fleet.data.namesOf(1);
+    if (names.length === 0) throw new Skipped('The doctor cannot see data that is outside "folder".');
+    return `In its "folder": ${firstOf(names, MOST_LINES).join(', ')}. Data in any other place is not checked.`;
+  });
   await list.check('no spec or helper has a port written out', () => {
     // Such a line has the port only as a default.
     const readsOwn = (line: string) => Object.keys(described.server.env).some((name) => line.includes(`env.${name}`));

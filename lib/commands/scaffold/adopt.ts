@@ -14,16 +14,8 @@ import { Language } from './language';
 import { fromConfig } from './locate-config';
 import { dependencyOf, manifestText, readManifest, setDependency } from './manifest';
 import { readableManual } from './manual-folder';
-import {
-  commandsFor,
-  formatSteps,
-  ignoreSteps,
-  installSteps,
-  numbered,
-  packageManagerOf,
-  section,
-  usersStep,
-} from './next-steps';
+import { numbered, section } from './lists';
+import { commandsFor, formatSteps, ignoreSteps, installSteps, packageManagerOf, usersStep } from './next-steps';
 
 const MOST_NAMES = 20;
 

@@ -6,7 +6,8 @@ import { ALLOW_GIT, ENGINE, engineSource, isGitUrl } from './engine-package';
 import { misplacedWorkflowSteps, placeWorkflow, WORKFLOW } from './github-workflow';
 import { manifestText, setDependency } from './manifest';
 import { USUAL_MANUAL_FOLDER } from './manual-folder';
-import { commands, numbered, usersStep } from './next-steps';
+import { numbered } from './lists';
+import { commands, usersStep } from './next-steps';
 import { blankFiles, ENGINE_SCRIPTS, ownManifest, templateFiles, templateText } from './template';
 
 const SETTINGS = ['.env.example', '.gitattributes', '.prettierrc.json'];

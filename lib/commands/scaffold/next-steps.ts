@@ -1,4 +1,4 @@
-// The steps that creating, adopting and upgrading have in common, and how steps are printed.
+// The steps that creating, adopting and upgrading have in common.
 import path from 'node:path';
 import { detect } from 'package-manager-detector/detect';
 import { passOver } from '../../errors/debug-log';
@@ -81,10 +81,6 @@ export function commands(folder: string, ...lines: string[]): string {
   return [...cd, ...lines].map((line) => `  ${line}`).join('\n');
 }
 
-export function numbered(steps: string[]): string {
-  return steps.map((step, index) => `${index + 1}. ${step.replaceAll('\n', '\n   ')}`).join('\n');
-}
-
 /** The installed one, or else the lowest that package.json allows. */
 function playwrightVersion(folder: string, manifest: Manifest): string | undefined {
   try {
@@ -95,8 +91,4 @@ function playwrightVersion(folder: string, manifest: Manifest): string | undefin
     // A range such as "latest" or "catalog:" names no version. The run itself checks again.
     return range && (/\d+\.\d+/.exec(range)?.[0] ?? OLDEST_PLAYWRIGHT);
   }
-}
-
-export function section(heading: string, items: string[]): string {
-  return items.length > 0 ? [heading, ...items.map((item) => item.replace(/^/gm, '  '))].join('\n') : '';
 }

@@ -8,7 +8,8 @@ import { misplacedWorkflowSteps } from './github-workflow';
 import { Language } from './language';
 import { dependencyOf, type Manifest, manifestText, readManifest, setDependency } from './manifest';
 import { readableManual } from './manual-folder';
-import { formatSteps, installSteps, numbered, packageManagerOf } from './next-steps';
+import { numbered } from './lists';
+import { formatSteps, installSteps, packageManagerOf } from './next-steps';
 import { readConfig, SERIAL_FIRST } from './playwright-config';
 import { ENGINE_SCRIPTS, ownManifest } from './template';
 

@@ -17,8 +17,16 @@ import { Sources } from './convert/sources';
 
 const LOCAL_PORT = /(?<=\/\/(?:localhost|127\.0\.0\.1|0\.0\.0\.0|\[::1\]):)\d+/;
 
+export type Wrapped = {
+  text: string;
+  /** Those that the config had written out. */
+  ports: string[];
+  /** Of each entry of the old `webServer`. */
+  commands: { command: string; cwd: string; env: Record<string, string> }[];
+};
+
 /** Undefined if the text does not show the config, or the port of its server. */
-export function wrapConfig(folder: string, name: string) {
+export function wrapConfig(folder: string, name: string): Wrapped | undefined {
   const sources = new Sources(folder, [name]);
   const config = findSettings(sources, name);
   const exported = config && exportedValue(config.tree);
@@ -106,7 +114,12 @@ export function wrapConfig(folder: string, name: string) {
     dropped.push(statement);
     edits.push(remove(tree, statement));
   }
-  return { text: applyEdits(tree.text, edits), ports, hadWebServer: server !== undefined };
+  const commands = entries.map((entry) => {
+    const variables = tree.all('ObjectProperty', entry).filter((one) => /^[A-Z\d_]+$/.test(nameOf(one)));
+    const env = Object.fromEntries(variables.map((one) => [nameOf(one), fold(one.value)]));
+    return { command: foldOf(entry, 'command') ?? '', cwd: foldOf(entry, 'cwd') ?? '.', env };
+  });
+  return { text: applyEdits(tree.text, edits), ports, commands };
 }
 
 /** The inside of a template literal that gives the same text. Of `a || b`, the default counts. */

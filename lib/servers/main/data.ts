@@ -33,8 +33,8 @@ export class ServerData {
     for (const slot of readRecord(runFolderOf(plan))?.slots ?? []) this.slots.add(slot);
   }
 
-  get isFolderEmpty(): boolean {
-    return namesIn(this.serverAt(0).folder).length === 0;
+  namesOf(slot: Slot): string[] {
+    return namesIn(this.serverAt(slot).folder);
   }
 
   /** Gives the slot an empty folder, and no other data. */

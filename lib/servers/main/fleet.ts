@@ -9,10 +9,10 @@ import { isUiMode } from '../../settings/settings';
 import { oneAtATime } from '../../state/one-at-a-time';
 import { describeServer, given, type Plan, unexpected, withVariables } from '../plan';
 import { isSetUp } from '../project-order';
+import { startRisksOf } from '../start-risks';
 import type { RestoreMode, ServerCalls, ServerPerWorkerOptions, Visit } from '../types';
 import { Commands } from './commands';
 import { ServerData } from './data';
-import { whyOutputIsShared } from './mistakes';
 import { type Place, RunningServer } from './running-server';
 import { ServerSummary } from './summary';
 
@@ -44,7 +44,11 @@ export class Fleet implements ServerCalls {
 
   /** Nothing shows that the application keeps its data apart for each server. */
   get mayShareData(): boolean {
-    return this.member(0).server.described.processes.length > 0 && !this.options.copyData && this.data.isFolderEmpty;
+    return (
+      this.member(0).server.described.processes.length > 0 &&
+      !this.options.copyData &&
+      this.data.namesOf(0).length === 0
+    );
   }
 
   async begin(): Promise<void> {
@@ -130,8 +134,7 @@ export class Fleet implements ServerCalls {
     const known = this.members.get(index);
     if (known) return known;
     const described = describeServer(this.options, this.plan, index);
-    const warning = this.members.size === 1 && whyOutputIsShared(described, this.place.configDir);
-    if (warning) warn(warning);
+    if (this.members.size === 1) for (const risk of startRisksOf(described, this.place.configDir)) warn(risk);
     const member = { server: new RunningServer(described, this.place), inOrder: oneAtATime() };
     this.members.set(index, member);
     return member;

@@ -2,7 +2,7 @@
 import type { Node } from '@babel/types';
 import { firstOf } from '../../../errors/messages';
 import { contains, isFunction, lineOf, nameOf, type Tree } from '../../editing/tree';
-import { section } from '../next-steps';
+import { section } from '../lists';
 import { findSettings } from './config';
 import { type Suite, suiteFiles } from './convert';
 import { follow } from './definitions';
