@@ -44,7 +44,7 @@ test.describe('mistakes', { tag: '@full' }, () => {
     expect((await project.doctor([...args, '--api-only'])).output).toContain(unused);
     const first = async (env) => errorsOf(await project.run(`simple -g first ${args.join(' ')}`, env), 'first');
     expect(await first({})).toContain(unused);
-    expect(await first({ SHOP_BASE_URL: 'localhost:3000' })).toContain('baseURL must be an address that starts with');
+    expect(await first({ SHOP_BASE_URL: 'localhost:3000' })).toContain('baseURL must be a URL that starts with');
   });
 
   test('a command in a subfolder is told where to run', async () => {

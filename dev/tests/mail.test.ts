@@ -69,7 +69,7 @@ test('a source that is missing or unusable says what to set, and fails nothing e
   using server = await startMailServer();
   const closed = `http://127.0.0.1:${await freePort()}`;
   for (const env of [
-    { NO_READ_MAIL: '1', EXPECTED: 'Set MAIL_URL to the address of a Mailpit or MailDev server, or add readMail' },
+    { NO_READ_MAIL: '1', EXPECTED: 'Set MAIL_URL to the URL of a Mailpit or MailDev server, or add readMail' },
     { MAIL_URL: withLogin(closed), EXPECTED: `Cannot reach the mail server at ${closed}: connect ECONNREFUSED` },
     { MAIL_URL: `${server.url}/mailpit`, EXPECTED: 'answered 401. Put its username and password in MAIL_URL' },
     { MAIL_URL: withLogin(server.url), EXPECTED: `The server at ${server.url} is neither Mailpit nor MailDev` },

@@ -81,8 +81,8 @@ test('one message lists every problem, and no secret', async () => {
     SERIAL_WORKERS: 'two',
   });
   const message = await errorOf(() => loadSettings(folderWith({})));
-  expect(message).toContain('BASE_URL must be an address that starts with http://');
-  expect(message).toContain('REDIS_URL must be an address that starts with redis://');
+  expect(message).toContain('BASE_URL must be a URL that starts with http://');
+  expect(message).toContain('REDIS_URL must be a URL that starts with redis://');
   expect(message).toContain('ACCOUNTS and ACCOUNTS_FILE are both set');
   expect(message).toContain('SERIAL_WORKERS must be a whole number');
   expect(message).not.toContain('s3cret');

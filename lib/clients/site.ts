@@ -113,12 +113,12 @@ export class Sites {
 
 /** `baseURL` is the test's option, if it has one. It is not quoted, since it may hold a password. */
 export function noAddressError(baseURL: string | undefined): PlainError {
-  if (baseURL) return new PlainError('The option baseURL must be an address that starts with http:// or https://.');
+  if (baseURL) return new PlainError('The option baseURL must be a URL that starts with http:// or https://.');
   const use = 'In the config, add baseURL: process.env.BASE_URL to "use", and call loadSettings above it to read .env.';
   return new PlainError(
     process.env.BASE_URL
       ? `BASE_URL is set, but the config has no baseURL. ${use}`
-      : 'There is no application to test. Set BASE_URL in .env to its address, or set baseURL in the config.',
+      : 'There is no application to test. Set BASE_URL in .env to its URL, or set baseURL in the config.',
   );
 }
 

@@ -55,7 +55,7 @@ export class Mailboxes {
       async waitFor({ to, subject, timeout } = {}) {
         if (!from) {
           throw new PlainError(
-            'No mail source is configured. Set MAIL_URL to the address of a Mailpit or MailDev server, or add readMail to the adapter.',
+            'No mail source is configured. Set MAIL_URL to the URL of a Mailpit or MailDev server, or add readMail to the adapter.',
           );
         }
         to ??= (await owner.user()).email;

@@ -11,7 +11,7 @@ import { installedPlaywright, isUntested, TESTED_PLAYWRIGHT } from '../playwrigh
 import { stateDirFrom } from '../settings/settings';
 import { sharedFolder, writePrivate } from '../state/files';
 
-const UNREAD_ERRORS = "a refused password may be sent again, and an error may show a request's address and headers";
+const UNREAD_ERRORS = "a refused password may be sent again, and an error may show a request's URL and headers";
 
 export async function warnOfNewerPlaywright(configFile: string | undefined): Promise<void> {
   const version = installedPlaywright();

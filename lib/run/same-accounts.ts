@@ -22,7 +22,7 @@ export async function warnOfSameAccounts(
     store = await runStore.openBeside(sharedFolder(settings.stateDir, 'live runs'));
     await compare(store, settings, appUrl, pool);
   } catch (error) {
-    warn(`Could not check whether a run at another address uses the same accounts. ${messageOf(error)}`);
+    warn(`Could not check whether a run at another URL uses the same accounts. ${messageOf(error)}`);
   }
   return store;
 }

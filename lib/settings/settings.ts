@@ -127,7 +127,7 @@ function readSettings(root: string, problems: string[]): Settings {
   const url = (name: Name, scheme: string, example: string) => {
     const value = text(name);
     if (value && !(new RegExp(`^${scheme}s?://\\S+$`, 'i').test(value) && URL.canParse(value))) {
-      problems.push(`${name} must be an address that starts with ${scheme}:// or ${scheme}s://, like ${example}.`);
+      problems.push(`${name} must be a URL that starts with ${scheme}:// or ${scheme}s://, like ${example}.`);
     }
     return value;
   };

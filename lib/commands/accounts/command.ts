@@ -6,8 +6,7 @@ import { configFileOf } from '../../playwright/find-config';
 import { parseArguments } from '../arguments';
 import { builtFile } from '../built-file';
 
-const USAGE =
-  'Usage: npx --no-install playwright-lanes accounts [sweep | forget ADDRESS] [--config FILE] [--adapter FILE]';
+const USAGE = 'Usage: npx --no-install playwright-lanes accounts [sweep | forget URL] [--config FILE] [--adapter FILE]';
 const OPTIONS = { config: { type: 'string' }, adapter: { type: 'string', default: ADAPTER_FILE } } as const;
 
 /** `only` is the id of the one user that a sweep is for. */
@@ -37,6 +36,6 @@ function checkWords(words: string): void {
   const address = /^forget (https?:\S+)$/.exec(words)?.[1] ?? '';
   if (words === '' || words === 'sweep' || URL.canParse(address)) return;
   throw new Error(
-    `Use "npx --no-install playwright-lanes accounts" or "npx --no-install playwright-lanes accounts sweep". After "forget", give an http(s) address.\n${USAGE}`,
+    `Use "npx --no-install playwright-lanes accounts" or "npx --no-install playwright-lanes accounts sweep". After "forget", give an http(s) URL.\n${USAGE}`,
   );
 }

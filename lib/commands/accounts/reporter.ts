@@ -42,7 +42,7 @@ async function run(job: AccountsJob, { configFile, projects }: FullConfig): Prom
   const target = targetOf(await loadAdapter(path.resolve(job.adapter)), { projects, configFile });
   const { app, settings, appUrl } = target;
   if (appUrl.startsWith('file:'))
-    console.log('BASE_URL is not set, so this covers only tests that set their own address.');
+    console.log('BASE_URL is not set, so this covers only tests that set their own baseURL.');
   target.pool = await new PoolReader(settings, app).ofProjects(projects);
   const store = await openStore(settings, appUrl);
   try {
@@ -64,7 +64,7 @@ async function forget({ appUrl, projects }: Target, store: Store, address: strin
   console.log(
     names.length > 0
       ? `Removed from the ledger, but not deleted:${names.join('')}`
-      : `No left-over user is recorded at ${publicUrl(address)}. "npx --no-install playwright-lanes accounts" lists them with their addresses.`,
+      : `No left-over user is recorded at ${publicUrl(address)}. "npx --no-install playwright-lanes accounts" lists them with their URLs.`,
   );
   return names.length > 0;
 }
@@ -92,7 +92,7 @@ async function show({ appUrl, pool, settings }: Target, store: Store): Promise<v
   if (orphans.length > 0) console.log('Delete them now with "npx --no-install playwright-lanes accounts sweep".');
   if (entries.some(({ address, failedAt }) => address && failedAt)) {
     console.log(
-      'If an address no longer exists, give up on its users with "npx --no-install playwright-lanes accounts forget ADDRESS".',
+      'If a URL no longer exists, give up on its users with "npx --no-install playwright-lanes accounts forget URL".',
     );
   }
 }

@@ -119,7 +119,7 @@ export class SessionChecks {
       const hasSession = await this.loadPage(browser);
       if (!hasSession)
         throw new Error(
-          'signIn left no session cookie or storage for this address. The headers that it returns are sent only by request, not by pages.',
+          'signIn left no session cookie or storage for this URL. The headers that it returns are sent only by request, not by pages.',
         );
       if (this.hooks.app.isSignedIn && !(await this.works()))
         throw new Error('After a page had loaded, isSignedIn answered false.');

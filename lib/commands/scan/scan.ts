@@ -40,7 +40,7 @@ export class Scan {
     const { runner, options } = this;
     const { addresses, isPerWorker } = await runner.startServers();
     const target = isPerWorker ? 'a server for each worker' : addresses.join(' and ');
-    console.log(`Scanning ${target || 'the addresses in the specs, as the config has no baseURL'}`);
+    console.log(`Scanning ${target || 'the URLs in the specs, as the config has no baseURL'}`);
     console.log('It runs the suite many times. A first answer comes after two runs, with an estimate for the rest.\n');
     // Playwright does not filter the projects that others depend on.
     const listTests = () => runner.run('list', { workers: 1 });

@@ -33,7 +33,7 @@ const REMEDIES: [RegExp, string][] = [
     'Redis is at its limit of connections. A run needs one for each worker, and one more. Use fewer workers or runs at once, or raise the limit (maxclients).',
   ],
   [/DB index|SELECT is not allowed/, "Remove the database's number from the end of REDIS_URL, or use one that exists."],
-  [/READONLY/, 'This server is a read-only replica. Set REDIS_URL to the address of the primary.'],
+  [/READONLY/, 'This server is a read-only replica. Set REDIS_URL to the URL of the primary.'],
   [KEYS_ARE_MOVING, 'The Cluster is not serving these keys. Check it with "redis-cli --cluster check".'],
   [
     /unknown command .sentinel/i,

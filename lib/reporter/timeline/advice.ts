@@ -18,7 +18,7 @@ const NAMED_HOOK_SHARE = 0.25;
 const HOOK_REMEDIES: Partial<Record<string, string>> = {
   signIn:
     'Sign in with request instead of a page, or use a pool and isSignedIn, so that sessions are kept between runs.',
-  isSignedIn: 'Make isSignedIn one request to a quick address, with no page.',
+  isSignedIn: 'Make isSignedIn one request to a quick endpoint, with no page.',
   resetUser:
     "Make resetUser one request, and set resetUser: 'never' for the tests that do not depend on the account's data.",
   createUser: 'Create users through an API or use a pool, and set freshUser only where a test needs it.',
