@@ -5,7 +5,7 @@ import { rmSync } from 'node:fs';
 import path from 'node:path';
 import { DISPLAY_PACKAGES } from './harness/display';
 import { ensureDokuWiki } from './harness/dokuwiki';
-import { ensureDebianPackages } from './harness/packages';
+import { ensureDebianPackages, requirePrograms } from './harness/packages';
 import { ensurePostgres } from './harness/postgres';
 import { repository, run } from './harness/processes';
 
@@ -29,12 +29,7 @@ const checking = Promise.all(
   }),
 );
 
-const missing = ['redis-server', 'openssl'].filter((command) => spawnSync(command, ['--version']).error);
-const problem = missing.length > 0 ? ensureDebianPackages(missing) : undefined;
-if (problem) {
-  console.error(`The tests need ${missing.join(' and ')}. ${problem}`);
-  process.exit(1);
-}
+requirePrograms(['redis-server', 'openssl']);
 // Here, so that no test's time goes into them. If one cannot be installed, its tests say why.
 if (isFull) {
   ensureDokuWiki();

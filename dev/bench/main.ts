@@ -3,6 +3,7 @@ import { readFileSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
 import { format, resolveConfig } from 'prettier';
 import installEngine from '../harness/engine';
+import { requirePrograms } from '../harness/packages';
 import { repository } from '../harness/processes';
 import { benchHandover } from './handover';
 import { benchHooks } from './hooks';
@@ -33,6 +34,7 @@ const chosen = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(par
 const unknown = chosen.find((name) => !(name in parts));
 if (unknown) throw new Error(`The benchmark has no part "${unknown}". Choose from: ${Object.keys(parts).join(', ')}.`);
 
+requirePrograms(['redis-server']);
 installEngine();
 const filepath = path.join(repository, 'docs/performance.md');
 for (const name of chosen) {

@@ -14,3 +14,12 @@ export function ensureDebianPackages(names: string[]): string | undefined {
   }
   return undefined;
 }
+
+/** Installs those that are missing, each from the package of its name. Ends the process if it cannot. */
+export function requirePrograms(programs: string[]): void {
+  const missing = programs.filter((program) => spawnSync(program, ['--version']).error);
+  const problem = missing.length > 0 ? ensureDebianPackages(missing) : undefined;
+  if (!problem) return;
+  console.error(`This needs ${missing.join(' and ')}. ${problem}`);
+  process.exit(1);
+}
