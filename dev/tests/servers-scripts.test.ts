@@ -14,7 +14,7 @@ const WORKSPACES = {
       dev: 'concurrently --kill-others "npm run dev -w server" "npm run dev -w client"',
       next: 'next dev',
       start: 'next start',
-      again: 'npm run again',
+      again: 'npm run again || npm run again',
       fixed: 'cross-env DB_PATH=test.db PORT=${PORT:-3000} node server.js',
     },
   },
