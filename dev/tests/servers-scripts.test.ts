@@ -14,6 +14,7 @@ const WORKSPACES = {
       dev: 'concurrently --kill-others "npm run dev -w server" "npm run dev -w client"',
       next: 'next dev',
       start: 'next start',
+      web: 'vite',
       again: 'npm run again || npm run again',
       fixed: 'cross-env DB_PATH=test.db PORT=${PORT:-3000} node server.js',
     },
@@ -56,6 +57,7 @@ test('what several servers cannot all do is named', () => {
   };
   for (const [entry, risk] of [
     ['npm run next', /^The servers run Next\.js/],
+    ['pnpm web', /^The servers run Vite/],
     ['npx vite --port 1', /^The servers run Vite/],
     ['npm run dev', /^The script "predev" kills other processes.*\nThe servers run Vite/],
     ['npx kill-port 3000 && node a', /^The command kills/],
@@ -80,8 +82,8 @@ test('what several servers cannot all do is named', () => {
   expect(risksOf('npm run next', { NEXT_DIST_DIR: 'a' })).toBe('');
 });
 
-function stepsFor(webServer, files = {}) {
-  const config = `export default { use: { baseURL: 'http://localhost:5173' }, webServer: ${JSON.stringify(webServer)} };`;
+function stepsFor(webServer, files = {}, property = `webServer: ${JSON.stringify(webServer)}`) {
+  const config = `export default { use: { baseURL: 'http://localhost:5173' }, ${property} };`;
   const folder = write(scratchFolder('steps'), { ...WORKSPACES, ...files, 'c.js': config });
   const wrapped = wrapConfig(folder, 'c.js');
   write(folder, { 'c.js': wrapped.text });
@@ -119,4 +121,9 @@ test("the scaffolder suggests a value of each server's own, and repeats no passw
   expect(steps).toContain('APP_DB_URL: `file:${folder}/dev.db`');
   expect(steps).toContain('DATA_DIR: folder\n');
   expect(steps).not.toMatch(/hidden|another port|Vite/);
+});
+
+test('the scaffolder says that there was no webServer only if there was none', () => {
+  expect(stepsFor(undefined, {}, '')).toContain('The config had no webServer');
+  expect(stepsFor(undefined, {}, 'webServer: makeServers()')).not.toContain('The config had no webServer');
 });

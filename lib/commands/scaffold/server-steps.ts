@@ -12,7 +12,8 @@ const DATA_VARIABLE = /(^|_)(DB|DATA|DATABASE|SQLITE|STORAGE|UPLOADS?)(_(PATH|FI
 const LOCAL_URL = /(?<=\b(?:http|ws)s?:\/\/(?:localhost|127\.0\.0\.1):)\d+/g;
 
 /** `page` is the manual's page on servers. */
-export function serverSteps(folder: string, configName: string, { commands, ports }: Wrapped, page: string): string[] {
+export function serverSteps(folder: string, configName: string, wrapped: Wrapped, page: string): string[] {
+  const { commands, ports, hadWebServer } = wrapped;
   const configDir = path.dirname(path.join(folder, configName));
   const entries = commands.map(({ command, cwd, env }) => ({
     env,
@@ -34,7 +35,7 @@ export function serverSteps(folder: string, configName: string, { commands, port
       `Tell the application where its data is, or all servers will share it. In ${configName}, add to "env":`,
       fixedData.length > 0 ? [...new Set(fixedData)] : examples,
     ) + `\nTake folder or id from beside port. A database also needs seed, copyData and removeData:\n  ${page}`,
-    commands.length > 0
+    hadWebServer
       ? 'If the command also builds or migrates, move those parts to the options "build" and "seed", which run once.'
       : 'The config had no webServer. Replace "npm start" with the command that starts the application.',
     ...killsOf(scripts),

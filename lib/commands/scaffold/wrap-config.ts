@@ -21,7 +21,8 @@ export type Wrapped = {
   text: string;
   /** Those that the config had written out. */
   ports: string[];
-  /** Of each entry of the old `webServer`. */
+  hadWebServer: boolean;
+  /** Of each entry of the old `webServer` that the config spells out. */
   commands: { command: string; cwd: string; env: Record<string, string> }[];
 };
 
@@ -119,7 +120,7 @@ export function wrapConfig(folder: string, name: string): Wrapped | undefined {
     const env = Object.fromEntries(variables.map((one) => [nameOf(one), fold(one.value)]));
     return { command: foldOf(entry, 'command') ?? '', cwd: foldOf(entry, 'cwd') ?? '.', env };
   });
-  return { text: applyEdits(tree.text, edits), ports, commands };
+  return { text: applyEdits(tree.text, edits), ports, hadWebServer: server !== undefined, commands };
 }
 
 /** The inside of a template literal that gives the same text. Of `a || b`, the default counts. */
