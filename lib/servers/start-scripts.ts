@@ -1,8 +1,8 @@
 // What a server's command runs, as far as the scripts in package.json files show. Nothing is run to find out.
-import { existsSync, readFileSync, statSync } from 'node:fs';
+import { existsSync, statSync } from 'node:fs';
 import path from 'node:path';
 import { passOver } from '../errors/debug-log';
-import { namesIn } from '../state/files';
+import { namesIn, readIfThere } from '../state/files';
 
 /** `name` can start a sentence, as in `The script "predev"`. */
 export type Script = { name: string; text: string };
@@ -18,16 +18,17 @@ const ASSIGNMENT = /(?<=^|[\s"'(])(?<!-e |--env )([A-Z_][A-Z\d_]*)=("[^"]*"|'[^'
 export function scriptsOf(command: string, folder: string): Script[] {
   const found = new Map<string, Script>([['', { name: 'The command', text: command }]]);
   const follow = (text: string, from: string) => {
-    for (const [, changedTo = '.', words] of text.matchAll(CALL) as Iterable<(string | undefined)[]>) {
-      const [own = ''] = words?.split(' -- ') ?? [];
-      const home = packageFolder(path.resolve(from, changedTo), OTHER_PACKAGE.exec(own)?.[1]);
+    for (const [, changedTo, words] of text.matchAll(CALL)) {
+      const [own] = words.split(' -- ');
+      const home = packageFolder(path.resolve(from, changedTo || '.'), OTHER_PACKAGE.exec(own)?.[1]);
       const plainWords = own.replace(OTHER_PACKAGE, '').split(' ');
       const called = plainWords.find((word) => /^\w/.test(word) && word !== 'run');
       if (home === undefined || called === undefined) continue;
+      const { scripts } = manifestIn(home);
+      const where = path.relative(folder, home);
       for (const name of [`pre${called}`, called]) {
-        const script = manifestIn(home).scripts?.[name];
+        const script = scripts?.[name];
         if (typeof script !== 'string' || found.has(`${home} ${name}`)) continue;
-        const where = path.relative(folder, home);
         found.set(`${home} ${name}`, { name: `The script "${name}"${where && ` in ${where}`}`, text: script });
         follow(script, home);
       }
@@ -64,9 +65,8 @@ function packageFolder(root: string, wanted: string | undefined): string | undef
 }
 
 function manifestIn(folder: string): Manifest {
-  const file = path.join(folder, 'package.json');
   try {
-    return existsSync(file) ? { ...(JSON.parse(readFileSync(file, 'utf8')) as Manifest) } : {};
+    return { ...(JSON.parse(readIfThere(path.join(folder, 'package.json')) ?? '{}') as Manifest) };
   } catch (error) {
     passOver(`reading the package.json in ${folder}`, error);
     return {};

@@ -58,9 +58,13 @@ function portSteps(folder: string, ports: string[], scripts: Script[], page: str
       .flatMap((text, at) => (/^\s*(\/\/|#|\*)/.test(text) ? [] : { text, place: `${name}:${at + 1}` })),
   );
   const placesOf = (wanted: string[]) => {
+    if (wanted.length === 0) return [];
     const written = new RegExp(`(?:localhost:|127\\.0\\.0\\.1:|port\\W{1,4}|-p )(${wanted.join('|')})\\b`, 'i');
-    const places = lines.flatMap(({ text, place }) => written.exec(text)?.[1].replace(/^/, `${place}  `) ?? []);
-    return wanted.length > 0 ? firstOf(places, MOST_LINES) : [];
+    const places = lines.flatMap(({ text, place }) => {
+      const port = written.exec(text)?.[1];
+      return port ? `${place}  ${port}` : [];
+    });
+    return firstOf(places, MOST_LINES);
   };
   const others = lines.flatMap(({ text }) => text.match(LOCAL_URL) ?? []).filter((port) => !ports.includes(port));
   return [
