@@ -161,10 +161,10 @@ for (const name of ['a', 'b']) test(name, async ({ request }) => expect(await re
 
   const doctor = () => run(process.execPath, [engineCommand, 'doctor'], { cwd, env: site.env });
   const first = await doctor();
-  expect(first.output).toContain('[lanes] The script "prestart" kills');
+  expect(first.output.match(/"prestart" kills/g)).toHaveLength(1);
   const unfinished = findingsOf(first);
   expect(unfinished).toEqual([
-    expect.stringMatching(/^warn their commands .*The script "prestart" kills other processes/),
+    expect.stringMatching(/^warn the servers' commands .*The script "prestart" kills other processes/),
     expect.stringMatching(/^warn each server has its own data/),
     expect.stringMatching(/^warn .*port written out: helper\.ts:2 127\.0\.0\.1:3000 helper\.ts:5 localhost:4000 Each/),
   ]);
@@ -172,17 +172,18 @@ for (const name of ['a', 'b']) test(name, async ({ request }) => expect(await re
   const config = readFileSync(path.join(cwd, 'playwright.config.ts'), 'utf8');
   write(cwd, {
     'helper.ts': '',
-    'package.json': readFileSync(path.join(cwd, 'package.json'), 'utf8').replace('pkill', 'more'),
     'playwright.config.ts': config
       .replace('({ port })', '({ port, folder })')
       .replace('env: {', 'env: { DATA_DIR: folder,'),
   });
+  const result = await playwrightTest(['--workers=2'], { cwd, env: site.env });
+  expectPassed(result, 2);
+  expect(result.output).toMatch(/\[lanes\] The script "prestart" kills.*2 servers/s);
+
+  write(cwd, { 'package.json': readFileSync(path.join(cwd, 'package.json'), 'utf8').replace('pkill', 'more') });
   expect((await doctor()).output).toMatch(
     /^ok +each server has its own data.*"folder": site\.json\..*All checks passed\.$/ms,
   );
-  const result = await playwrightTest(['--workers=2'], { cwd, env: site.env });
-  expectPassed(result, 2);
-  expect(result.output).toContain('2 servers');
 });
 
 test('the doctor does not vouch for data that it cannot see', { tag: '@full' }, async () => {

@@ -6,7 +6,6 @@ import { firstOf } from '../../errors/messages';
 import { SHARED_DATA } from '../../servers/main/mistakes';
 import { runningFleet } from '../../servers/main/run';
 import { isListening } from '../../servers/ports';
-import { startRisksOf } from '../../servers/start-risks';
 import { readIfThere } from '../../state/files';
 import { listFiles } from '../list-files';
 import { type Checklist, Skipped, Warning } from './checklist';
@@ -19,6 +18,10 @@ export async function checkServers(list: Checklist, { filteredProjects }: FullCo
   const fleet = runningFleet();
   if (!fleet) return;
   const { described } = fleet.member(0).server;
+  await list.check("the servers' commands have no known mistake", () => {
+    const risks = fleet.takeRisks();
+    if (risks.length > 0) throw new Warning(risks.join('\n'));
+  });
   const areRunning = await list.check('two servers run side by side', async () => {
     await Promise.all([0, 1].map((index) => fleet.prepare({ index, isSetUp: false })));
     const addresses = [0, 1].map((index) => new URL(fleet.member(index).server.described.server.baseURL));
@@ -26,10 +29,6 @@ export async function checkServers(list: Checklist, { filteredProjects }: FullCo
       if (!(await isListening(address)))
         throw new Error(`Nothing is listening at ${address.origin}. Check baseURL in "server".`);
     }
-  });
-  await list.check('their commands have no known mistake', () => {
-    const risks = startRisksOf(described, fleet.place.configDir);
-    if (risks.length > 0) throw new Warning(risks.join('\n'));
   });
   await list.check('each server has its own data', () => {
     if (!areRunning) throw new Skipped('The servers did not start.');

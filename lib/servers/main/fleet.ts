@@ -24,10 +24,11 @@ const log = debugLog('servers');
 export class Fleet implements ServerCalls {
   readonly summary = new ServerSummary();
   readonly data: ServerData;
-  readonly place: Place;
+  private readonly place: Place;
   private readonly members = new Map<number, Member>();
   /** Undefined while a set-up may still change the first server's data. */
   private seeded?: Promise<boolean>;
+  private risks?: string[];
   private failure?: Error;
   private isClosed = false;
 
@@ -130,11 +131,18 @@ export class Fleet implements ServerCalls {
     await this.data.close();
   }
 
+  /** The mistakes in the servers' commands. Only the first caller gets them, so that the user is told once. */
+  takeRisks(): string[] {
+    this.risks ??= startRisksOf(this.member(0).server.described, this.place.configDir);
+    return this.risks.splice(0);
+  }
+
   member(index: number): Member {
     const known = this.members.get(index);
     if (known) return known;
     const described = describeServer(this.options, this.plan, index);
-    if (this.members.size === 1) for (const risk of startRisksOf(described, this.place.configDir)) warn(risk);
+    // They are harmless until there is a second server.
+    if (this.members.size === 1) for (const risk of this.takeRisks()) warn(risk);
     const member = { server: new RunningServer(described, this.place), inOrder: oneAtATime() };
     this.members.set(index, member);
     return member;
