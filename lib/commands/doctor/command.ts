@@ -10,7 +10,10 @@ import { Checklist } from './checklist';
 import type { DoctorJob } from './doctor';
 import { checkNewerPlaywright } from './trial/checks';
 
-const USAGE = 'Usage: npx --no-install playwright-lanes doctor [--project NAME] [--config FILE] [--api-only]';
+const USAGE = `Usage: npx --no-install playwright-lanes doctor [OPTIONS]
+  --api-only      skips the checks that need a browser
+  --project NAME  gives the hooks this project's options, in place of the first project's
+  --config FILE   names the config, if it is not in this folder`;
 const OPTIONS = { config: { type: 'string' }, project: { type: 'string' }, 'api-only': { type: 'boolean' } } as const;
 
 export async function doctor(args: string[]): Promise<void> {

@@ -4,8 +4,18 @@ import path from 'node:path';
 import { PlainError } from '../../errors/messages';
 import { parseArguments } from '../arguments';
 
-const USAGE = `Usage: npx --no-install playwright-lanes scan [FILTER...] [--reset COMMAND] [--fix] [--json FILE] [--workers N] [--project NAME]
-                       [--config FILE] [--fully-parallel] [--thorough]`;
+export const COMMON_USAGE = `  --reset COMMAND   restores the application's data before each run
+  --project NAME    selects a project, as in Playwright
+  --config FILE     names the config, if it is not in this folder`;
+
+const USAGE = `Usage: npx --no-install playwright-lanes scan [FILTER...] [OPTIONS]
+  FILTER            selects files, as in Playwright
+  --fix             writes the locks, and then runs the suite in parallel
+  --json FILE       also writes the findings as JSON
+  --workers N       is the number of workers to plan for, 4 by default
+  --fully-parallel  also separates the tests of one file, as fullyParallel: true would
+  --thorough        holds tests after every write and every rare read, and goes on if the tests reset the data
+${COMMON_USAGE}`;
 
 const text = { type: 'string' } as const;
 export const COMMON_OPTIONS = {

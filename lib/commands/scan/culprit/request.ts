@@ -1,12 +1,15 @@
 import path from 'node:path';
 import { parseArguments } from '../../arguments';
 import { shellWord } from '../../shell-word';
-import { COMMON_OPTIONS, readCommonOptions } from '../options';
+import { COMMON_OPTIONS, COMMON_USAGE, readCommonOptions } from '../options';
 import type { SuiteTest } from '../suite';
 import { nameOf } from '../wording';
 
-const USAGE = `Usage: npx --no-install playwright-lanes culprit FILE:LINE [--shuffle SEED] [--workers N] [--project NAME] [--pick N]
-                          [--reset COMMAND] [--config FILE]`;
+const USAGE = `Usage: npx --no-install playwright-lanes culprit FILE:LINE [OPTIONS]
+  --shuffle SEED    repeats the order of a shuffled run, which prints its seed
+  --workers N       is the number of workers in the run that failed, 4 by default
+  --pick N          chooses between tests that start on the same line
+${COMMON_USAGE}`;
 
 export type Request = ReturnType<typeof readRequest>;
 
