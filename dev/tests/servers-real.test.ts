@@ -5,11 +5,11 @@ import path from 'node:path';
 import { expect, mergeTests } from '@playwright/test';
 import { createWiki, ensureDokuWiki } from '../harness/dokuwiki';
 import { expectPassed, until } from '../harness/lab';
-import { codeBlocks, readPage, section } from '../harness/manual';
+import { byPath, codeBlocks, readPage, section } from '../harness/manual';
 import { skipIfMissing } from '../harness/needs';
 import { ensurePostgres, startPostgres } from '../harness/postgres';
 import { playwrightTest, repository, run, scratchFolder } from '../harness/processes';
-import { write } from '../harness/scaffolding';
+import { installTool, write } from '../harness/scaffolding';
 import { isLeft, test as withSite } from '../harness/servers';
 import { browser } from '../harness/timeline';
 
@@ -32,6 +32,17 @@ test("the manual's recipe for Postgres copies, restores and drops its databases"
   } finally {
     stop();
   }
+});
+
+test("the manual's recipe for a front end gives each worker its own Vite and API", full, async () => {
+  const recipe = section(readPage('docs/servers.md'), 'A front end and an API');
+  const cwd = write(scratchFolder('front-end'), byPath([...codeBlocks(recipe, 'ts'), ...codeBlocks(recipe, 'js')]));
+  cpSync(path.join(repository, 'dev/projects/servers-front-end'), cwd, { recursive: true });
+  const env = { PATH: (await installTool('vite@7')) + path.delimiter + process.env.PATH };
+  const result = await playwrightTest(['--workers=2', '--repeat-each=2'], { cwd, env });
+  expectPassed(result, 2);
+  expect(result.output).toContain('2 servers');
+  expect(result.output).not.toContain('development mode');
 });
 
 test('the coupled DokuWiki suite passes on four workers with no lock', full, async ({ site }) => {
