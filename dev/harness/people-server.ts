@@ -33,6 +33,8 @@ export class PeopleServer {
   readonly users = new Map<string, Person>();
   /** Such as `POST /api/login 204 ana`. The name is that of the caller. */
   readonly calls: string[] = [];
+  /** The name in each Basic header that was refused. */
+  readonly wrongPasswords: string[] = [];
   /** How long the home page takes. */
   homeMs = 0;
   private readonly sessions = new Map<string, string>();
@@ -117,6 +119,8 @@ export class PeopleServer {
     const membersOf = (c: Call) => [...this.users.values()].filter(({ tenant }) => tenant === c.req.param('tenant'));
     app.use(async (c, next) => {
       const caller = this.callerOf(c)?.username ?? 'nobody';
+      const [scheme, value] = c.req.header('authorization')?.split(' ') ?? [];
+      if (scheme === 'Basic' && caller === 'nobody') this.wrongPasswords.push(atob(value).split(':')[0]);
       await next();
       this.calls.push(`${c.req.method} ${c.req.path} ${c.res.status} ${caller}`);
     });

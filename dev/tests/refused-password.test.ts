@@ -1,5 +1,5 @@
 import { expect, test } from '@playwright/test';
-import { wasPasswordRefused } from '../../lib/hooks/refused-password';
+import { wasPasswordRefused, wereOptionsRefused } from '../../lib/hooks/refused-password';
 
 const user = { username: 'ana', email: 'ana@example.test', password: 'her-password' };
 
@@ -23,4 +23,14 @@ test('only a clear refusal of the password counts as one', async () => {
     const answers = [{ status, sent: () => JSON.stringify({ data }), text: async () => text }];
     expect(await wasPasswordRefused({ answers }, [], user), `${status} ${text}`).toBe(expected);
   }
+});
+
+test('options count as refused only if they hold the password, and nothing has accepted them', () => {
+  const wereRefused = (options, ...statuses) =>
+    wereOptionsRefused({ answers: statuses.map((status) => ({ status })) }, options, user);
+  const basic = { httpCredentials: user };
+  expect(wereRefused(basic, 401, 401)).toBe(true);
+  expect(wereRefused({ extraHTTPHeaders: { authorization: `Basic ${btoa('ana:her-password')}` } }, 401)).toBe(true);
+  expect([wereRefused(basic), wereRefused(basic, 200, 401), wereRefused(basic, 503)]).toEqual([false, false, false]);
+  expect(wereRefused({ extraHTTPHeaders: { 'x-user': 'ana' } }, 401)).toBe(false);
 });

@@ -5,6 +5,7 @@ import { createCertificate } from '../harness/certificates';
 import { errorsOf, expectPassed, filesIn, fullOnly } from '../harness/lab';
 import { findingsOf, test } from '../harness/people';
 import { PeopleServer } from '../harness/people-server';
+import { scratchFolder } from '../harness/processes';
 
 const full = { tag: '@full' };
 const warningsOf = ({ output }) => output.split('\n').filter((line) => line.startsWith('[lanes] '));
@@ -45,6 +46,17 @@ for (const kind of ['basic', 'headers']) {
     },
   );
 }
+
+test('a password in userOptions that is refused is sent once, whichever hook sends it', async ({ project, server }) => {
+  const ACCOUNTS = server.pool('ana', 'ben');
+  server.users.get('ana').password = 'changed';
+  for (const PEOPLE_WITH of ['basic', 'basic,checked basic']) {
+    const run = await project.run('simple -g api', { ACCOUNTS, PEOPLE_WITH, STATE_DIR: scratchFolder('state') });
+    expectPassed(run, 1);
+    expect(run.output).toContain('ana is set aside for this run. The application refused the password');
+    expect(server.wrongPasswords.splice(0), PEOPLE_WITH).toEqual(['ana']);
+  }
+});
 
 test('with userOptions for certificates, each user is itself', full, async ({ project }) => {
   const authority = createCertificate('IP:127.0.0.1');

@@ -25,7 +25,7 @@ export type Body<Result> = (
     /** Waits for what the hook has left running, and gives the session as it is then. */
     end: () => Promise<Session>;
     /** `look` runs however the hook ends, even if it has not finished in time. */
-    beforeClose: (look: () => Promise<void>) => void;
+    beforeClose: (look: () => unknown) => void;
   },
 ) => Promise<Result>;
 
@@ -52,7 +52,7 @@ export async function callHook<Result>(caller: Caller, call: Call, body: Body<Re
   const { base } = site.access;
   const traffic = new HookTraffic();
   let answered = async () => {};
-  let lastLook = async () => {};
+  let lastLook: () => unknown = () => {};
   const untraced = new Untraced();
   const prepare = async (context: BrowserContext) => {
     await untraced.add(context, context.request);

@@ -13,9 +13,9 @@ import { type Body, callHook } from './hook-call';
 import { type Fault, hookError } from './hook-errors';
 import { notingReads, warnOfMissingAwaits } from './hook-observer';
 import { asStep, type TITLES } from './hook-steps';
-import { changedNothing, isSignIn, wasRefused } from './hook-traffic';
+import { changedNothing, type HookTraffic, isSignIn, wasRefused } from './hook-traffic';
 import { Mailboxes } from './mailboxes';
-import { wasPasswordRefused } from './refused-password';
+import { wasPasswordRefused, wereOptionsRefused } from './refused-password';
 import type { SignInPacer } from './sign-in-pacer';
 
 export type Project = Pick<FullProject, 'name' | 'use' | 'timeout'>;
@@ -55,7 +55,8 @@ export class Hooks {
       beforeClose(async () => {
         if (!reply) return;
         reply.fault = traffic.fault;
-        reply.wasRefused = reply.mindsRefusal && (await wasPasswordRefused(traffic, client.pages(), subject.user));
+        this.noteRefusedOptions(subject, traffic, reply);
+        reply.wasRefused ||= reply.mindsRefusal && (await wasPasswordRefused(traffic, client.pages(), subject.user));
       });
       const result = await this.app.signIn(args);
       return { ...(await end()), headers: result?.headers ?? {} };
@@ -64,9 +65,10 @@ export class Hooks {
     return this.pacer.run(wait, () => this.call('signIn', subject, SIGNED_OUT, body, limitMs));
   }
 
-  /** `SIGNED_OUT` asks as a visitor. The `session` of the answer is as the hook left it. */
-  isSignedIn(subject: Subject, session: Session) {
-    return this.call('isSignedIn', subject, session, async (args, { traffic, client, end }) => {
+  /** `SIGNED_OUT` asks as a visitor. The `session` of the answer is as the hook left it. Give `reply` after a sign-in. */
+  isSignedIn(subject: Subject, session: Session, reply?: SignInReply) {
+    return this.call('isSignedIn', subject, session, async (args, { traffic, client, end, beforeClose }) => {
+      if (reply) beforeClose(() => this.noteRefusedOptions(subject, traffic, reply));
       const works = await this.app.isSignedIn?.(args);
       if (typeof works !== 'boolean') throw new Error(`It must return true or false, not ${typeof works}.`);
       const [replies, left] = await Promise.all([traffic.replies(client.pages()), end()]);
@@ -142,6 +144,10 @@ export class Hooks {
     } catch (cause) {
       throw hookError('prepareContext', cause, user);
     }
+  }
+
+  private noteRefusedOptions(subject: Subject, traffic: HookTraffic, reply: SignInReply): void {
+    reply.wasRefused ||= reply.mindsRefusal && wereOptionsRefused(traffic, this.userOptions(subject), subject.user);
   }
 
   private call<Result>(

@@ -1,6 +1,6 @@
 // Tells a sign-in that the application has turned down from one that went wrong. Only the second is worth repeating.
 import type { Page } from '@playwright/test';
-import type { User } from '../adapter/app';
+import type { User, UserOptions } from '../adapter/app';
 import { holdsPassword } from '../clients/secrets';
 import { passingOver } from '../errors/debug-log';
 import type { HookTraffic } from './hook-traffic';
@@ -27,4 +27,10 @@ export async function wasPasswordRefused(traffic: HookTraffic, pages: Page[], us
   if (ANOTHER_CAUSE.test(reply)) return false;
   if (REFUSALS.includes(last.status) && !ONE_TIME_CODE.test(last.sent())) return true;
   return WRONG_PASSWORD.some((pattern) => pattern.test(reply));
+}
+
+/** With Basic authentication the password is in `userOptions`, and so in every request of the hook. */
+export function wereOptionsRefused({ answers }: HookTraffic, options: UserOptions, user: User): boolean {
+  const isAllRefused = answers.length > 0 && answers.every(({ status }) => status === 401);
+  return isAllRefused && holdsPassword(JSON.stringify(options), user);
 }

@@ -139,7 +139,7 @@ export class Sessions {
       return session;
     }
 
-    const answer = await this.hooks.isSignedIn(account, session).catch((error: unknown) => {
+    const answer = await this.hooks.isSignedIn(account, session, reply).catch((error: unknown) => {
       if (!(error instanceof HookError)) throw error;
       warn(error.message);
     });
