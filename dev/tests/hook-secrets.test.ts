@@ -16,6 +16,15 @@ test('a trace that is copied as its test ends holds no password, even in a binar
   expect(/.{0,200}zq9hidden-ana.{0,50}/.exec(text)?.[0]).toBeUndefined();
 });
 
+test('a trace holds neither the old nor the new password of a user', async ({ project }) => {
+  const run = await project.run('new-password --trace=on');
+  expectPassed(run, 1);
+  const [, old] = /old (\S+)/.exec(run.tests[0].results[0].stdout[0].text);
+  const text = textOfTrace(readFileSync(filesIn(run.outputDir).find((file) => file.endsWith('trace.zip'))));
+  expect(text).toContain('/api/password');
+  expect([old, 'zq9hidden-next'].filter((password) => text.includes(password))).toEqual([]);
+});
+
 test("a hook's call that is not awaited is waited for, and named once", async ({ project, server }) => {
   const run = await project.run('simple -g api|moves', { PEOPLE_WITH: 'no await' });
   expectPassed(run, 2);

@@ -22,7 +22,8 @@ const NOWHERE = { location: { file: import.meta.filename, line: 0, column: 0 } }
 
 const isForOtherTests = new AsyncLocalStorage<true>();
 let hiddenStep: AsyncResource | undefined;
-const usersOfTests = new WeakMap<TestInfo, Set<User>>();
+/** Each user of a test, with the password that it had at first. */
+const usersOfTests = new WeakMap<TestInfo, Map<User, string>>();
 
 /** Call it in a fixture with `box: true`. Playwright hides every step that is started under one of those. */
 export async function keepHiddenStep(): Promise<void> {
@@ -94,9 +95,12 @@ function withShortStack<Result>(work: () => Promise<Result>): Promise<Result> {
 /** The user's password is then hidden in the running test's trace. */
 export function noteUser(user: User): void {
   const testInfo = currentTest();
-  if (testInfo) usersOfTests.set(testInfo, (usersOfTests.get(testInfo) ?? new Set<User>()).add(user));
+  if (!testInfo) return;
+  const users = usersOfTests.get(testInfo) ?? new Map<User, string>();
+  usersOfTests.set(testInfo, users.set(user, users.get(user) ?? user.password));
 }
 
+/** A test may change `user.password`, so each user comes with its first password, and again with its last. */
 export function usersOf(testInfo: TestInfo): User[] {
-  return [...(usersOfTests.get(testInfo) ?? [])];
+  return [...(usersOfTests.get(testInfo) ?? [])].flatMap(([user, password]) => [{ ...user, password }, user]);
 }
