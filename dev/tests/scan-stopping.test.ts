@@ -83,7 +83,10 @@ test('a mistaken command line exits with 2, and names the remedy', async () => {
   for (const [argument, remedy] of Object.entries(mistakes)) {
     expect(await scan(root, [argument])).toMatchObject({ code: 2, output: expect.stringContaining(remedy) });
   }
-  expect(await scan(scratchFolder('empty'))).toMatchObject({ code: 2, output: expect.stringContaining('config') });
+  const empty = write(scratchFolder('empty'), {
+    'scan.json': { version: 1, findings: [], limits: [], complete: true },
+  });
+  expect(await scan(empty)).toMatchObject({ code: 2, output: expect.stringContaining('config'), complete: false });
 });
 
 test('--help prints on an old Playwright, and a scan says to upgrade it', async () => {

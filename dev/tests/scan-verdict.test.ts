@@ -121,6 +121,12 @@ test(
     const { code, output } = await scan(root, ['b-reads']);
     expect(output).toMatch(/Found nothing in 2 tests.*cannot clear.*\n.*skipped themselves.*\n.*opens the first item/);
     expect(code).toBe(2);
+
+    // A finding does not make up for the test that never ran.
+    write(root, {
+      'skips/b-reads-too.spec.ts': "import { test } from '@playwright/test'; test('fails', () => { throw 1; });",
+    });
+    expect(await scan(root, ['b-reads'])).toMatchObject({ code: 1, summary: ['failing: fails'], complete: false });
   },
 );
 

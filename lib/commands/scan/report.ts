@@ -1,4 +1,5 @@
 // The findings, as text and as JSON.
+import { writeFileSync } from '../../state/retrying-fs';
 import { count } from '../../errors/wording';
 import { remedy, sharedThing } from './advice';
 import type { Finding } from './finding';
@@ -77,4 +78,11 @@ export function reportJson({ problems, locks, commandOf }: Report) {
 
 export function testJson({ titles, file, line, project }: SuiteTest) {
   return { title: titles.at(-1), titlePath: titles, file: fromRoot(file), line, project };
+}
+
+export function writeJson(
+  file: string | undefined,
+  result: { findings: object[]; limits: object[]; complete: boolean },
+) {
+  if (file) writeFileSync(file, `${JSON.stringify({ version: 1, ...result }, null, 2)}\n`);
 }

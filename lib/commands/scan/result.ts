@@ -1,6 +1,5 @@
 // The end of a scan. Every failure is in a finding, and the suite is cleared only if nothing is missing.
 import { count } from '../../errors/wording';
-import { writeFileSync } from '../../state/retrying-fs';
 import type { ScanOptions } from './options';
 import { isPresent, parallelFailure } from './failure';
 import { type Finding, findingAlone } from './finding';
@@ -10,7 +9,7 @@ import type { Investigation } from './investigation';
 import type { Entry } from './lab';
 import { limitsOf } from './limits';
 import { problemsOf } from './problems';
-import { reportJson, reportText, testJson } from './report';
+import { reportJson, reportText, testJson, writeJson } from './report';
 import { commandFor } from './reproduce';
 import type { Run } from './runs/runner';
 import type { Screening } from './screening';
@@ -49,7 +48,8 @@ export class Result {
     const report = { ...this.report(), commandOf: ({ plan }: Finding) => commandFor(plan, lab, options) };
     const { length } = report.problems;
     const limits = limitsOf(this.investigation, this.wholeRuns, this.screening);
-    const isClear = length === 0 && stopReason === undefined && !limits.some(({ isGap }) => isGap);
+    const isWhole = stopReason === undefined && !limits.some(({ isGap }) => isGap);
+    const isClear = length === 0 && isWhole;
 
     if (stopReason !== undefined) console.log(`\n${stopReason}\nThe scan is not complete.`);
     if (isCutShort) console.log('A search for locks cannot help, so the scan ends here. --thorough searches anyway.');
@@ -63,13 +63,10 @@ export class Result {
     if (length > 0) console.log(`\n${reportText(report)}`);
     if (judge.findings.length > 0 && options.reset) console.log('\nRun your --reset command before each "See it".');
     for (const text of this.fixTexts) console.log(`\n${text}`);
-    const code = isClear ? 0 : length > 0 && stopReason === undefined ? 1 : 2;
-    if (options.json) {
-      const notes = limits.map(({ text, tests }) => ({ text, tests: tests.map(testJson) }));
-      const content = { version: 1, findings: reportJson(report), limits: notes, complete: code < 2 && !isCutShort };
-      writeFileSync(options.json, `${JSON.stringify(content, null, 2)}\n`);
-    }
-    return code;
+    const notes = limits.map(({ text, tests }) => ({ text, tests: tests.map(testJson) }));
+    writeJson(options.json, { findings: reportJson(report), limits: notes, complete: isWhole && !isCutShort });
+    if (isClear) return 0;
+    return length > 0 && stopReason === undefined ? 1 : 2;
   }
 
   private report() {
