@@ -1,7 +1,9 @@
 import { readFileSync } from 'node:fs';
 import path from 'node:path';
 import { expect } from '@playwright/test';
+import { engineCommand } from '../harness/engine';
 import { expectPassed, filesIn } from '../harness/lab';
+import { run as command } from '../harness/processes';
 import { isLeft, test } from '../harness/servers';
 
 const full = { tag: '@full' };
@@ -118,6 +120,14 @@ test('one seeded owner serves all workers at once, and users are new after a res
   expect(run.output).toContain('6 users created, deleteUser ran for 6. 1 pool account used.');
   expect(run.output).not.toMatch(/waited|failed/);
   expect(filesIn(site.env.STATE_DIR)).toEqual([]);
+});
+
+test('the accounts command says so if it cannot see a run', full, async ({ site }) => {
+  const accounts = (options, ...args) => command(process.execPath, [engineCommand, 'accounts', ...args], options);
+  const ofServers = await accounts({ cwd: site.cwd, env: site.env }, '--adapter=support/app.ts');
+  expect(ofServers.output).toContain('cannot show the accounts of any run');
+  const ofDemo = await accounts({ env: site.env });
+  expect(ofDemo.output).toContain('does not show a run whose server chooses its own port');
 });
 
 test('a file that starts over is restored, and an option that would be ignored is refused', full, async ({ site }) => {

@@ -12,8 +12,14 @@ import { openStore } from '../../leases/open-store';
 import type { Store } from '../../leases/store';
 import { NO_CONFIG } from '../../playwright/find-config';
 import { readJob } from '../../playwright/job';
+import { currentPlan } from '../../servers/plan';
 import { baseUrlOf, settingsBeside } from '../../settings/run-environment';
 import type { AccountsJob } from './command';
+
+const NO_URL =
+  'BASE_URL is not set, so this covers only tests that set their own baseURL. It does not show a run whose server ' +
+  'chooses its own port, as the demo does. For that, set BASE_URL to the URL that the server has printed.';
+const OWN_SERVERS = 'Each run of this config starts servers of its own, so this cannot show the accounts of any run.';
 
 /** The `accounts` command's work, inside Playwright's process. */
 export default class AccountsReporter implements Reporter {
@@ -41,8 +47,8 @@ async function run(job: AccountsJob, { configFile, projects }: FullConfig): Prom
   settingsBeside(configFile);
   const target = targetOf(await loadAdapter(path.resolve(job.adapter)), { projects, configFile });
   const { app, settings, appUrl } = target;
-  if (appUrl.startsWith('file:'))
-    console.log('BASE_URL is not set, so this covers only tests that set their own baseURL.');
+  if (appUrl.startsWith('file:')) console.log(NO_URL);
+  else if (Object.keys(currentPlan()?.ports ?? {}).length > 0) console.log(OWN_SERVERS);
   target.pool = await new PoolReader(settings, app).ofProjects(projects);
   const store = await openStore(settings, appUrl);
   try {
