@@ -48,8 +48,8 @@ export type App<Role extends string = string> = {
   /** Returns the fields to change in each generated user, including those of `freshUser` and `newIdentity()`. */
   identity?(args: { user: User<Role> }): Fields | Promise<Fields>;
   /**
-   * Returns the options that identify this user, such as `httpCredentials`. Its pages, `request` and hooks get them. A page
-   * sends `extraHTTPHeaders` to every origin.
+   * Returns the options that identify this user, such as `httpCredentials`. Its pages and `request` get them, as do
+   * `signIn`, `isSignedIn` and `resetUser`. A page sends `extraHTTPHeaders` to every origin.
    */
   userOptions?(args: { user: User<Role> }): UserOptions;
   /** Sets up each browser context before its first page opens: in hooks, tests, workflows and `others`. */

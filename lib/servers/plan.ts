@@ -112,10 +112,3 @@ export function addressOf({ url, port }: WebServer): URL | undefined {
   if (url) return new URL(url);
   return port ? new URL(`http://localhost:${port}`) : undefined;
 }
-
-/** For a check of behaviour that Playwright does not document. */
-export function unexpected(problem: string): PlainError {
-  return new PlainError(
-    `${problem} This version of Playwright may run its workers in a new way, so upgrade playwright-lanes.`,
-  );
-}

@@ -1,7 +1,8 @@
 import path from 'node:path';
 import type { PlaywrightTestConfig } from '@playwright/test';
 import { PlainError } from '../errors/messages';
-import { currentPlan, type Described, describeServer, given, newPlan, publish, unexpected } from './plan';
+import { playwrightChanged } from '../playwright/changed';
+import { currentPlan, type Described, describeServer, given, newPlan, publish } from './plan';
 import { withSetUpsFirst } from './project-order';
 import type { ServerPerWorkerOptions } from './types';
 import { withServerFixtures } from './worker/fixtures';
@@ -21,7 +22,7 @@ export function serverPerWorker<Config extends PlaywrightTestConfig>(config: Con
   if (plan.pid === process.pid) checkProcesses(own);
   const { baseURL, env, index } = own.server;
   if (index > 0 && process.env.LANES_SERVER_INDEX !== String(index))
-    throw unexpected("This worker did not get its server's variables in time.");
+    throw new PlainError(playwrightChanged("this worker did not get its server's variables in time"));
   for (const name of Object.keys(env)) if (!(name in plan.originals)) plan.originals[name] = process.env[name] ?? null;
   publish(plan);
   Object.assign(process.env, env);

@@ -3,6 +3,7 @@ import type { BrowserContext } from '@playwright/test';
 import type { UserOptions } from '../adapter/app';
 import { passingOver } from '../errors/debug-log';
 import { PlainError } from '../errors/messages';
+import { playwrightChanged } from '../playwright/changed';
 
 type Headers = Record<string, string>;
 type Credentials = Parameters<BrowserContext['setHTTPCredentials']>[0];
@@ -18,9 +19,7 @@ export function followOwnOptions(context: BrowserContext): Own {
   if (known) return known;
   const opened = Reflect.get(context, '_options') as Opened | undefined;
   if (!opened || !('acceptDownloads' in opened) || !Array.isArray(opened.extraHTTPHeaders ?? [])) {
-    throw new PlainError(
-      "This version of Playwright does not show a context's options, so signInContext could not restore them. Upgrade playwright-lanes.",
-    );
+    throw new PlainError(playwrightChanged("signInContext could not restore a context's own options"));
   }
   const headers = Object.fromEntries(opened.extraHTTPHeaders?.map(({ name, value }) => [name, value]) ?? []);
   const own: Own = { headers, credentials: opened.httpCredentials ?? null };

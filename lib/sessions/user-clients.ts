@@ -123,7 +123,7 @@ export class UserClients {
     if (owner !== user.username) {
       throw new PlainError(
         `This context has been signed in as ${owner}, so it cannot be signed in as ${user.username}. ` +
-          'Open a new context for each user. For a context that several tests share, pass workerUser.',
+          'Open a new context for each user. If several tests share a context, let each call signInContext with workerUser.',
       );
     }
     const fixed = (['clientCertificates', 'proxy'] as const)

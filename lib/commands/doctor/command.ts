@@ -12,7 +12,7 @@ import { checkNewerPlaywright } from './trial/checks';
 
 const USAGE = `Usage: npx --no-install playwright-lanes doctor [OPTIONS]
   --api-only      skips the checks that need a browser
-  --project NAME  gives the hooks this project's options, in place of the first project's
+  --project NAME  gives the hooks this project's options. The default is the first that is no set-up or teardown
   --config FILE   names the config, if it is not in this folder`;
 const OPTIONS = { config: { type: 'string' }, project: { type: 'string' }, 'api-only': { type: 'boolean' } } as const;
 

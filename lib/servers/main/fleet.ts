@@ -3,11 +3,12 @@ import path from 'node:path';
 import type { FullConfig } from '@playwright/test';
 import { debugLog, passingOver } from '../../errors/debug-log';
 import { PlainError, warn } from '../../errors/messages';
+import { playwrightChanged } from '../../playwright/changed';
 import { loadDriver } from '../../playwright/driver';
 import { currentJob } from '../../playwright/job';
 import { isUiMode } from '../../settings/settings';
 import { oneAtATime } from '../../state/one-at-a-time';
-import { describeServer, given, type Plan, unexpected, withVariables } from '../plan';
+import { describeServer, given, type Plan, withVariables } from '../plan';
 import { isSetUp } from '../project-order';
 import { startRisksOf } from '../start-risks';
 import type { RestoreMode, ServerCalls, ServerPerWorkerOptions, Visit } from '../types';
@@ -79,7 +80,8 @@ export class Fleet implements ServerCalls {
     const hasCopy = !isSetUp && (await (this.seeded ??= this.keepSeededData()));
     return this.withServer(index, async (member) => {
       const { server } = member;
-      if (!member.visits && !hasCopy) throw unexpected(`Server ${index} has no data to start from.`);
+      if (!member.visits && !hasCopy)
+        throw new PlainError(playwrightChanged(`server ${index} has no data to start from`));
       await this.start(member);
       if (visit && !isSetUp && member.visits?.at(-1)?.unit !== visit.unit) member.visits?.push(visit);
       return { log: server.log, size: server.logSize };

@@ -4,9 +4,10 @@ import { text } from 'node:stream/consumers';
 import type { TestInfo, WorkerInfo } from '@playwright/test';
 import { debugLog, passingOver } from '../../errors/debug-log';
 import { PlainError } from '../../errors/messages';
+import { playwrightChanged } from '../../playwright/changed';
 import { serialBlockOf } from '../../playwright/lifecycle';
 import { type CallMain, callsOffered } from '../../state/main-process';
-import { type Described, type Plan, unexpected } from '../plan';
+import { type Described, type Plan } from '../plan';
 import { isSetUp } from '../project-order';
 import {
   RESTORE_MODES,
@@ -46,7 +47,7 @@ export class OwnServer {
   async prepare({ project, config }: WorkerInfo | TestInfo, visit?: Visit) {
     const isForSetUp = isSetUp(project.name, config.projects) && !config.argv.includes('--no-deps');
     if (isForSetUp && this.index > 0) {
-      throw unexpected(`The set-up project "${project.name}" has not been given the first server.`);
+      throw new PlainError(playwrightChanged(`the set-up project "${project.name}" did not get the first server`));
     }
     return this.timed('start', this.call('prepare', { index: this.index, isSetUp: isForSetUp, visit }));
   }

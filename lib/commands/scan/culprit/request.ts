@@ -7,7 +7,7 @@ import { nameOf } from '../wording';
 
 const USAGE = `Usage: npx --no-install playwright-lanes culprit FILE:LINE [OPTIONS]
   --shuffle SEED    repeats the order of a shuffled run, which prints its seed
-  --workers N       is the number of workers in the run that failed, 4 by default
+  --workers N       is the number of workers for its parallel runs: 2 or more, and 4 by default
   --pick N          chooses between tests that start on the same line
 ${COMMON_USAGE}`;
 
