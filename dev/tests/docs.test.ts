@@ -31,8 +31,13 @@ test('every snippet compiles', async () => {
   expect(tsc).toEqual({ code: 0, output: '' });
 });
 
-test('the specs of the README and of "Writing tests" pass against the demo', { tag: '@full' }, async () => {
-  const blocks = ['docs/writing-tests.md', 'README.md'].flatMap((page) => codeBlocks(readPage(page), 'ts'));
+test('the specs of the README, "Writing tests" and "Workflows" pass against the demo', { tag: '@full' }, async () => {
+  const texts = [
+    readPage('docs/writing-tests.md'),
+    readPage('README.md'),
+    section(readPage('docs/workflows.md'), 'Workflows'),
+  ];
+  const blocks = texts.flatMap((text) => codeBlocks(text, 'ts'));
   const specs = blocks.filter((code) => code.startsWith('// tests/'));
   const overlay = write(scratchFolder('writing-tests'), byPath(specs));
   cpSync(path.join(repository, 'pages'), path.join(overlay, 'pages'), { recursive: true });
