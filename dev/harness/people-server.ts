@@ -117,6 +117,7 @@ export class PeopleServer {
       return user ? answer(c, user) : c.text('nobody', 401, { 'www-authenticate': 'Basic realm="shop"' });
     };
     const membersOf = (c: Call) => [...this.users.values()].filter(({ tenant }) => tenant === c.req.param('tenant'));
+    app.get('/api/refused', (c) => c.body(null, 401));
     app.use(async (c, next) => {
       const caller = this.callerOf(c)?.username ?? 'nobody';
       const [scheme, value] = c.req.header('authorization')?.split(' ') ?? [];

@@ -1,5 +1,5 @@
 import { expect, test } from '@playwright/test';
-import { wasPasswordRefused, wereOptionsRefused } from '../../lib/hooks/refused-password';
+import { wasPasswordRefused } from '../../lib/hooks/refused-password';
 
 const user = { username: 'ana', email: 'ana@example.test', password: 'her-password' };
 
@@ -25,12 +25,17 @@ test('only a clear refusal of the password counts as one', async () => {
   }
 });
 
-test('options count as refused only if they hold the password, and nothing has accepted them', () => {
-  const wereRefused = (options, ...statuses) =>
-    wereOptionsRefused({ answers: statuses.map((status) => ({ status })) }, options, user);
+test('so does a refusal of Basic authentication, if nothing has accepted it', async () => {
+  const wasRefused = (options, statuses, data = {}) => {
+    const answers = statuses.map((status) => ({ status, sent: () => JSON.stringify({ data }), text: async () => '' }));
+    return wasPasswordRefused({ answers }, [], user, options);
+  };
   const basic = { httpCredentials: user };
-  expect(wereRefused(basic, 401, 401)).toBe(true);
-  expect(wereRefused({ extraHTTPHeaders: { authorization: `Basic ${btoa('ana:her-password')}` } }, 401)).toBe(true);
-  expect([wereRefused(basic), wereRefused(basic, 200, 401), wereRefused(basic, 503)]).toEqual([false, false, false]);
-  expect(wereRefused({ extraHTTPHeaders: { 'x-user': 'ana' } }, 401)).toBe(false);
+  expect(await wasRefused(basic, [401, 401])).toBe(true);
+  const header = { extraHTTPHeaders: { authorization: `Basic ${btoa('ana:her-password')}` } };
+  expect(await wasRefused(header, [401])).toBe(true);
+  for (const statuses of [[], [200, 401], [503]]) expect(await wasRefused(basic, statuses)).toBe(false);
+  expect(await wasRefused(basic, [401], { otp: '123456' })).toBe(false);
+  // As with the account admin/admin.
+  expect(await wasRefused({ extraHTTPHeaders: { 'x-user': user.password } }, [401])).toBe(false);
 });

@@ -58,6 +58,15 @@ test('a password in userOptions that is refused is sent once, whichever hook sen
   }
 });
 
+test('a refusal of isSignedIn is not blamed on a password that may be right', full, async ({ project, server }) => {
+  const env = { ACCOUNTS: server.pool('ana'), PEOPLE_WITH: 'basic,refused check,with a token' };
+  const withSession = await project.run('simple -g api', env);
+  expectPassed(withSession, 1);
+  expect(withSession.output).toContain('isSignedIn is too strict');
+  const accepted = await project.run('simple -g api', { ...env, PEOPLE_WITH: 'basic,refused check,checked basic' });
+  expect(errorsOf(accepted, 'api')).toContain('After 3 attempts');
+});
+
 test('with userOptions for certificates, each user is itself', full, async ({ project }) => {
   const authority = createCertificate('IP:127.0.0.1');
   const server = await new PeopleServer().start(authority);

@@ -125,7 +125,7 @@ test('one seeded owner serves all workers at once, and users are new after a res
 test('the accounts command says so if it cannot see a run', full, async ({ site }) => {
   const accounts = (options, ...args) => command(process.execPath, [engineCommand, 'accounts', ...args], options);
   const ofServers = await accounts({ cwd: site.cwd, env: site.env }, '--adapter=support/app.ts');
-  expect(ofServers.output).toContain('cannot show the accounts of any run');
+  expect(ofServers.output).toContain('has accounts of its own, which this cannot show');
   const ofDemo = await accounts({ env: site.env });
   expect(ofDemo.output).toContain('does not show a run whose server chooses its own port');
 });

@@ -1,4 +1,4 @@
-import type { BrowserContext, FullProject } from '@playwright/test';
+import type { BrowserContext, FullProject, Page } from '@playwright/test';
 import { type App, type Fields, USER_OPTIONS, type User, type UserOptions } from '../adapter/app';
 import { isInspecting, skipPause } from '../browser/debugger';
 import type { LazyBrowser } from '../browser/lazy-browser';
@@ -15,7 +15,7 @@ import { notingReads, warnOfMissingAwaits } from './hook-observer';
 import { asStep, type TITLES } from './hook-steps';
 import { changedNothing, type HookTraffic, isSignIn, wasRefused } from './hook-traffic';
 import { Mailboxes } from './mailboxes';
-import { wasPasswordRefused, wereOptionsRefused } from './refused-password';
+import { wasPasswordRefused } from './refused-password';
 import type { SignInPacer } from './sign-in-pacer';
 
 export type Project = Pick<FullProject, 'name' | 'use' | 'timeout'>;
@@ -55,8 +55,9 @@ export class Hooks {
       beforeClose(async () => {
         if (!reply) return;
         reply.fault = traffic.fault;
-        this.noteRefusedOptions(subject, traffic, reply);
-        reply.wasRefused ||= reply.mindsRefusal && (await wasPasswordRefused(traffic, client.pages(), subject.user));
+        await this.noteRefusal(subject, traffic, client.pages(), reply);
+        // If signIn has sent nothing, the isSignedIn after it is the first to try the password.
+        reply.mindsRefusal &&= traffic.answers.length === 0;
       });
       const result = await this.app.signIn(args);
       return { ...(await end()), headers: result?.headers ?? {} };
@@ -65,10 +66,10 @@ export class Hooks {
     return this.pacer.run(wait, () => this.call('signIn', subject, SIGNED_OUT, body, limitMs));
   }
 
-  /** `SIGNED_OUT` asks as a visitor. The `session` of the answer is as the hook left it. Give `reply` after a sign-in. */
+  /** `SIGNED_OUT` asks as a visitor. The `session` of the answer is as the hook left it. `reply` is that of a sign-in that left none. */
   isSignedIn(subject: Subject, session: Session, reply?: SignInReply) {
     return this.call('isSignedIn', subject, session, async (args, { traffic, client, end, beforeClose }) => {
-      if (reply) beforeClose(() => this.noteRefusedOptions(subject, traffic, reply));
+      if (reply) beforeClose(() => this.noteRefusal(subject, traffic, client.pages(), reply));
       const works = await this.app.isSignedIn?.(args);
       if (typeof works !== 'boolean') throw new Error(`It must return true or false, not ${typeof works}.`);
       const [replies, left] = await Promise.all([traffic.replies(client.pages()), end()]);
@@ -146,8 +147,9 @@ export class Hooks {
     }
   }
 
-  private noteRefusedOptions(subject: Subject, traffic: HookTraffic, reply: SignInReply): void {
-    reply.wasRefused ||= reply.mindsRefusal && wereOptionsRefused(traffic, this.userOptions(subject), subject.user);
+  private async noteRefusal(subject: Subject, traffic: HookTraffic, pages: Page[], reply: SignInReply): Promise<void> {
+    if (!reply.mindsRefusal) return;
+    reply.wasRefused = await wasPasswordRefused(traffic, pages, subject.user, this.userOptions(subject));
   }
 
   private call<Result>(

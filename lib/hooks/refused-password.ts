@@ -17,8 +17,16 @@ const WRONG_PASSWORD = [
 const READ_LIMIT_MS = 1000;
 
 /** Goes by the reply to the last request that held the password. Call it before the hook's client closes. */
-export async function wasPasswordRefused(traffic: HookTraffic, pages: Page[], user: User): Promise<boolean> {
-  const last = traffic.answers.findLast(({ sent }) => holdsPassword(sent(), user));
+export async function wasPasswordRefused(
+  traffic: HookTraffic,
+  pages: Page[],
+  user: User,
+  options: UserOptions = {},
+): Promise<boolean> {
+  const { answers } = traffic;
+  // With Basic authentication every request holds it, so one that is accepted shows that it is right.
+  const isInAll = hasBasicPassword(options, user) && answers.every(({ status }) => status === 401);
+  const last = answers.findLast(({ sent }) => isInAll || holdsPassword(sent(), user));
   if (!last || last.status >= 500 || last.status === TOO_MANY_REQUESTS) return false;
   const readings = last.text ? [last.text()] : pages.map((page) => page.innerText('body', { timeout: READ_LIMIT_MS }));
   const reply = (
@@ -29,8 +37,9 @@ export async function wasPasswordRefused(traffic: HookTraffic, pages: Page[], us
   return WRONG_PASSWORD.some((pattern) => pattern.test(reply));
 }
 
-/** With Basic authentication the password is in `userOptions`, and so in every request of the hook. */
-export function wereOptionsRefused({ answers }: HookTraffic, options: UserOptions, user: User): boolean {
-  const isAllRefused = answers.length > 0 && answers.every(({ status }) => status === 401);
-  return isAllRefused && holdsPassword(JSON.stringify(options), user);
+function hasBasicPassword({ httpCredentials, extraHTTPHeaders = {} }: UserOptions, user: User): boolean {
+  const inHeader = Object.values(extraHTTPHeaders).some(
+    (value) => /^Basic /i.test(value) && holdsPassword(value, user),
+  );
+  return inHeader || [httpCredentials].flat().some((one) => one?.password === user.password);
 }

@@ -139,7 +139,8 @@ export class Sessions {
       return session;
     }
 
-    const answer = await this.hooks.isSignedIn(account, session, reply).catch((error: unknown) => {
+    const check = this.hooks.isSignedIn(account, session, isEmpty(session) ? reply : undefined);
+    const answer = await check.catch((error: unknown) => {
       if (!(error instanceof HookError)) throw error;
       warn(error.message);
     });

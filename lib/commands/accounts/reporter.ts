@@ -19,7 +19,7 @@ import type { AccountsJob } from './command';
 const NO_URL =
   'BASE_URL is not set, so this covers only tests that set their own baseURL. It does not show a run whose server ' +
   'chooses its own port, as the demo does. For that, set BASE_URL to the URL that the server has printed.';
-const OWN_SERVERS = 'Each run of this config starts servers of its own, so this cannot show the accounts of any run.';
+const OWN_SERVERS = 'A run that starts a server for each worker has accounts of its own, which this cannot show.';
 
 /** The `accounts` command's work, inside Playwright's process. */
 export default class AccountsReporter implements Reporter {
@@ -48,7 +48,7 @@ async function run(job: AccountsJob, { configFile, projects }: FullConfig): Prom
   const target = targetOf(await loadAdapter(path.resolve(job.adapter)), { projects, configFile });
   const { app, settings, appUrl } = target;
   if (appUrl.startsWith('file:')) console.log(NO_URL);
-  else if (Object.keys(currentPlan()?.ports ?? {}).length > 0) console.log(OWN_SERVERS);
+  else if (currentPlan()) console.log(OWN_SERVERS);
   target.pool = await new PoolReader(settings, app).ofProjects(projects);
   const store = await openStore(settings, appUrl);
   try {
