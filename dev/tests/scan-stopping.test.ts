@@ -46,11 +46,13 @@ test('a second Ctrl-C ends a --reset that hangs, with all that it has started', 
   const root = coupledProject('shop');
   const running = startScan(root, ['--reset', 'sleep 600 & echo $! > pid; touch started; wait']);
   await until(() => existsSync(path.join(root, 'started')), 'the reset starts');
-  const pressing = setInterval(() => running.kill('SIGINT'), 200);
+  const isResetting = () => isAlive({ pid: Number(readFileSync(path.join(root, 'pid'), 'utf8')) });
+  // Node has no handlers as it exits, so a press after the reset's end could kill it.
+  const pressing = setInterval(() => isResetting() && running.kill('SIGINT'), 200);
   const { code, output } = await running.finally(() => clearInterval(pressing));
 
   expect(code, output).toBe(2);
-  await expect.poll(() => isAlive({ pid: Number(readFileSync(path.join(root, 'pid'), 'utf8')) })).toBe(false);
+  await expect.poll(isResetting).toBe(false);
 });
 
 test('Ctrl-C lets a held test undo its change, and prints the findings so far', { tag: '@full' }, async () => {

@@ -117,7 +117,8 @@ export class Runner {
   async close(): Promise<void> {
     await this.servers?.stop();
     rmSync(this.config, { force: true });
-    for (const signal of SIGNALS) process.off(signal, this.onSignal);
+    // Someone who keeps pressing Ctrl-C must not kill the command before it has removed its files.
+    if (this.stoppedAt === undefined) for (const signal of SIGNALS) process.off(signal, this.onSignal);
   }
 
   private async keepServers(name: string) {
