@@ -6,7 +6,8 @@ import type { JSONReport, JSONReportSuite, JSONReportTest } from '@playwright/te
 
 export const repository = path.resolve(import.meta.dirname, '../..');
 
-export type Options = { cwd?: string; env?: Record<string, string | undefined> };
+/** `isUnread` closes the reading end of the standard output, as `| head` does. */
+export type Options = { cwd?: string; env?: Record<string, string | undefined>; isUnread?: boolean };
 export type Finished = { code: number | null; output: string };
 export type Running<Result> = Promise<Result> & {
   /** Everything printed so far. */
@@ -32,9 +33,11 @@ export function scratchFolder(name: string): string {
 }
 
 /** Starts a command in a process group of its own. Await it for the exit code and the output. */
-export function run(command: string, args: string[], { cwd = repository, env }: Options = {}): Running<Finished> {
+export function run(command: string, args: string[], options: Options = {}): Running<Finished> {
+  const { cwd = repository, env, isUnread } = options;
   const clean = Object.fromEntries(Object.entries(process.env).filter(([name]) => !INHERITED.test(name)));
   const child = spawn(command, args, { cwd, env: { ...clean, ...env }, detached: true, stdio: 'pipe' });
+  if (isUnread) child.stdout.destroy();
   let printed = '';
   for (const stream of [child.stdout, child.stderr]) {
     stream.setEncoding('utf8').on('data', (text: string) => (printed += text));

@@ -1,7 +1,9 @@
 import { readdirSync, readFileSync, statSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
 import { expect } from '@playwright/test';
+import { engineCommand } from '../harness/engine';
 import { expectPassed, filesIn, STORES, test, until, fullOnly } from '../harness/lab';
+import { run as start } from '../harness/processes';
 
 const ONE = { LAB_TESTS: '1' };
 const ledgerFiles = (lab) => filesIn(lab.stateDir).filter((file) => path.basename(path.dirname(file)) === 'ledger');
@@ -109,6 +111,16 @@ test('a cancelled job leaves no user once the next has run', { tag: '@full' }, a
   run.kill('SIGTERM');
   await run;
   expectPassed(await lab.run('plain', ONE), 1);
+  expect([...server.users.keys()]).toEqual([]);
+});
+
+test('commands finish and tidy up when nothing reads their output', async ({ lab, project, server }) => {
+  await kill(await creator(lab, server), lab);
+  const options = { cwd: project, env: { BASE_URL: server.url, STATE_DIR: lab.stateDir } };
+  for (const words of ['accounts', 'accounts sweep', 'doctor --api-only']) {
+    const args = [engineCommand, ...words.split(' ')];
+    expect(await start(process.execPath, args, { ...options, isUnread: true }), words).toEqual({ code: 0, output: '' });
+  }
   expect([...server.users.keys()]).toEqual([]);
 });
 

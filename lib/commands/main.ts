@@ -1,5 +1,6 @@
 #!/usr/bin/env node
 // The `playwright-lanes` command.
+import { outliveReader } from '../errors/closed-output';
 import { messageOf } from '../errors/messages';
 import { accounts } from './accounts/command';
 import { scan } from './scan/command';
@@ -20,6 +21,7 @@ const USAGE = `Usage: playwright-lanes COMMAND, in the project's folder, with --
 
 const COMMANDS = new Map(Object.entries({ setup, doctor, open, accounts, timings, scan, culprit }));
 
+outliveReader();
 const [name = '', ...args] = process.argv.slice(2);
 try {
   const command = COMMANDS.get(name);

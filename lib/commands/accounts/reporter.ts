@@ -5,6 +5,7 @@ import { PoolReader } from '../../accounts/pool-reader';
 import { type Target, targetOf } from '../../accounts/services';
 import { sweep } from '../../accounts/sweeper';
 import { loadAdapter } from '../../adapter/load';
+import { outliveReader } from '../../errors/closed-output';
 import { messageOf, publicUrl } from '../../errors/messages';
 import { describeClaim, describeWants } from '../../leases/describe';
 import { nameOf, RUNNING } from '../../leases/keys';
@@ -26,6 +27,7 @@ export default class AccountsReporter implements Reporter {
   private config?: FullConfig;
 
   onBegin(config: FullConfig) {
+    outliveReader();
     this.config = config;
   }
 

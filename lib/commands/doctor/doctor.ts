@@ -7,6 +7,7 @@ import { browserOptionsOf, openServices, type Target, targetOf } from '../../acc
 import type { App } from '../../adapter/app';
 import { ADAPTER_FILE } from '../../adapter/file';
 import { LazyBrowser } from '../../browser/lazy-browser';
+import { outliveReader } from '../../errors/closed-output';
 import { openStore } from '../../leases/open-store';
 import type { Store } from '../../leases/store';
 import type { Driver } from '../../playwright/driver';
@@ -40,6 +41,7 @@ const NO_USER =
 export type DoctorJob = Job & { name: 'doctor'; resultFile: string; apiOnly: boolean };
 
 export function createDriver(job: DoctorJob): Driver {
+  outliveReader();
   // Either or both may be called. Each adds a line to the file.
   const reporting = async (of: string, checks: (list: Checklist) => Promise<void>) => {
     const list = new Checklist();

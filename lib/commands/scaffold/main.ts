@@ -2,6 +2,7 @@
 // The `create-playwright-lanes` command.
 import { existsSync } from 'node:fs';
 import path from 'node:path';
+import { outliveReader } from '../../errors/closed-output';
 import { messageOf } from '../../errors/messages';
 import { parseArguments } from '../arguments';
 import { addServers } from './add-servers';
@@ -52,6 +53,7 @@ async function main(): Promise<void> {
   return create(folder, Boolean(values.blank), values.from);
 }
 
+outliveReader();
 try {
   await main();
 } catch (error) {
