@@ -34,7 +34,7 @@ requirePrograms(['redis-server', 'openssl']);
 if (isFull) {
   ensureDokuWiki();
   ensurePostgres();
-  ensureDebianPackages(['musl', ...DISPLAY_PACKAGES]);
+  ensureDebianPackages(['musl', 'ffmpeg', ...DISPLAY_PACKAGES]);
 }
 
 if ((await checking).some((code) => code !== 0)) process.exit(1);

@@ -9,6 +9,8 @@ import { strToU8, zipSync } from 'fflate';
 import { findChromium, onPath } from '../../lib/browser/find';
 import { engineCommand } from '../harness/engine';
 import { expectPassed } from '../harness/lab';
+import { skipIfMissing } from '../harness/needs';
+import { ensureDebianPackages } from '../harness/packages';
 import { type Options, run, scratchFolder } from '../harness/processes';
 import { read } from '../harness/scaffolding';
 import { test as base } from '../harness/shop';
@@ -73,8 +75,8 @@ const NO_DOWNLOADS = { PLAYWRIGHT_SKIP_BROWSER_DOWNLOAD: '1' };
 
 test.describe('set-up', { tag: '@full' }, () => {
   test("on CI without downloads, the system's browser and ffmpeg record a video", async ({ machine, project }) => {
+    if (onPath(['ffmpeg']).length === 0) skipIfMissing(ensureDebianPackages(['ffmpeg']));
     const [ffmpeg] = onPath(['ffmpeg']);
-    test.skip(!ffmpeg, 'This machine has no ffmpeg of its own.');
     addBrowser(machine);
     symlinkSync(ffmpeg, path.join(machine.bin, 'ffmpeg'));
     const first = await machine.setup({ CI: 'true' });
