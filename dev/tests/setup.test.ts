@@ -1,6 +1,6 @@
 // `playwright-lanes setup` on a machine that has only what each test gives it. Downloads come from a local server.
 import { once } from 'node:events';
-import { existsSync, mkdirSync, readdirSync, symlinkSync, writeFileSync } from 'node:fs';
+import { existsSync, mkdirSync, readdirSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
 import { createServer } from 'node:http';
 import type { AddressInfo } from 'node:net';
 import path from 'node:path';
@@ -129,6 +129,35 @@ test.describe('set-up', { tag: '@full' }, () => {
     expect(code, output).toBe(0);
     expect(output).toMatch(/does not start[^]*tests will use/);
     expect(readdirSync(machine.cache).filter((name) => name.startsWith('chromium'))).toEqual([]);
+  });
+
+  test("Playwright's own browser is found as a file that starts, and an empty folder is not", async ({ machine }) => {
+    machine.download = machine.script('own-browser', `exec "${BROWSER}" "$@"`);
+    expect((await machine.setup({ CI: 'true' })).code).toBe(0);
+    const [shell] = readdirSync(machine.cache).filter((name) => name.includes('headless_shell'));
+    const folder = path.join(machine.cache, shell);
+    const print = `import { findChromium } from './lib/browser/find'; console.log(findChromium(undefined, false).file)`;
+    const found = await run(process.execPath, ['node_modules/tsx/dist/cli.mjs', '-e', print], { env: machine.env });
+    const file = found.output.trim();
+    expect(file).toContain(folder);
+    expect(await run(file, ['--version'])).toEqual({ code: 0, output: expect.stringMatching(/\d+\.\d+\./) });
+
+    // As after a download that was interrupted.
+    rmSync(folder, { recursive: true });
+    mkdirSync(folder);
+    expect((await machine.setup({ CI: 'true' })).code).toBe(0);
+    expect(existsSync(file)).toBe(true);
+  });
+
+  test('a folder, or a file that cannot be run, is not taken for a browser', async ({ machine }) => {
+    const [folder, text] = ['chromium', 'google-chrome'].map((name) => path.join(machine.bin, name));
+    mkdirSync(folder);
+    writeFileSync(text, '');
+    expect(await machine.setup(NO_DOWNLOADS)).toEqual({ code: 1, output: expect.stringContaining('No browser') });
+    for (const BROWSER_PATH of [folder, text]) {
+      const output = expect.stringContaining(`BROWSER_PATH names ${BROWSER_PATH}, which is not a program`);
+      expect(await machine.setup({ ...NO_DOWNLOADS, BROWSER_PATH })).toEqual({ code: 1, output });
+    }
   });
 
   test('a remote browser needs nothing here, and otherwise a missing one is an error', async ({ machine }) => {

@@ -1,6 +1,5 @@
-import { existsSync } from 'node:fs';
 import { chromium } from '@playwright/test';
-import { findChromium, ownChromiumFolders } from '../../browser/find';
+import { findChromium, isProgram, ownChromiums } from '../../browser/find';
 import { messageOf, warn } from '../../errors/messages';
 import { isAlpine } from '../../state/alpine';
 import { rmSync } from '../../state/retrying-fs';
@@ -34,7 +33,7 @@ export async function setUpBrowser(browserPath: string | undefined): Promise<voi
 
 async function installOwn(): Promise<boolean> {
   if (!canDownload()) return false;
-  const newFolders = ownChromiumFolders().filter((folder) => !existsSync(folder));
+  const missing = ownChromiums().filter(({ file }) => !isProgram(file));
   // The download is first, so that a machine that cannot reach it gets no system libraries that it will not use.
   await installWithPlaywright(['install', 'chromium']);
   if (!findChromium(undefined, false)?.playwrightsOwn) return false;
@@ -47,7 +46,7 @@ async function installOwn(): Promise<boolean> {
     warn(`Playwright's own browser does not start. Run "npx playwright install --with-deps chromium".`);
     console.warn(messageOf(error));
     // Tests would choose it over a browser that works.
-    for (const folder of newFolders) rmSync(folder, { recursive: true, force: true });
+    for (const { folder } of missing) rmSync(folder, { recursive: true, force: true });
     return false;
   }
 }

@@ -2,7 +2,7 @@
 import { spawnSync } from 'node:child_process';
 import { copyFileSync, existsSync, mkdirSync, symlinkSync } from 'node:fs';
 import path from 'node:path';
-import { onPath } from '../../browser/find';
+import { isProgram, onPath } from '../../browser/find';
 import { passOver } from '../../errors/debug-log';
 import { messageOf, warn } from '../../errors/messages';
 import { runPlaywright } from '../../playwright/cli';
@@ -19,7 +19,7 @@ const ANSWER_LIMIT_MS = 60_000;
 export async function setUpFfmpeg(): Promise<void> {
   try {
     const file = await expectedFile();
-    if (existsSync(file)) return;
+    if (isProgram(file)) return;
     if (canDownload() && (await unlessFailedRecently('ffmpeg', download))) return;
 
     const installPackage = () => installWithApt('ffmpeg') && findSystemFfmpeg() !== undefined;
