@@ -6,6 +6,8 @@ import { expectPassed, until } from '../harness/lab';
 import { test as withShop } from '../harness/shop';
 
 const test = mergeTests(withShop, withDisplay);
+/** In a window's title. Debian's browser is Chromium, and Playwright's own is Google Chrome for Testing. */
+const BROWSER_NAME = '(Chromium|Google Chrome)';
 const full = { tag: '@full' };
 
 async function untilRecorderShows(display, opening) {
@@ -27,10 +29,10 @@ test(
     expect((await project.accounts([], env)).output).toMatch(/Held:\n +ana .*"playwright-lanes open"/);
 
     let window;
-    await until(async () => ([window] = await display.windows('rotating - Chromium')).length, 'the window');
+    await until(async () => ([window] = await display.windows(`rotating - ${BROWSER_NAME}`)).length, 'the window');
     await display.press(window, 'ctrl+w');
     expect(await opening).toEqual({ code: 0, output: expect.stringContaining('Signed in as ana (customer).') });
-    expect(await display.windows('Inspector|Chromium')).toEqual([]);
+    expect(await display.windows(`Inspector|${BROWSER_NAME}`)).toEqual([]);
     expectPassed(await project.run('rotating -g usual.1', { ...env, ACCOUNT_WAIT_SECONDS: '0' }), 1);
     expect([shop.at('/sign-in').length, shop.replays]).toEqual([1, []]);
   },
@@ -48,7 +50,7 @@ test('a created user is deleted on Ctrl-C', full, async ({ project, shop, displa
   const { code, output } = await opening;
   expect(output).toContain(`Signed in as ${username} (admin).`);
   expect(output).not.toMatch(/error|interrupted/i);
-  expect([code, [...shop.users], await display.windows('Inspector|Chromium')]).toEqual([0, [], []]);
+  expect([code, [...shop.users], await display.windows(`Inspector|${BROWSER_NAME}`)]).toEqual([0, [], []]);
 });
 
 test('a mistake is named before any user is made', full, async ({ project, shop, display }) => {
