@@ -44,8 +44,9 @@ export function coupledProject(suite: string, type: 'module' | 'commonjs' = 'mod
   return root;
 }
 
-export function startScan(cwd: string, args: string[] = [], env?: Options['env']) {
-  return run(process.execPath, [engineCommand, 'scan', '--json=scan.json', ...args], withBrowser(cwd, env));
+export function startScan(cwd: string, args: string[] = [], env?: Options['env'], more?: Options) {
+  const options = { ...withBrowser(cwd, env), ...more };
+  return run(process.execPath, [engineCommand, 'scan', '--json=scan.json', ...args], options);
 }
 
 /** Runs a command that the scan has printed, as a user would. */

@@ -19,7 +19,7 @@ type Project = {
   run(args: string, env?: Options['env']): Running<PlaywrightRun>;
   accounts(args: string[], env?: Options['env']): Promise<Finished>;
   doctor(args: string[], env?: Options['env']): Promise<Finished>;
-  open(args: string[], env?: Options['env']): Running<Finished>;
+  open(args: string[], env?: Options['env'], more?: Options): Running<Finished>;
   stateDir: string;
 };
 
@@ -47,8 +47,8 @@ export const test = base.extend<{ shop: ShopServer; otherShop: ShopServer; proje
       },
       accounts: (args, env) => run(process.execPath, [engineCommand, 'accounts', ...args], options(env)),
       doctor: (args, env) => run(process.execPath, [engineCommand, 'doctor', ...args], options(env)),
-      open: (args, env) => {
-        const running = run(process.execPath, [engineCommand, 'open', ...args], options(env));
+      open: (args, env, more) => {
+        const running = run(process.execPath, [engineCommand, 'open', ...args], { ...options(env), ...more });
         opened.push(running);
         return running;
       },

@@ -3,7 +3,7 @@ import path from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { expect } from '@playwright/test';
 import { commitAll } from '../harness/conversion';
-import { tarball } from '../harness/engine';
+import { scaffolder, tarball } from '../harness/engine';
 import { brokenLinks } from '../harness/links';
 import { repository, run, scratchFolder } from '../harness/processes';
 import {
@@ -119,6 +119,12 @@ test('install.mjs runs the package manager of the lock file, or else the one tha
     expect(await install()).toContain(`> ${manager} install`);
     expect(await install()).toBe('');
   }
+});
+
+test('it succeeds when its output has no reader', { tag: '@full' }, async () => {
+  const cwd = scratchFolder('unread');
+  expect(await run(process.execPath, [scaffolder, 'new'], { cwd, isUnread: true })).toEqual({ code: 0, output: '' });
+  expect(readdirSync(path.join(cwd, 'new'))).toContain('playwright.config.ts');
 });
 
 test('it writes nothing over other files, and answers a wrong command line with its usage', async () => {

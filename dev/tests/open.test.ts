@@ -53,6 +53,14 @@ test('a created user is deleted on Ctrl-C', full, async ({ project, shop, displa
   expect([code, [...shop.users], await display.windows(`Inspector|${BROWSER_NAME}`)]).toEqual([0, [], []]);
 });
 
+test('the window stays open when the output has no reader', full, async ({ project, shop, display }) => {
+  const opening = project.open(['/see/opened'], display.env, { isUnread: true });
+  await untilRecorderShows(display, opening);
+  opening.kill('SIGINT');
+  expect(await opening).toEqual({ code: 0, output: expect.stringContaining('deleteUser ran for 1') });
+  expect([...shop.users]).toEqual([]);
+});
+
 test('a mistake is named before any user is made', full, async ({ project, shop, display }) => {
   const mistakes = [
     [['--role', 'owner'], 'There is no role "owner"'],

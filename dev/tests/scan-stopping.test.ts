@@ -72,6 +72,13 @@ test('Ctrl-C lets a held test undo its change, and prints the findings so far', 
   expect(leftovers(root)).toEqual([]);
 });
 
+test('a scan whose output has no reader runs to its end', { tag: '@full' }, async () => {
+  const root = coupledProject('shop');
+  expect(await startScan(root, RESET, { ONLY: 'coupon' }, { isUnread: true })).toEqual({ code: 1, output: '' });
+  expect(summaryOf(readScan(root))).toEqual(['needs: applies the coupon ← creates a coupon']);
+  expect([readScan(root).complete, leftovers(root)]).toEqual([true, []]);
+});
+
 test('a mistaken command line exits with 2, and names the remedy', async () => {
   const root = coupledProject('shop');
   const mistakes = {
