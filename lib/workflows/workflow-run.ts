@@ -4,6 +4,7 @@ import { isInspecting } from '../browser/debugger';
 import { passOver } from '../errors/debug-log';
 import { messageOf, PlainError } from '../errors/messages';
 import { within } from '../errors/time-limit';
+import { offTheClock } from '../playwright/off-the-clock';
 import type { TestClients } from '../sessions/test-clients';
 import { type Declaration, declarationsFor } from './declarations';
 import { changedOptions, refuseChangedOptions, refuseReplay, refuseSplit } from './refusals';
@@ -118,16 +119,4 @@ function declared(declarations: Map<number, Declaration>, number: number): Decla
   const declaration = declarations.get(number);
   if (declaration) return declaration;
   throw new PlainError(`Step ${number + 1} of this workflow has no test. Write test('title', step(…)) for each.`);
-}
-
-/** Adds the time that the work takes to the timeout of the test or hook. */
-async function offTheClock<Result>(testInfo: TestInfo, work: () => Promise<Result>): Promise<Result> {
-  const { timeout } = testInfo;
-  const started = performance.now();
-  testInfo.setTimeout(0);
-  try {
-    return await work();
-  } finally {
-    testInfo.setTimeout(timeout && timeout + Math.ceil(performance.now() - started));
-  }
 }

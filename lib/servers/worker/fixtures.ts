@@ -8,6 +8,7 @@ import {
   type WorkerInfo,
 } from '@playwright/test';
 import { PlainError } from '../../errors/messages';
+import { offTheClock } from '../../playwright/off-the-clock';
 import { readIfThere } from '../../state/files';
 import { describeServer, type Plan } from '../plan';
 import type { ServerOptions, ServerPerWorkerOptions } from '../types';
@@ -16,9 +17,6 @@ import { SavedStates } from './saved-states';
 
 type Use = NonNullable<PlaywrightTestConfig['use']>;
 type Provide = (value: unknown) => Promise<void>;
-
-/** A wait that ends sooner leaves the test's timeout alone. */
-const PATIENCE_MS = 100;
 
 let own: OwnServer | undefined;
 
@@ -78,23 +76,4 @@ function refuseIgnoredOption(file: string): void {
   throw new PlainError(
     "This file sets restoreServer, which Playwright's own test ignores. Take test from createTest() of playwright-lanes.",
   );
-}
-
-/** Gives the running test, hook or fixture as much more time as the work takes. */
-async function offTheClock<Result>(testInfo: TestInfo, work: () => Promise<Result>): Promise<Result> {
-  const [{ timeout }, start] = [testInfo, Date.now()];
-  let isPaused = false;
-  const timer = setTimeout(
-    () => {
-      isPaused = true;
-      testInfo.setTimeout(0);
-    },
-    Math.min(PATIENCE_MS, timeout / 2),
-  );
-  try {
-    return await work();
-  } finally {
-    clearTimeout(timer);
-    if (isPaused) testInfo.setTimeout(timeout && timeout + Date.now() - start);
-  }
 }
