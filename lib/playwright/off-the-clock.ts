@@ -5,7 +5,7 @@ const PATIENCE_MS = 100;
 
 /** Gives the running test, hook or fixture as much more time as the work takes. */
 export async function offTheClock<Result>(testInfo: TestInfo, work: () => Promise<Result>): Promise<Result> {
-  const [{ timeout }, start] = [testInfo, Date.now()];
+  const [{ timeout }, start] = [testInfo, performance.now()];
   let isPaused = false;
   const timer = setTimeout(
     () => {
@@ -18,6 +18,6 @@ export async function offTheClock<Result>(testInfo: TestInfo, work: () => Promis
     return await work();
   } finally {
     clearTimeout(timer);
-    if (isPaused) testInfo.setTimeout(timeout && timeout + Date.now() - start);
+    if (isPaused) testInfo.setTimeout(timeout && timeout + Math.ceil(performance.now() - start));
   }
 }
